@@ -1,0 +1,58 @@
+// What the background script and the fill script say to each other.
+
+/** What a fill is for. It decides which form is meant, and which value goes in which field. */
+export type Purpose = 'login' | 'signup' | 'change' | 'code';
+
+export type Role = 'username' | 'password' | 'newPassword' | 'code';
+
+/** What a new-password field says about the password that it accepts. */
+export interface PageRules {
+  passwordrules?: string;
+  minlength?: number;
+  maxlength?: number;
+}
+
+/** The form of one document that best serves a purpose. */
+export interface FormSummary {
+  /** Higher is better. Comparable between the frames of a tab. */
+  score: number;
+  roles: Role[];
+  /** What the user has typed into its username field, or ''. */
+  username: string;
+  rules: PageRules;
+}
+
+export interface Survey {
+  /** Random, and different for each document, so a fill cannot land in the one that replaced it. */
+  documentToken: string;
+  /** `self.origin`: 'null' in a sandboxed frame. */
+  origin: string;
+  /** Whether the user's focus is in this document itself, not in one of its frames. */
+  focused: boolean;
+  forms: Partial<Record<Purpose, FormSummary>>;
+  /** This document's frames that a user can see: the origin that each `src` names, and its index in `window.frames` (-1 in a shadow root). */
+  visibleFrames: { origin: string; index: number }[];
+  /** Indexes in `window.frames` that lead from the top document to this one. Empty at the top. */
+  framePath: number[];
+}
+
+export interface FillOrder {
+  /** The document and origin that the values are meant for. Any other writes nothing. */
+  documentToken: string;
+  origin: string;
+  purpose: Purpose;
+  values: Partial<Record<Role, string>>;
+}
+
+export interface FillReport {
+  refused?: 'wrong-document';
+  filled: Role[];
+  /** Values that were written whole although the field's `maxlength` is shorter. */
+  tooLong: { role: Role; maxlength: number }[];
+}
+
+/** What the fill script leaves in the extension's isolated world, as `globalThis.pgenPage`. */
+export interface PageScript {
+  survey(): Survey;
+  fill(order: FillOrder): Promise<FillReport>;
+}

@@ -1,0 +1,41 @@
+#!/bin/sh
+# Installs what a task needs and the machine lacks: the npm packages, and Debian packages.
+# Usage: setup.sh build|start|test|bench
+set -eu
+cd "$(dirname "$0")/.."
+
+# Each entry is PROGRAM:DEBIAN-PACKAGE.
+demo='ssh-agent:openssh-client chromium:chromium'
+case "${1:-}" in
+  build) wanted='' ;;
+  start) wanted=$demo ;;
+  test) wanted="$demo firefox-esr:firefox-esr /usr/sbin/sshd:openssh-server openssl:openssl gpg:gnupg gpg-agent:gpg-agent
+    Xvfb:xvfb xdotool:xdotool openbox:openbox xclip:xclip wl-copy:wl-clipboard sway:sway script:bsdutils git:git
+    pass:pass keepassxc-cli:keepassxc zsh:zsh fish:fish" ;;
+  bench) wanted="$demo /usr/sbin/sshd:openssh-server gpg:gnupg gpg-agent:gpg-agent pass:pass
+    /usr/lib/browserpass/browserpass-native:webext-browserpass" ;;
+  *) echo 'Usage: setup.sh build|start|test|bench' >&2; exit 2 ;;
+esac
+
+missing=''
+for entry in $wanted; do
+  command -v "${entry%%:*}" >/dev/null 2>&1 || missing="$missing ${entry#*:}"
+done
+
+if [ -n "$missing" ]; then
+  if [ "$(id -u)" -ne 0 ] || ! command -v apt-get >/dev/null 2>&1; then
+    echo 'Some programs are missing. On Debian, install them with this command, then try again:' >&2
+    echo "  sudo apt-get update && sudo apt-get install --no-install-recommends$missing" >&2
+    exit 1
+  fi
+  echo "Installing Debian packages:$missing" >&2
+  apt-get update -qq
+  # shellcheck disable=SC2086
+  DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+fi
+
+if ! cmp -s package-lock.json node_modules/.installed-lock.json; then
+  echo 'Installing npm packages' >&2
+  npm ci --include=dev --ignore-scripts --no-audit --no-fund
+  cp package-lock.json node_modules/.installed-lock.json
+fi

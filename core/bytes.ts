@@ -1,0 +1,50 @@
+import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
+
+const NONCE_BYTES = 12;
+const TAG_BYTES = 16;
+
+/** Each part's length as four big-endian bytes, then its bytes. Text is NFC, then UTF-8; a number is its decimal text. */
+export function pack(...parts: (string | number | Uint8Array)[]): Buffer {
+  return Buffer.concat(
+    parts.flatMap((part) => {
+      const bytes = typeof part === 'object' ? part : Buffer.from(String(part).normalize('NFC'));
+      return [uint32(bytes.length), bytes];
+    }),
+  );
+}
+
+export function uint32(value: number): Buffer {
+  const bytes = Buffer.allocUnsafe(4);
+  bytes.writeUInt32BE(value);
+  return bytes;
+}
+
+export function mac(key: Uint8Array, message: Uint8Array): Buffer {
+  return createHmac('sha512', key).update(message).digest();
+}
+
+/** 32 random hex digits. */
+export function randomId(): string {
+  return randomBytes(16).toString('hex');
+}
+
+/** AES-256-GCM, as nonce, ciphertext, tag. */
+export function encrypt(key: Uint8Array, clear: Uint8Array, associated: Uint8Array): Buffer {
+  const nonce = randomBytes(NONCE_BYTES);
+  const cipher = createCipheriv('aes-256-gcm', key, nonce).setAAD(associated);
+  return Buffer.concat([nonce, cipher.update(clear), cipher.final(), cipher.getAuthTag()]);
+}
+
+/** Undoes `encrypt`. Gives undefined for a wrong key or altered bytes. */
+export function decrypt(key: Uint8Array, box: Uint8Array, associated: Uint8Array): Buffer | undefined {
+  if (box.length < NONCE_BYTES + TAG_BYTES) return undefined;
+  const cipher = createDecipheriv('aes-256-gcm', key, box.subarray(0, NONCE_BYTES), { authTagLength: TAG_BYTES });
+  cipher.setAAD(associated).setAuthTag(box.subarray(-TAG_BYTES));
+  const clear = cipher.update(box.subarray(NONCE_BYTES, -TAG_BYTES));
+  try {
+    cipher.final();
+    return clear;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,22 @@
+const MIB = 1024 * 1024;
+
+/** docs/commands.md and docs/server.md state these. */
+export const LIMITS = {
+  minLength: 4,
+  maxLength: 256,
+  minWords: 3,
+  maxWords: 24,
+  name: 256,
+  sites: 100,
+  rulesText: 2048,
+  undoSteps: 20,
+  storedSecretBytes: 64 * 1024,
+  recordBytes: MIB,
+  accounts: 100_000,
+  databaseBytes: 128 * MIB,
+  members: 1000,
+  profilesPerKey: 100,
+  messageBytes: 4 * MIB,
+  labelsPerRequest: 500,
+  nativeMessageBytes: MIB,
+} as const;

@@ -1,0 +1,164 @@
+// What the extension may ask of the native host. docs/protocols.md describes each operation.
+import * as v from 'valibot';
+import type { Operations, Params, Result } from './message.ts';
+import { RecipeFlags } from './recipe-flags.ts';
+
+export const HOST_NAME = 'org.pgen.host';
+export const FIREFOX_EXTENSION_ID = 'pgen@pgen-ssh';
+/** Follows from `key` in manifest.json. */
+export const CHROME_EXTENSION_ID = 'fiafggkoigaoplcgmompefgkjahdbcij';
+
+const text = v.string();
+const texts = v.array(text);
+const maybe = v.exactOptional;
+
+const SiteMatch = v.picklist(['exact', 'subdomain', 'related', 'unrelated']);
+const Concern = v.picklist(['related', 'unrelated', 'foreign-frame', 'insecure']);
+
+/** A document that a secret would go to, and the page that holds it. Both come from the browser. */
+const Target = v.object({ origin: text, topOrigin: text });
+
+const AccountRef = v.object({ profile: text, service: text, id: text });
+
+const Summary = v.object({
+  ...AccountRef.entries,
+  profileName: text,
+  username: text,
+  revision: v.number(),
+  sites: texts,
+  /** Origins of other sites' frames that the user has confirmed. */
+  frames: texts,
+  /** How it fits the origin in the request; 'unrelated' if there was none. */
+  match: SiteMatch,
+  removed: v.boolean(),
+  /** The change that an undo would take back, such as 'rotate'. */
+  lastChange: v.nullable(text),
+  secrets: v.array(
+    v.object({
+      field: text,
+      stored: v.boolean(),
+      salt: v.picklist(['none', 'file', 'passphrase']),
+      flags: RecipeFlags,
+      made: text,
+      hasPrevious: v.boolean(),
+    }),
+  ),
+});
+
+/** Sent again with a request that failed with `needs-salt-file` or `needs-passphrase`. */
+const Salt = v.object({ saltFile: maybe(text), passphrase: maybe(text) });
+
+/** One secret of an account. `field` is 'password' by default; 'otp' gives the present code, never the seed. */
+const secretParams = { account: AccountRef, field: maybe(text), previous: maybe(v.boolean()), salt: maybe(Salt) };
+
+const Change = v.variant('action', [
+  /** `sites` and `frames` replace the lists. `flags` replace the password's, which makes a new password. */
+  v.object({
+    action: v.literal('edit'),
+    service: maybe(text),
+    username: maybe(text),
+    sites: maybe(texts),
+    frames: maybe(texts),
+    flags: maybe(RecipeFlags),
+  }),
+  /** A new password; the present one becomes the previous one. */
+  v.object({ action: v.literal('rotate'), flags: maybe(RecipeFlags) }),
+  /** The site refused the present password: it is abandoned for a new one, and the previous one stays previous. */
+  v.object({ action: v.literal('retry'), flags: maybe(RecipeFlags) }),
+  v.object({ action: v.literal('remove') }),
+  v.object({ action: v.literal('undo') }),
+]);
+
+const PageRules = v.object({ passwordrules: maybe(text), minlength: maybe(v.number()), maxlength: maybe(v.number()) });
+
+const Listing = v.object({
+  accounts: v.array(Summary),
+  /** How many were found; `accounts` may be cut short. */
+  total: v.number(),
+  /** The default profile comes first. */
+  profiles: v.array(v.object({ id: text, name: text })),
+  /** Things to tell the user, such as a shared profile that could not be read, or a failed backup. */
+  notices: texts,
+});
+
+export const NATIVE_OPERATIONS = {
+  /** The accounts that match `origin` or are related to it, best first. */
+  match: {
+    params: v.object({ origin: text }),
+    result: v.object({
+      ...Listing.entries,
+      /** The service key that a new account for this origin would get. */
+      service: text,
+    }),
+  },
+  /** Accounts whose service, username or site holds each word of `text`. An empty text lists them all. */
+  search: { params: v.object({ text, origin: maybe(text) }), result: Listing },
+  /** For each target, what the user would have to confirm. */
+  check: {
+    params: v.object({ account: AccountRef, targets: v.array(Target) }),
+    result: v.object({ concerns: v.array(v.array(Concern)) }),
+  },
+  /** A secret for a page. Fails with `unconfirmed` unless each concern is confirmed. Remembers a confirmed frame. */
+  fill: {
+    params: v.object({ ...secretParams, target: Target, confirmed: maybe(v.array(Concern)) }),
+    result: v.object({ username: text, secret: text }),
+  },
+  /** A secret to show in the popup. `expires` is when a one-time code ends, in milliseconds since 1970. */
+  reveal: {
+    params: v.object(secretParams),
+    result: v.object({ secret: text, expires: maybe(v.number()), period: maybe(v.number()) }),
+  },
+  /** Copies a secret, or with `username` the username. The host clears the clipboard after `seconds`. */
+  copy: {
+    params: v.object({ ...secretParams, username: maybe(v.boolean()) }),
+    result: v.object({ seconds: v.number() }),
+  },
+  /** Flags for a new password from the page's rules, the loaded site rules and the config's defaults. */
+  suggest: {
+    params: v.object({ origin: maybe(text), page: maybe(PageRules) }),
+    result: v.object({ flags: RecipeFlags, salt: v.picklist(['none', 'file', 'passphrase']) }),
+  },
+  /** What `flags` come to. Fails with `bad-recipe` and the reason if they cannot be met. */
+  recipe: {
+    params: v.object({ flags: RecipeFlags }),
+    result: v.object({ description: text, bits: v.number(), length: v.nullable(v.number()) }),
+  },
+  /** Saves a new account, with `origin` as its site. Fails with `exists` if the names are taken. */
+  create: {
+    params: v.object({
+      profile: maybe(text),
+      origin: maybe(text),
+      service: text,
+      username: text,
+      flags: RecipeFlags,
+      salt: maybe(Salt),
+    }),
+    result: v.object({ account: Summary }),
+  },
+  /**
+   * Changes an account that is still at `revision`, or fails with `conflict`. With `dryRun` nothing is saved.
+   * `effects` are the sentences that the terminal shows before it asks.
+   */
+  change: {
+    params: v.object({
+      account: AccountRef,
+      revision: v.number(),
+      change: Change,
+      dryRun: maybe(v.boolean()),
+      origin: maybe(text),
+      salt: maybe(Salt),
+    }),
+    result: v.object({ effects: texts, account: Summary }),
+  },
+} satisfies Operations;
+
+export type NativeOperations = typeof NATIVE_OPERATIONS;
+export type NativeParams<Op extends keyof NativeOperations> = Params<NativeOperations, Op>;
+export type NativeResult<Op extends keyof NativeOperations> = Result<NativeOperations, Op>;
+export type SiteMatch = v.InferOutput<typeof SiteMatch>;
+export type Concern = v.InferOutput<typeof Concern>;
+export type Target = v.InferOutput<typeof Target>;
+export type AccountRef = v.InferOutput<typeof AccountRef>;
+export type Summary = v.InferOutput<typeof Summary>;
+export type Salt = v.InferOutput<typeof Salt>;
+export type PageRules = v.InferOutput<typeof PageRules>;

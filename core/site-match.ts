@@ -1,0 +1,56 @@
+// Which pages an account may fill.
+import { getDomain } from 'tldts';
+import { PgenError } from './errors.ts';
+import type { Concern, SiteMatch, Target } from './native-protocol.ts';
+import { bareHost, parseUrl, splitSite } from './service-key.ts';
+
+export const BEST_FIRST: SiteMatch[] = ['exact', 'subdomain', 'related', 'unrelated'];
+
+export function matchSites(sites: string[], origin: string): SiteMatch {
+  const page = webOrigin(origin);
+  const matches = sites.map((site) => matchSite(site, page));
+  return BEST_FIRST.find((match) => matches.includes(match)) ?? 'unrelated';
+}
+
+/** Every site that matches `origin`, or is related to it, is this domain or lies under it. */
+export function domainOf(origin: string): string {
+  const host = bareHost(webOrigin(origin).hostname);
+  return registrable(host) ?? host;
+}
+
+/** What the user must confirm before a secret of `account` goes to `target`. */
+export function concernsOf(account: { sites: string[]; frames: string[] }, target: Target): Concern[] {
+  const concerns: Concern[] = [];
+  const top = matchSites(account.sites, target.topOrigin);
+  if (top === 'related' || top === 'unrelated') concerns.push(top);
+  const own = ['exact', 'subdomain'].includes(matchSites(account.sites, target.origin));
+  if (!own && target.origin !== target.topOrigin && !account.frames.includes(target.origin)) {
+    concerns.push('foreign-frame');
+  }
+  if ([target.origin, target.topOrigin].map(webOrigin).some(isInsecure)) concerns.push('insecure');
+  return concerns;
+}
+
+function matchSite(site: string, page: URL): SiteMatch {
+  const { host, port } = splitSite(site);
+  const pageHost = bareHost(page.hostname);
+  const domain = registrable(host);
+  if (pageHost !== host && (domain === null || domain !== registrable(pageHost))) return 'unrelated';
+  if (port !== undefined && port !== (page.port || (page.protocol === 'https:' ? '443' : '80'))) return 'related';
+  if (pageHost === host) return 'exact';
+  return pageHost.endsWith(`.${host}`) ? 'subdomain' : 'related';
+}
+
+function registrable(host: string): string | null {
+  return getDomain(host, { allowPrivateDomains: true });
+}
+
+function isInsecure(page: URL): boolean {
+  return page.protocol === 'http:' && !/^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/.test(page.hostname);
+}
+
+function webOrigin(origin: string): URL {
+  const url = parseUrl(origin);
+  if (url?.origin === origin && ['http:', 'https:'].includes(url.protocol)) return url;
+  throw new PgenError('invalid-input', 'PGen fills web pages only, and no sandboxed frame. Copy the password instead.');
+}

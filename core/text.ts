@@ -1,0 +1,42 @@
+import { PgenError } from './errors.ts';
+import { LIMITS } from './limits.ts';
+
+// Control characters, halves of surrogate pairs, line separators, and the marks that reorder text.
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+export function isPrintable(text: string): boolean {
+  return text.search(UNPRINTABLE) < 0;
+}
+
+/** Escapes whatever a terminal would act on. Line feeds stay. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (char) =>
+    char === '\n' ? char : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** Returns `text` in NFC, or refuses it as the name of a `what`. */
+export function checkedName(what: string, text: string): string {
+  const name = text.normalize('NFC');
+  if (!isPrintable(name)) throw new PgenError('invalid-input', `The ${what} has a control character. Remove it.`);
+  if (name.length > LIMITS.name) {
+    throw new PgenError('invalid-input', `The ${what} is longer than ${LIMITS.name} characters. Shorten it.`);
+  }
+  return name;
+}
+
+/** Like `checkedName`, for names that are trimmed, lower case and not empty. */
+export function checkedKey(what: string, text: string): string {
+  const key = checkedName(what, text.trim().toLowerCase());
+  if (key === '') throw new PgenError('invalid-input', `The ${what} is empty. Give one.`);
+  return key;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Orders by UTF-16 code unit, the same in every locale. */
+export function byCode(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}

@@ -1,0 +1,102 @@
+// A user in a temporary home, with a real ssh-agent, who runs the built programs.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { afterAll } from 'vitest';
+
+export const ROOT = resolve(import.meta.dirname, '../..');
+export const SHARED = resolve(ROOT, '../shared');
+export const PGEN = join(ROOT, 'dist/pgen.cjs');
+export const PGEN_SERVER = join(ROOT, 'dist/pgen-server.cjs');
+export const PGEN_HOST = join(ROOT, 'dist/pgen-host.cjs');
+
+const cleanups = [];
+afterAll(async () => {
+  for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
+});
+
+/** Runs `cleanup` when the test file ends, latest first. */
+export function atEnd(cleanup) {
+  cleanups.push(cleanup);
+}
+
+export function tempDir() {
+  const dir = mkdtempSync(join(tmpdir(), 'pgen-'));
+  atEnd(() => rmSync(dir, { recursive: true, force: true, maxRetries: 5 }));
+  return dir;
+}
+
+/** Runs a program to its end, with no terminal. Resolves to { code, stdout, stderr }. */
+export async function run(command, args, { input = '', ...options } = {}) {
+  const child = spawn(command, args, { detached: true, ...options });
+  const [stdout, stderr] = [[], []];
+  child.stdout.on('data', (chunk) => stdout.push(chunk));
+  child.stderr.on('data', (chunk) => stderr.push(chunk));
+  child.stdin.on('error', () => {}).end(input);
+  const [code] = await once(child, 'close');
+  return { code, stdout: Buffer.concat(stdout).toString(), stderr: Buffer.concat(stderr).toString() };
+}
+
+/** Makes a key pair. Gives { file, pub, fingerprint }. */
+export function makeKey(type = 'ed25519') {
+  const file = join(tempDir(), 'key');
+  execFileSync('ssh-keygen', [
+    '-q',
+    '-t',
+    type,
+    ...(type === 'rsa' ? ['-b', '2048'] : []),
+    '-N',
+    '',
+    '-C',
+    'test',
+    '-f',
+    file,
+  ]);
+  const fingerprint = execFileSync('ssh-keygen', ['-lf', file], { encoding: 'utf8' }).split(' ')[1];
+  return { file, pub: `${file}.pub`, fingerprint };
+}
+
+/** An empty home with an agent of its own that holds `key`. `env` adds to its environment. */
+export async function makeHome({ key = makeKey(), env: extra = {} } = {}) {
+  const dir = tempDir();
+  const env = { PATH: process.env.PATH, HOME: dir, SSH_AUTH_SOCK: join(dir, 'agent'), LANG: 'C.UTF-8', ...extra };
+  const agent = spawn('ssh-agent', ['-D', '-a', env.SSH_AUTH_SOCK], { env });
+  atEnd(() => agent.kill());
+  await once(agent.stdout, 'data');
+  const home = {
+    dir,
+    env,
+    key,
+    agent,
+    config: join(dir, '.config/pgen/config.json'),
+    localData: join(dir, '.local/share/pgen/server'),
+    sshAdd: (...args) => execFileSync('ssh-add', args, { env, stdio: 'pipe' }),
+    /** Runs pgen, whatever comes of it. */
+    run: (args, options = {}) =>
+      run(process.execPath, [PGEN, ...args], { cwd: dir, ...options, env: { ...env, ...options.env } }),
+    /** Runs pgen, which must succeed. Gives its stdout less the last line feed. */
+    async pgen(...args) {
+      const { code, stdout, stderr } = await home.run(args);
+      if (code !== 0) throw new Error(`pgen ${args.join(' ')} exited with ${code}: ${stderr}`);
+      return stdout.replace(/\n$/, '');
+    },
+    json: async (...args) => JSON.parse(await home.pgen(...args, '--json')),
+  };
+  home.sshAdd(key.file);
+  return home;
+}
+
+/** A home after `pgen init --quick ARGS`, with `profileId` and `recoveryPhrase`. */
+export async function makeUser(args = [], options = {}) {
+  const home = await makeHome(options);
+  return Object.assign(home, await home.json('init', '--quick', ...args));
+}
+
+/** Every file under `dir`, as { path: text }. */
+export function filesIn(dir) {
+  const files = readdirSync(dir, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+  const paths = files.map((file) => join(file.parentPath, file.name));
+  return Object.fromEntries(paths.map((path) => [path, readFileSync(path, 'latin1')]));
+}

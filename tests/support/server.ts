@@ -1,0 +1,34 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { atEnd, PGEN_SERVER, tempDir } from './home.ts';
+
+/** Starts the real standalone server on a free loopback port, with `keys` authorized. */
+export async function startServer(...keys) {
+  const data = join(tempDir(), 'data');
+  const admin = (...args) =>
+    execFileSync(process.execPath, [PGEN_SERVER, ...args, '--data', data], { encoding: 'utf8', stdio: 'pipe' }).trim();
+  for (const key of keys) admin('authorize', key.pub);
+  const server = {
+    data,
+    admin,
+    port: 0,
+    hostKey: admin('host-key'),
+    /** Starts it again after `stop`, on the same port. */
+    async start() {
+      const args = [PGEN_SERVER, 'serve', '--listen', `127.0.0.1:${server.port}`, '--data', data];
+      server.process = spawn(process.execPath, args, { stdio: ['ignore', 'ignore', 'pipe'] });
+      const [line] = await once(server.process.stderr, 'data');
+      server.port = Number(/Listening on 127\.0\.0\.1:(\d+)/.exec(line)[1]);
+      server.url = `ssh://pgen@127.0.0.1:${server.port}`;
+      /** What `pgen init` needs to reach it. */
+      server.initArgs = ['--server', server.url, '--host-key', server.hostKey];
+    },
+    async stop() {
+      if (server.process.kill('SIGKILL')) await once(server.process, 'exit');
+    },
+  };
+  await server.start();
+  atEnd(server.stop);
+  return server;
+}

@@ -1,0 +1,154 @@
+// Accounts as people and programs are shown them. Nothing here is secret.
+import {
+  type Account,
+  accountName,
+  currentSecrets,
+  currentVersion,
+  PASSWORD,
+  previousVersion,
+  type SaltKind,
+  type Version,
+  versionsOf,
+} from './account.ts';
+import { describeRecipe, entropyBits, type Recipe } from './recipe.ts';
+import { isDerived } from './secret.ts';
+import { counted } from './text.ts';
+
+const DAY_MS = 86_400_000;
+
+export interface ListedAccount {
+  service: string;
+  username: string;
+  sites: string[];
+  fields: string[];
+  /** Whether its password is a stored secret. */
+  stored: boolean;
+}
+
+export interface ShownVersion {
+  field: string;
+  version: number;
+  state: 'current' | 'previous' | 'earlier' | 'abandoned';
+  timestamp: string;
+  ageDays: number;
+  service: string;
+  username: string;
+  salt: SaltKind;
+  stored: boolean;
+  recipe?: Recipe;
+  entropyBits?: number;
+}
+
+export function listedAccount(account: Account): ListedAccount {
+  const { service, username, sites } = account;
+  const password = currentVersion(account, PASSWORD);
+  const fields = currentSecrets(account).map(({ field }) => field);
+  return { service, username, sites, fields, stored: password !== undefined && !isDerived(password) };
+}
+
+export function shownAccount(
+  account: Account,
+): ListedAccount & { frames: string[]; removed: boolean; versions: ShownVersion[] } {
+  return {
+    ...listedAccount(account),
+    frames: account.frames,
+    removed: account.removed,
+    versions: shownVersions(account),
+  };
+}
+
+function shownVersions(account: Account): ShownVersion[] {
+  return account.secrets.flatMap(({ field, versions }) =>
+    versions.map((version, index) => ({
+      field,
+      version: index + 1,
+      state: stateOf(account, field, version),
+      timestamp: version.timestamp,
+      ageDays: Math.max(0, Math.floor((Date.now() - Date.parse(version.timestamp.slice(0, 24))) / DAY_MS)),
+      service: version.service,
+      username: version.username,
+      salt: version.salt,
+      stored: !isDerived(version),
+      ...(isDerived(version) && { recipe: version.recipe, entropyBits: entropyBits(version.recipe) }),
+    })),
+  );
+}
+
+/** One line for each account, in columns. */
+export function formatList(accounts: Account[]): string[] {
+  const rows = accounts.map(listedAccount).map(({ service, username, sites, fields, stored }) => {
+    const notes = [
+      ...sites.filter((site) => site !== service),
+      ...fields.filter((field) => field !== PASSWORD).map((field) => `+${field}`),
+    ];
+    return [service, username, [...(stored ? ['[stored]'] : []), ...notes].join(' ')];
+  });
+  return formatTable(rows);
+}
+
+export function formatTable(rows: string[][]): string[] {
+  const widths = rows[0]?.map((_, column) => rows.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0));
+  const pad = (cell: string, column: number): string => cell.padEnd(Math.min(widths?.[column] ?? 0, 50));
+  return rows.map((row) => row.map(pad).join('  ').trimEnd());
+}
+
+export function formatAccount(account: Account): string[] {
+  const details = formatTable([
+    ['service', account.service + (account.removed ? ' (removed)' : '')],
+    ['username', account.username || '(none)'],
+    ['sites', account.sites.join(' ') || '(none)'],
+    ...(account.frames.length > 0 ? [['frames', account.frames.join(' ')]] : []),
+  ]);
+  const versions = shownVersions(account).flatMap((shown) => [
+    '',
+    `${shown.field}, version ${shown.version}: ${shown.state}, ${counted(shown.ageDays, 'day')} old`,
+    `  timestamp  ${shown.timestamp}`,
+    `  recipe     ${shown.recipe ? describeRecipe(shown.recipe) : 'none: a stored secret'}`,
+    ...(shown.recipe ? [`  entropy    ${shown.entropyBits} bits`] : []),
+    ...(shown.salt === 'none' ? [] : [`  salt       ${shown.salt}`]),
+    ...(accountName(shown) === accountName(account) ? [] : [`  made as    ${accountName(shown)}`]),
+  ]);
+  return [...details, ...versions];
+}
+
+export function describeVersion(version: Version): string {
+  const salt = { none: '', file: '; needs a salt file', passphrase: '; needs a passphrase' }[version.salt];
+  return (isDerived(version) ? describeRecipe(version.recipe) : 'a stored secret') + salt;
+}
+
+/** What a change does, a sentence each. The terminal and the popup both show these before they ask. */
+export function describeChange(before: Account, after: Account): string[] {
+  const name = accountName(before);
+  if (after.removed && !before.removed) return [`${name} will be removed. An undo brings it back.`];
+  const lists = (['sites', 'frames'] as const).flatMap((list) => [
+    ...after[list].filter((site) => !before[list].includes(site)).map((site) => `It will also fill on ${site}.`),
+    ...before[list].filter((site) => !after[list].includes(site)).map((site) => `It will no longer fill on ${site}.`),
+  ]);
+  const secrets = after.secrets.flatMap(({ field }) => describeSecretChange(before, after, field));
+  return [
+    ...(before.removed && !after.removed ? [`${name} will be brought back.`] : []),
+    ...(accountName(after) === name ? [] : [`${name} will become ${accountName(after)}.`]),
+    ...lists,
+    ...(secrets.length > 0 ? secrets : ['No password changes.']),
+  ];
+}
+
+function describeSecretChange(before: Account, after: Account, field: string): string[] {
+  const [old, next] = [currentVersion(before, field), currentVersion(after, field)];
+  const what = `The ${field} of ${accountName(after)}`;
+  const number = (account: Account, version: Version): number => versionsOf(account, field).indexOf(version) + 1;
+  if (old?.timestamp === next?.timestamp) return [];
+  const kept = old ? [`The present one stays reachable as version ${number(before, old)}.`] : [];
+  if (!next) return [`${what} will be taken away.`, ...kept];
+  if (number(after, next) <= versionsOf(before, field).length) {
+    return [`${what} will go back to version ${number(after, next)}.`, ...kept];
+  }
+  const duty = old && isDerived(next) ? ['The site keeps the old one until you change it there.'] : [];
+  return [`${what} will ${old ? 'change' : 'be added'}: ${describeVersion(next)}.`, ...duty, ...kept];
+}
+
+function stateOf(account: Account, field: string, version: Version): ShownVersion['state'] {
+  if (version.abandoned) return 'abandoned';
+  if (version === currentVersion(account, field)) return 'current';
+  return version === previousVersion(account, field) ? 'previous' : 'earlier';
+}

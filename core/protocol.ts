@@ -1,0 +1,123 @@
+// What a client may ask of a PGen server. docs/protocols.md describes each operation.
+import * as v from 'valibot';
+import { Account, Base64, hex, Name, Timestamp } from './account.ts';
+import { LIMITS } from './limits.ts';
+import type { Operations, Params, Result } from './message.ts';
+import { FINGERPRINT } from './ssh-key.ts';
+
+/** The SSH command that asks for this protocol. Any other connection is a stock client. */
+export const PROTOCOL_COMMAND = 'pgen-json';
+
+/** The name of the profile that a key gets for itself. */
+export const PERSONAL = 'personal';
+
+const maybe = v.exactOptional;
+const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+const done = v.object({});
+const profile = hex(32);
+const accounts = v.array(Account);
+
+export const Fingerprint = v.pipe(v.string(), v.regex(FINGERPRINT));
+const SealedKey = v.nullable(v.pipe(Base64, v.length(80)));
+const Role = v.picklist(['owner', 'member']);
+const Label = v.object({ service: Name, username: Name, field: Name, timestamp: v.union([Timestamp, v.literal('')]) });
+
+/** What never changes about a profile, and what a client pins. `keyCheck` is null in a plain one. */
+export const Identity = v.object({
+  id: profile,
+  name: v.pipe(Name, v.nonEmpty()),
+  kind: v.picklist(['sealed', 'plain']),
+  keyCheck: v.nullable(hex(32)),
+});
+
+export const Member = v.object({ fingerprint: Fingerprint, comment: Name, role: Role, added: Name });
+export const SealedMember = v.object({ ...Member.entries, sealedKey: SealedKey });
+
+/** A profile as the asking key sees it. `revision` grows with each change. */
+const ProfileInfo = v.object({ ...Identity.entries, revision: count, role: Role, sealedKey: SealedKey });
+
+export const LogEntry = v.object({
+  time: Name,
+  key: Fingerprint,
+  action: Name,
+  service: maybe(Name),
+  username: maybe(Name),
+  field: maybe(Name),
+  timestamp: maybe(Name),
+  member: maybe(Fingerprint),
+});
+
+export const SERVER_OPERATIONS = {
+  profiles: {
+    params: done,
+    result: v.object({
+      default: v.nullable(profile),
+      profiles: v.array(ProfileInfo),
+      unreadable: v.array(v.object({ id: profile, message: v.string() })),
+    }),
+  },
+  create: {
+    params: v.object({
+      ...Identity.entries,
+      sealedKey: SealedKey,
+      comment: Name,
+      default: v.boolean(),
+      serverKey: maybe(hex(64)),
+    }),
+    result: v.object({ info: ProfileInfo }),
+  },
+  use: { params: v.object({ profile }), result: done },
+  info: { params: v.object({ profile }), result: v.object({ info: ProfileInfo }) },
+  find: {
+    params: v.object({
+      profile,
+      service: Name,
+      open: maybe(v.object({ field: Name, username: maybe(Name), id: maybe(hex(32)) })),
+    }),
+    result: v.object({ info: ProfileInfo, accounts, opened: maybe(v.object({ label: Label, share: hex(128) })) }),
+  },
+  list: {
+    params: v.object({ profile, domain: maybe(Name), offset: maybe(count) }),
+    result: v.object({ info: ProfileInfo, accounts, next: v.nullable(count) }),
+  },
+  shares: {
+    params: v.object({ profile, labels: v.pipe(v.array(Label), v.maxLength(LIMITS.labelsPerRequest)) }),
+    result: v.object({ shares: v.array(hex(128)) }),
+  },
+  stage: { params: v.object({ accounts }), result: done },
+  write: {
+    params: v.object({ profile, accounts, purge: maybe(v.array(v.object({ id: hex(32), revision: count }))) }),
+    result: v.object({ info: ProfileInfo }),
+  },
+  members: { params: v.object({ profile }), result: v.object({ members: v.array(Member) }) },
+  addMember: {
+    params: v.object({ profile, fingerprint: Fingerprint, comment: Name, role: Role, sealedKey: SealedKey }),
+    result: v.object({ info: ProfileInfo }),
+  },
+  removeMember: { params: v.object({ profile, fingerprint: Fingerprint }), result: done },
+  seal: { params: v.object({ profile, sealedKey: SealedKey }), result: done },
+  log: {
+    params: v.object({
+      profile,
+      limit: v.pipe(count, v.maxValue(1000)),
+      service: maybe(Name),
+      key: maybe(Fingerprint),
+    }),
+    result: v.object({ entries: v.array(LogEntry) }),
+  },
+  opened: {
+    params: v.object({ profile, key: Fingerprint }),
+    result: v.object({ all: v.boolean(), ids: v.array(hex(32)) }),
+  },
+  backup: { params: v.object({ profile }), result: v.object({ serverKey: hex(64), members: v.array(Member) }) },
+} satisfies Operations;
+
+export type ServerOperations = typeof SERVER_OPERATIONS;
+export type ServerParams<Op extends keyof ServerOperations> = Params<ServerOperations, Op>;
+export type ServerResult<Op extends keyof ServerOperations> = Result<ServerOperations, Op>;
+export type Identity = v.InferOutput<typeof Identity>;
+export type Role = v.InferOutput<typeof Role>;
+export type Member = v.InferOutput<typeof Member>;
+export type SealedMember = v.InferOutput<typeof SealedMember>;
+export type ProfileInfo = v.InferOutput<typeof ProfileInfo>;
+export type LogEntry = v.InferOutput<typeof LogEntry>;

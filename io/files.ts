@@ -1,0 +1,156 @@
+// Private files, written so that a crash leaves the old content or the new.
+import {
+  closeSync,
+  fstatSync,
+  fsyncSync,
+  linkSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { randomId } from '../core/bytes.ts';
+import { type ErrorCode, PgenError } from '../core/errors.ts';
+
+const CAUSES = new Map([
+  ['ENOSPC', 'the disk is full. Free some space'],
+  ['EDQUOT', 'the disk quota is used up. Free some space'],
+  ['EROFS', 'the disk is read-only. Make it writable'],
+  ['EACCES', 'permission was denied. Check its owner and mode'],
+  ['EPERM', 'permission was denied. Check its owner and mode'],
+  ['ENOENT', 'there is no such file or folder. Check the path'],
+  ['ENOTDIR', 'a part of the path is not a folder. Check the path'],
+  ['EISDIR', 'it is a folder. Name a file'],
+]);
+
+/** The code of a system error, such as ENOENT. */
+export function errno(error: unknown): string | undefined {
+  return error instanceof Error && 'syscall' in error && 'code' in error ? String(error.code) : undefined;
+}
+
+/** Runs `work`, and turns a system error into one that names `path`. */
+export function touching<T>(verb: string, path: string, work: () => T, code: ErrorCode = 'storage'): T {
+  try {
+    return work();
+  } catch (error) {
+    const name = errno(error);
+    if (name === undefined) throw error;
+    throw new PgenError(
+      code,
+      `Cannot ${verb} ${path}: ${CAUSES.get(name) ?? `${name}. Check the disk`}, then try again.`,
+    );
+  }
+}
+
+/** Gives undefined where `work` fails with one of these system errors. */
+export function unless<T>(errnos: string[], work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (errnos.includes(errno(error) ?? '')) return undefined;
+    throw error;
+  }
+}
+
+export function readIfPresent(path: string): Buffer | undefined {
+  return touching('read', path, () => unless(['ENOENT'], () => readFileSync(path)));
+}
+
+export function namesIn(folder: string): string[] {
+  return touching('read', folder, () => unless(['ENOENT'], () => readdirSync(folder))) ?? [];
+}
+
+/** Reads a file that the user named. One past `maxBytes` is refused before it is read. */
+export function readUserFile(path: string, maxBytes: number): Buffer {
+  const read = (): Buffer => {
+    const file = openSync(path, 'r');
+    try {
+      const chunks: Buffer[] = [];
+      // A pipe or a device has no size, so the limit is checked again while reading.
+      for (let size = 0; Math.max(size, fstatSync(file).size) <= maxBytes; ) {
+        const chunk = Buffer.allocUnsafe(64 * 1024);
+        const count = readSync(file, chunk);
+        if (count === 0) return Buffer.concat(chunks);
+        chunks.push(chunk.subarray(0, count));
+        size += count;
+      }
+      throw new PgenError('too-large', `${path} is over the limit of ${maxBytes / 2 ** 20} MiB. Give a smaller file.`);
+    } finally {
+      closeSync(file);
+    }
+  };
+  return touching('read', path, read, 'bad-file');
+}
+
+export function removeFile(path: string): void {
+  touching('remove', path, () => unless(['ENOENT'], () => unlinkSync(path)));
+}
+
+/** Makes a folder and its parents, mode 0700, and has their names on disk. */
+export function makeFolder(folder: string): void {
+  touching('create', folder, () => {
+    const first = mkdirSync(folder, { recursive: true, mode: 0o700 });
+    if (first === undefined) return;
+    for (let made = folder; resolve(made).startsWith(resolve(first)); made = dirname(made)) syncFolder(dirname(made));
+  });
+}
+
+export function syncFolder(folder: string): void {
+  if (process.platform === 'win32') return;
+  const file = openSync(folder, 'r');
+  try {
+    fsyncSync(file);
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Writes `data` to disk in a new file beside `path`, and has `publish` give it its name. The draft never stays. */
+export function withDraft<T>(
+  path: string,
+  data: string | Buffer | Buffer[],
+  publish: (draft: string) => T,
+  mode = 0o600,
+): T {
+  const draft = `${path}.${randomId()}.tmp`;
+  return touching('write', path, () => {
+    const file = openSync(draft, 'wx', mode);
+    try {
+      try {
+        for (const part of [data].flat()) writeFileSync(file, part);
+        fsyncSync(file);
+      } finally {
+        closeSync(file);
+      }
+      const result = publish(draft);
+      syncFolder(dirname(path));
+      return result;
+    } finally {
+      removeFile(draft);
+    }
+  });
+}
+
+/** Writes a file, in place of any that is there. */
+export function replaceFile(path: string, data: string | Buffer | Buffer[], mode = 0o600): void {
+  withDraft(path, data, (draft) => renameSync(draft, path), mode);
+}
+
+/** Writes a file only if there is none. Says whether it did. */
+export function createFile(path: string, data: string | Buffer): boolean {
+  return withDraft(path, data, (draft) => linkIfFree(draft, path));
+}
+
+/** Gives `draft` the name `path`, unless that name is taken or the draft is gone. */
+export function linkIfFree(draft: string, path: string): boolean {
+  const link = (): true => {
+    linkSync(draft, path);
+    return true;
+  };
+  return unless(['EEXIST', 'ENOENT'], link) ?? false;
+}

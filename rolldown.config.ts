@@ -1,0 +1,16 @@
+import { defineConfig, type RolldownOptions } from 'rolldown';
+
+/** CommonJS starts faster than ES modules, and ssh2 needs it. Its optional native parts stay out. */
+function programs(input: Record<string, string>, output: RolldownOptions['output']): RolldownOptions {
+  return {
+    input,
+    platform: 'node',
+    external: ['cpu-features', /\.node$/],
+    output: { format: 'cjs', dir: 'dist', entryFileNames: '[name].cjs', dynamicImportInCjs: false, ...output },
+  };
+}
+
+export default defineConfig([
+  programs({ pgen: 'cli/main.ts' }, { chunkFileNames: 'pgen/[name].cjs' }),
+  programs({ 'pgen-host': 'native-host/main.ts' }, { chunkFileNames: 'pgen-host/[name].cjs' }),
+]);

@@ -1,0 +1,83 @@
+import { accountName, candidates, currentVersion } from '../../core/account.ts';
+import { deriveShare, type Label } from '../../core/derivation.ts';
+import { PgenError } from '../../core/errors.ts';
+import type { ServerParams, ServerResult } from '../../core/protocol.ts';
+import { labelOf } from '../../core/secret.ts';
+import type { LogEvent } from '../access-log.ts';
+import type { Database, Row } from '../database.ts';
+import type { Visitor } from '../visitor.ts';
+
+/** A service's accounts. Where `open` picks one, its current share comes too, which saves a round trip. */
+export function find(visitor: Visitor, { profile, service, open }: ServerParams<'find'>): ServerResult<'find'> {
+  const database = visitor.read(profile);
+  const found = { info: visitor.info(database), accounts: database.find(service) };
+  if (!open) return found;
+  const [account, another] = candidates(found.accounts, open.username).filter(({ id }) => id === (open.id ?? id));
+  const version = account && !another && currentVersion(account, open.field);
+  if (!version) return found;
+  const label = labelOf(version, open.field);
+  const [share = ''] = giveShares(visitor, database, [label]);
+  return { ...found, opened: { label, share } };
+}
+
+/** No share leaves the server but through here, so each is logged. */
+export function giveShares(visitor: Visitor, database: Database, labels: Label[]): string[] {
+  const serverKey = visitor.serverKey(database);
+  visitor.log(
+    database.header.id,
+    labels.map((label) => ({ action: 'open', ...label })),
+  );
+  return labels.map((label) => deriveShare(serverKey, label).toString('hex'));
+}
+
+/** Saves and purges, all or nothing. */
+export function write(
+  visitor: Visitor,
+  { profile, purge = [] }: ServerParams<'write'>,
+  saved: Row[],
+): ServerResult<'write'> {
+  let events: LogEvent[] = [];
+  visitor.update(profile, 'member', (database) => {
+    const rows = new Map(database.rows().map((row) => [row.id, row]));
+    events = [];
+    for (const { id, revision } of purge) {
+      const old = rows.get(id);
+      if (old?.revision !== revision) throw conflict(old ? accountName(old) : 'The account');
+      events.push({ action: 'purge', service: old.service, username: old.username });
+      rows.delete(id);
+    }
+    for (const row of saved) {
+      const old = rows.get(row.id);
+      if (row.revision !== (old?.revision ?? 0) + 1) throw conflict(accountName(row));
+      const action = row.removed ? 'remove' : old ? 'change' : 'create';
+      events.push({ action, service: row.service, username: row.username });
+      rows.set(row.id, row);
+    }
+    return { rows: distinct([...rows.values()]) };
+  });
+  visitor.log(profile, events);
+  return { info: visitor.info(visitor.read(profile)) };
+}
+
+/** Gives `rows` back, unless two accounts in use have the same names. */
+export function distinct(rows: Row[]): Row[] {
+  const names = new Set<string>();
+  for (const row of rows.filter(({ removed }) => !removed)) {
+    const name = `${row.service}\n${row.username}`;
+    if (names.has(name)) {
+      throw new PgenError(
+        'exists',
+        `${accountName(row)} exists already. Nothing was saved; use that account, or another name.`,
+      );
+    }
+    names.add(name);
+  }
+  return rows;
+}
+
+function conflict(name: string): PgenError {
+  return new PgenError(
+    'conflict',
+    `${name} was changed from elsewhere meanwhile. Nothing was saved; look at it and try again.`,
+  );
+}

@@ -1,0 +1,70 @@
+import { randomBytes } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
+import { LIMITS } from '../../core/limits.ts';
+import type { ServerParams, ServerResult } from '../../core/protocol.ts';
+import type { Row } from '../database.ts';
+import type { Visitor } from '../visitor.ts';
+import { distinct } from './accounts.ts';
+import { publicMembers } from './members.ts';
+
+/** A default that cannot be read still counts as the default: it must not be taken for having none. */
+export function profiles(visitor: Visitor): ServerResult<'profiles'> {
+  const found: ServerResult<'profiles'> = { default: null, profiles: [], unreadable: [] };
+  const defaultId = visitor.data.defaultOf(visitor.fingerprint);
+  for (const id of new Set([...visitor.data.profileIdsOf(visitor.fingerprint), ...(defaultId ? [defaultId] : [])])) {
+    try {
+      found.profiles.push(visitor.info(visitor.read(id)));
+    } catch (error) {
+      if (hasCode(error, 'forbidden') || (hasCode(error, 'no-profile') && id !== defaultId)) continue;
+      found.unreadable.push({ id, message: toPgenError(error).message });
+    }
+    if (id === defaultId) found.default = id;
+  }
+  return found;
+}
+
+/** Makes a profile with the visitor as its owner. A restore brings its server key and its accounts. */
+export function create(visitor: Visitor, params: ServerParams<'create'>, rows: Row[]): ServerResult<'create'> {
+  const { data, fingerprint } = visitor;
+  const { id, name, kind, keyCheck, comment, sealedKey } = params;
+  const store = data.profile(id);
+  if (store.exists()) {
+    throw new PgenError(
+      'exists',
+      `The server has profile ${id} already. Its admin can let this key in with "pgen-server add-key".`,
+    );
+  }
+  // Read first: should another default appear after this, the claim below fails.
+  const hadDefault = data.defaultOf(fingerprint) !== undefined;
+  const known = profiles(visitor);
+  if (known.profiles.filter((info) => info.role === 'owner').length >= LIMITS.profilesPerKey) {
+    throw new PgenError('limit', `A key owns at most ${LIMITS.profilesPerKey} profiles. Use one that it has.`);
+  }
+  const taken = new PgenError('conflict', 'This key has a profile already. Run the command again to use it.');
+  if (params.default && known.default !== null) throw taken;
+  const owner = { fingerprint, comment, role: 'owner', added: new Date().toISOString(), sealedKey } as const;
+  const serverKey = params.serverKey ? Buffer.from(params.serverKey, 'hex') : randomBytes(32);
+  data.noteMember(fingerprint, id);
+  store.create({ id, name, kind, keyCheck, members: [owner] }, serverKey, distinct(rows));
+  if (params.default && hadDefault) data.setDefault(fingerprint, id);
+  else if (params.default && !data.claimDefault(fingerprint, id)) {
+    rmSync(store.folder, { recursive: true });
+    throw taken;
+  }
+  visitor.log(id, [{ action: params.serverKey ? 'restore' : 'init' }]);
+  return { info: visitor.info(visitor.read(id)) };
+}
+
+export function use(visitor: Visitor, { profile }: ServerParams<'use'>): ServerResult<'use'> {
+  visitor.read(profile);
+  visitor.data.setDefault(visitor.fingerprint, profile);
+  return {};
+}
+
+export function backup(visitor: Visitor, { profile }: ServerParams<'backup'>): ServerResult<'backup'> {
+  const database = visitor.read(profile, 'owner');
+  const serverKey = visitor.serverKey(database).toString('hex');
+  visitor.log(profile, [{ action: 'backup' }]);
+  return { serverKey, members: publicMembers(database) };
+}

@@ -1,0 +1,68 @@
+// What the background script is told about this document. It holds no password, and changes nothing in the page.
+import type { FormSummary, PageRules, Role, Survey } from './contract.ts';
+import type { Field } from './fields.ts';
+import { bestForm, type Form, findForms } from './forms.ts';
+import { documentToken } from './token.ts';
+import { activeElement, allElements } from './tree.ts';
+import { sightOf } from './visibility.ts';
+
+type Frame = HTMLIFrameElement;
+
+function isFrame(element: Element | null): element is Frame {
+  return element?.localName === 'iframe' || element?.localName === 'frame';
+}
+
+function rulesOf(fields: Field[]): PageRules {
+  const rules: PageRules = {};
+  for (const { input } of fields) {
+    const passwordrules = input.getAttribute('passwordrules');
+    if (passwordrules) rules.passwordrules ??= passwordrules;
+    if (input.minLength > 0) rules.minlength = Math.max(input.minLength, rules.minlength ?? 0);
+    if (input.maxLength > 0) rules.maxlength = Math.min(input.maxLength, rules.maxlength ?? input.maxLength);
+  }
+  return rules;
+}
+
+function summarize({ score, fields }: Form): FormSummary {
+  return {
+    score,
+    roles: (Object.keys(fields) as Role[]).filter((role) => fields[role]?.length),
+    username: fields.username?.[0]?.input.value.trim() ?? '',
+    rules: rulesOf(fields.newPassword ?? []),
+  };
+}
+
+function indexIn(parent: Window, child: Window | null): number {
+  for (let index = 0; index < parent.length; index++) if (parent[index] === child) return index;
+  return -1;
+}
+
+function framePath(view: Window): number[] {
+  return !view.parent || view.parent === view ? [] : [...framePath(view.parent), indexIn(view.parent, view)];
+}
+
+function originOf(frame: Frame): string {
+  if (frame.hasAttribute('sandbox') && !frame.sandbox?.contains('allow-same-origin')) return 'null';
+  if (frame.hasAttribute('srcdoc') || /^(about:|javascript:|$)/.test(frame.src)) return self.origin;
+  return URL.canParse(frame.src) ? new URL(frame.src).origin : 'null';
+}
+
+export function survey(): Survey {
+  const elements = allElements();
+  const found = findForms(elements);
+  const forms: Survey['forms'] = {};
+  for (const form of found) if (form === bestForm(found, form.purpose)) forms[form.purpose] = summarize(form);
+  const active = activeElement();
+  return {
+    documentToken: documentToken(),
+    origin: self.origin,
+    // While the popup is open no document has the focus, but the one that had it keeps its active element.
+    focused: !isFrame(active) && (document.hasFocus() || window === window.top || active !== document.body),
+    forms,
+    visibleFrames: elements
+      .filter(isFrame)
+      .filter((frame) => sightOf(frame) !== 'hidden')
+      .map((frame) => ({ origin: originOf(frame), index: indexIn(window, frame.contentWindow) })),
+    framePath: framePath(window),
+  };
+}

@@ -1,0 +1,111 @@
+// The words by which sites name fields and forms. They are matched against `plain` text.
+
+function unaccented(text: string): string {
+  return text
+    .normalize('NFKD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .normalize('NFC');
+}
+
+/** Lower-case words without accents, one space apart: `txtUser_Name2` is `txt user name 2`. */
+export function plain(text: string): string {
+  return unaccented(text.slice(0, 400))
+    .replace(/(?<=\p{Ll})(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})|(?<=\p{L})(?=\d)|(?<=\d)(?=\p{L})/gu, ' ')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{M}\d]+/gu, ' ')
+    .trim();
+}
+
+/** Patterns between commas. `<` and `>` mark the start and the end of a word. */
+function anyOf(list: string): RegExp {
+  const patterns = unaccented(list).split(/,\s*/).join('|');
+  return new RegExp(patterns.replaceAll('<', '(?<![^ ])').replaceAll('>', '(?![^ ])'));
+}
+
+export const USER = anyOf(`user, <usr, <uname, <uid>, log ?(in|on) ?(id|name), ^log ?in$, account ?name, screen ?name,
+  member ?(id|name), identifier, benutzer, nutzer, kennung, anmeldename, usuari, utilisateur, identifiant, utente,
+  utilizador, utilizator, gebruiker, användar, bruger, bruker, käyttäjä, użytkownik, uživatel, používateľ, felhasznál,
+  korisni, uporabni, kullanıcı, vartotoj, lietotāj, kasutaja, pengguna, tên đăng nhập, логин, логін, пользовател,
+  користувач, потребител, χρήστη, משתמש, مستخدم, کاربری, ผู้ใช้, उपयोगकर्ता, ユーザ, ログイン ?(id|名), 用户, 用戶, 使用者,
+  账号, 帐号, 帳號, 아이디, 사용자`);
+
+export const EMAIL = anyOf(`e ?mail, <mail, correo, courriel, <e ?post, sähköposti, <el pašt, почт, пошт, имейл, אימייל,
+  بريد, ایمیل, อีเมล, ईमेल, メール, 邮箱, 邮件, 郵件, 信箱, 電郵, 이메일`);
+
+/** Names that an account may go by, but that other fields share. */
+export const ACCOUNT = anyOf(`log ?(in|on), sign ?in, <id>, account, <acct, customer, client, member, subscriber,
+  student, employee, card ?(number|no), phone, mobile, <nick, handle, identi, konto, kunde, compte, cuenta, <cpf>, <dni>,
+  <nif>, <rut>, matr[iy]c, telefon, téléphone, celular, телефон, договор, アカウント, 会員, 契約, 手机, 手機, 账户`);
+
+/** What a form asks for beside the account's name. */
+export const NOT_ACCOUNT = anyOf(`company, <corp, organi[sz]ation, <org>, tenant, domain, realm, workspace, server,
+  <host, database, branch, <team, school, institution, (first|last|full|given|family|display|sur) ?name, birth, <dob>,
+  <zip, postal, post ?code, street, <city, country, language, subject, website, <url>, referr, firma, mandant, vorname,
+  nachname, empresa, dominio, apellido, société, entreprise, domaine, prénom, azienda, bedrijf, компани, организаци,
+  домен, фамилия, 会社, 企業, 契約コード, 店番, 公司, 企业, 회사`);
+
+export const PASSWORD = anyOf(`pass ?(word|wd|phrase), <pass>, passw, pwd, <pw>, <psw, kennwort, contraseña, <clave,
+  mot de passe, <mdp>, senha, palavra passe, wachtwoord, lösenord, passord, adgangskode, salasana, hasło, heslo, jelszó,
+  <parol, lozinka, geslo, şifre, slaptažod, kata sandi, mật khẩu, парол, κωδικός πρόσβασης, סיסמ, كلمة (ال)?(مرور|سر),
+  رمز عبور, รหัสผ่าน, पासवर्ड, パスワード, 密码, 密碼, 비밀번호`);
+
+export const CURRENT = anyOf(`current, <curr?>, <old, existing, previous, <orig, aktuell, <alte, bisherig, actual,
+  actuel, ancien, anterior, <atual, antig[ou], attuale, vecchi, huidig, <oude?>, nuvarande, obecne, aktualne, <stare,
+  mevcut, <eski, текущ, стар(ый|ий|ого), поточн, 現在, 当前, 目前, 旧, 舊, 原密, 현재, 기존`);
+
+export const NEW = anyOf(`<new(pass|pw|>), create, choose, <neue, <nuev[ao], nouveau, <nov[aoeyi]>, <nuov[ao], nieuw,
+  <ny(tt)?>, <uusi, <nowe, <yeni, <nov[ýé], нов(ый|ий|ого), придумайте, 新, 새, جديد`);
+
+export const CONFIRM = anyOf(`confirm, <conf>, repeat, again, <re ?(type|enter|pass|pwd), verif, wiederhol, bestätig,
+  repet, repit, conferm, ripeti, herhaal, bevestig, bekr[äae]ft, powtórz, potwierd, tekrar, повтор, подтвер, підтвер,
+  確認, 确认, 再入力, 再次, 확인, تأكيد`);
+
+export const ONE_TIME = anyOf(`<[th]?otp, one ?time, <2 ?fa>, <[mt]fa>, two ?(factor|step), second factor,
+  authenticator, (verification|authentication|auth|confirmation|sms|digit|backup|recovery) ?code, einmal,
+  bestätigungscode, verifizierungscode, c[oó]d(e|igo|ice) d[ei] (v[eé]rifica|confirm|autenti), usage unique,
+  verificatiecode, kod weryfik, doğrulama kodu, одноразов, код (подтверждения|из), ワンタイム, (確認|認証)コード, 验证码,
+  驗證碼, 动态, 인증 ?(번호|코드)`);
+
+export const CODE = anyOf('code>, <c[oó]di(go|ce), <kod, <pin>, token, <tan>, <код, コード, 코드');
+
+/** Boxes, masked or not, that never take a username, a password or a one-time code. */
+export const FOREIGN = anyOf(`captcha, капча, картинк, 画像, 图形, 圖形, (in|from) the (image|picture), <cv[vc], <csc>,
+  expir[ya], <hint, <answer, question, memorable, maiden, honey ?pot, leave (this |it )?(field )?(blank|empty),
+  do not fill, (api|secret|access|license|private) ?key, client secret, coupon, promo, voucher, discount, gift ?c,
+  (zip|postal|post|area|country|invite|invitation|referral) ?code, sicherheitsfrage, gutschein`);
+
+export const SEARCH = anyOf(`<search, search>, ^q>, <query, keyword, <filter, <such(e|en|begriff), recherche, <busca,
+  búsqueda, pesquis, <cerca, <zoek, szukaj, hled, <sök, поиск, найти, пошук, بحث, ค้นหา, 検索, 搜索, 搜尋, 검색`);
+
+export const LOGIN = anyOf(`<log ?(in|on), log(in|on)>, <sign(ing)? ?(in|on), <log me in, <auth(enticat|ori[sz]|>),
+  <sso>, welcome back, unlock, anmeld, einloggen, connexion, connecter, identifiez, <inicia.? (de )?sesi, <entrar,
+  ingres, <acce(der|di|sso|so)>, acessar, inloggen, aanmelden, <logg(a)? in, log ind, kirjaudu, zaloguj, logowanie,
+  přihl, prihl, bejelentkez, belépés, autentific, prijav, giriş, prisijung, masuk, đăng nhập, войти, вход, авториз,
+  увійти, вхід, σύνδεση, είσοδος, התחבר, כניסה, دخول, ورود, เข้าสู่ระบบ, लॉग ?इन, ログイン, ログオン, サインイン, 登录, 登入,
+  登錄, 로그인`);
+
+export const SIGNUP = anyOf(`sign ?up, regist(er>|r|o>|ar), <join, <enrol, <create, new (account|customer|user),
+  get started, free trial, erstellen, neukunde, inscri, créer, <crea>, <crear, <criar, cadastr, iscriv, aanmaken, skapa,
+  opprett?, rekister, rejestr, załóż, regisztr, kayıt, kaydol, üye ol, daftar, đăng ký, регистр, реєстр, созда, εγγραφ,
+  הרשמה, إنشاء, ثبت نام, สมัคร, 登録, 作成, 注册, 註冊, 가입`);
+
+export const CHANGE = anyOf(`change, update, <save, <set>, new password, ändern, speichern, changer, modifi, cambi,
+  guardar, alterar, wijzig, zmie[nń], změn, değiştir, измен, смен, сохран, змін, 変更, 修改, 更改, 變更, 변경`);
+
+export const RECOVER = anyOf(`forg[oe]t, <reset, recover, <lost, remind, retriev, resend, request (new )?password,
+  vergessen, zurücksetzen, oubli, réinitialis, olvid, recuper, restablec, esquec, redefin, dimentic, vergeten, glömt,
+  zapomn, przypomn, odzysk, unuttum, забы, восстанов, напомн, сброс, забули, віднов, 忘, 再設定, 再発行, 找回, 重置, 찾기`);
+
+export const NEWSLETTER = anyOf(`news ?letter, <subscribe>, mailing list, mailchimp, your inbox, notify me, wait ?list,
+  stay (up to date|informed|in touch|in the loop), (get|receive|for) (\\S+ ){0,3}(updates|news|offers|deals), abonn[ie],
+  infolettre, boletín, suscr[ií]b, nieuwsbrief, nyhetsbrev, bülten, рассылк, подписат, підписат, メルマガ, 订阅, 訂閱, 구독`);
+
+export const ERRAND = anyOf(`contact, feedback, comment, message, enquir, inquir, <invite, <share, friend, recipient,
+  <track, unsubscribe, shipping, billing, <guest, <quote, kontakt, nachricht, сообщени, 問い?合`);
+
+export const NEXT = anyOf(`<next, continu, proceed, weiter, fortfahren, suivant, siguiente, avançar, próximo, avanti,
+  volgende, doorgaan, nästa, <dalej, pokrač, devam, ileri, далее, продолж, далі, 次へ, 続, 下一步, 继续, 繼續, 다음, 계속`);
+
+/** Buttons that sit among a form's fields without ending it. */
+export const ASIDE = anyOf(`<show, <hide, reveal, toggle, <clear, cancel, <close, <back>, <help, forg[oe]t, <edit,
+  generate, google, facebook, <apple, passkey, anzeigen, vergessen, afficher, oublié, mostra, olvid, показ, забы, 表示, 忘`);

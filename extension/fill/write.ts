@@ -1,0 +1,37 @@
+// Writes one value into one field, after the last look at both.
+import type { FillOrder } from './contract.ts';
+import { type Field, isMasked, isTextBox, readField } from './fields.ts';
+import type { Group } from './groups.ts';
+import { isForThisDocument } from './token.ts';
+import { enter, type } from './typing.ts';
+import { PASSWORD, plain } from './words.ts';
+
+/** `not-yet`: the field is locked, gone or out of sight, which may change. `never`: it must not get this value. */
+export type Outcome = 'written' | 'not-yet' | 'never';
+
+/** A text box that shows the word "Password" until it is focused, and then gives way to a masked one. */
+function isStandIn({ kind, input, autocomplete }: Field, { unseen }: Group): boolean {
+  if (kind !== 'shown' || autocomplete.includes('password')) return false;
+  return unseen.length > 0 || PASSWORD.test(plain(input.defaultValue));
+}
+
+export async function write(order: FillOrder, group: Group, field: Field, value: string): Promise<Outcome> {
+  const { input } = field;
+  if (input.type === 'number' && !/^\d+$/.test(value)) return 'never';
+  const wasMasked = isMasked(input);
+  if (field.sight !== 'clear') input.scrollIntoView({ block: 'center', behavior: 'instant' });
+  if (!input.matches(':disabled')) enter(input, isStandIn(field, group) || (input.readOnly && !input.value));
+  // Frameworks answer the focus in a microtask.
+  await Promise.resolve();
+
+  // From here to the write, no code of the page runs.
+  if (!isForThisDocument(order) || input.ownerDocument !== document || !isTextBox(input)) return 'never';
+  if (!input.isConnected) return 'not-yet';
+  const now = readField(input, field.labels);
+  const sameKind = now.kind === field.kind || (field.kind === 'shown' && now.kind === 'password');
+  if (!sameKind || (wasMasked && !isMasked(input) && field.kind !== 'text')) return 'never';
+  if (input.readOnly || input.matches(':disabled')) return input.value ? 'never' : 'not-yet';
+  if (now.sight === 'hidden' || isStandIn(now, group)) return 'not-yet';
+  type(input, value);
+  return 'written';
+}

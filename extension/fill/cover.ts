@@ -10,6 +10,9 @@ export interface Box {
 
 type Cover = 'clear' | 'behind' | 'hidden';
 
+/** The least opacity that hides what is beneath. */
+const SOLID = 0.95;
+
 export function intersect(a: Box, b: Box): Box {
   return {
     left: Math.max(a.left, b.left),
@@ -32,16 +35,34 @@ function share(element: Element, box: Box): number {
   return area(intersect(element.getBoundingClientRect(), box)) / area(box);
 }
 
-function isOpaque(element: Element): boolean {
-  if (lineage(element).some((at) => Number(getComputedStyle(at).opacity) < 0.95)) return false;
-  if (/^(img|video)$/.test(element.localName)) return true;
-  const { backgroundColor, backgroundImage } = getComputedStyle(element);
+function layerOf(element: Element): number {
+  return Number(getComputedStyle(element).zIndex) || 0;
+}
+
+function isPainted({ backgroundColor, backgroundImage, opacity }: CSSStyleDeclaration): boolean {
   const alpha = Number(/(?:^rgba\(.*,|\/) ([\d.]+)\)$/.exec(backgroundColor)?.[1] ?? 1);
-  return alpha >= 0.95 || backgroundImage.startsWith('url(');
+  return Number(opacity) >= SOLID && (alpha >= SOLID || !/^none|rgba|\/ /.test(backgroundImage));
+}
+
+function isOpaque(element: Element): boolean {
+  if (lineage(element).some((at) => Number(getComputedStyle(at).opacity) < SOLID)) return false;
+  return /^(img|video)$/.test(element.localName) || isPainted(getComputedStyle(element));
+}
+
+/** An ancestor hides an element that is sunk beneath its background, or that lies under its `::before` or `::after`. */
+function ancestorHides(over: Element, line: Element[], shown: Box): boolean {
+  const sunk = line.slice(0, line.indexOf(over)).some((at) => layerOf(at) < 0);
+  if (sunk) return !over.matches('html, body') && isOpaque(over);
+  return ['::before', '::after'].some((part) => {
+    const style = getComputedStyle(over, part);
+    const size = Number.parseFloat(style.width) * Number.parseFloat(style.height);
+    return style.position === 'absolute' && !(Number(style.zIndex) < 0) && size >= area(shown) && isPainted(style);
+  });
 }
 
 function coverBy(over: Element, line: Element[], shown: Box, viewport: Box): Cover {
-  if (line.includes(over) || over.localName === 'label') return 'clear';
+  if (line.includes(over)) return ancestorHides(over, line, shown) ? 'hidden' : 'clear';
+  if (over.closest('label')) return 'clear';
   const floats = lineage(over).some((at) => !line.includes(at) && /fixed|sticky/.test(getComputedStyle(at).position));
   if (!isOpaque(over) || share(over, shown) < 0.5) return floats ? 'behind' : 'clear';
   // A banner can be scrolled past or closed; a sheet over the whole window replaces the page.
@@ -50,14 +71,13 @@ function coverBy(over: Element, line: Element[], shown: Box, viewport: Box): Cov
 
 /** Sheets that let clicks through, which a hit test does not report, stacked above all of `line`. */
 function clickThroughSheets(line: Element[]): Element[] {
-  const layer = (element: Element): number => Number(getComputedStyle(element).zIndex) || 0;
-  const top = Math.max(...line.map(layer));
+  const top = Math.max(...line.map(layerOf));
   return line
     .flatMap((at) => [at.previousElementSibling, at.nextElementSibling, at.lastElementChild])
     .filter((sheet) => sheet !== null)
     .filter((sheet) => {
       const style = getComputedStyle(sheet);
-      const raised = /absolute|fixed/.test(style.position) && layer(sheet) > top;
+      const raised = /absolute|fixed/.test(style.position) && layerOf(sheet) > top;
       return raised && style.pointerEvents === 'none' && style.visibility === 'visible';
     });
 }

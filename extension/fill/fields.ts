@@ -40,6 +40,9 @@ function namesAccount(text: string): boolean {
 
 function maskedKind(label: string, name: string, autocomplete: string): Kind {
   const words = `${label} ${name}`;
+  // "Password or OTP" and "Password (hint: …)" are passwords; "One-time password" is not.
+  const leads = label.search(PASSWORD) === 0 && PASSWORD.test(name);
+  if (leads && !ONE_TIME.test(name) && !FOREIGN.test(name)) return 'password';
   // Sites mark passwords as one-time codes to keep browsers from filling them, so the words come first.
   if (ONE_TIME.test(label) || (ONE_TIME.test(name) && !PASSWORD.test(label))) return 'code';
   if (autocomplete.includes('one-time-code') && !PASSWORD.test(label || name)) return 'code';
@@ -60,10 +63,12 @@ function kindOf(input: HTMLInputElement, label: string, name: string, autocomple
   if (autocomplete.includes('username') || input.type === 'email') return 'text';
   if (namesAccount(label) && !SEARCH.test(words)) return 'text';
   if (autocomplete.includes('one-time-code') || ONE_TIME.test(words)) return namesAccount(words) ? 'text' : 'code';
-  if (SEARCH.test(words) || autocomplete.includes('cc-') || input.closest('search, [role=search]')) return 'foreign';
-  if (input.type === 'search' && !namesAccount(name)) return 'foreign';
-  if (autocomplete.includes('current-password') && !namesAccount(words)) return 'password';
-  if (!PASSWORD.test(`${words} ${plain(input.defaultValue)}`) || namesAccount(name)) return 'text';
+  if (input.closest('search, [role=search]')) return 'foreign';
+  if (namesAccount(name) && !SEARCH.test(name) && !SEARCH.test(plain(input.placeholder))) return 'text';
+  if (SEARCH.test(words) || autocomplete.includes('cc-') || input.type === 'search') return 'foreign';
+  if (autocomplete.includes('current-password')) return 'password';
+  if (/^[•●*]{4,}$/.test(input.placeholder || input.defaultValue)) return 'shown';
+  if (!PASSWORD.test(`${words} ${plain(input.defaultValue)}`)) return 'text';
   if (RECOVER.test(words) && !autocomplete.includes('password')) return 'foreign';
   return /(user|name|mail|login|\bid)$/.test(name) || (USER.test(label) && !PASSWORD.test(name)) ? 'text' : 'shown';
 }

@@ -60,16 +60,28 @@ function patience(form: Form, order: FillOrder, waiting: boolean): number {
   return heldBack && order.values.newPassword && form.fields.newPassword?.length === 1 ? WAIT_UNANNOUNCED : 0;
 }
 
-/** The form as it is now. `home` is the lineage that it had, so that no value strays into another form. */
-function follow(form: Form, home: Element[], order: FillOrder): Form | undefined {
-  const inputs = form.group.fields.map(({ input }) => input);
-  const forms = findForms(allElements(), order.values.username);
-  const same = forms.filter(({ group }) => group.fields.some(({ input }) => inputs.includes(input)));
-  const place = home.find((element) => element.isConnected);
-  const successors = forms.filter(({ group }) =>
-    group.fields.every(({ input }) => place && lineage(input).includes(place)),
-  );
-  return bestForm(same.length ? same : successors, order.purpose);
+function inputsOf(form: Form): HTMLInputElement[] {
+  return form.group.fields.map(({ input }) => input);
+}
+
+/**
+ * Returns a function that finds `first` again after the page has changed: by its fields, or else as the form that
+ * has taken its place. Once something is written, it is never one of the `rivals` that were there all along.
+ */
+function follower(first: Form, rivals: Form[], order: FillOrder, { written }: Progress): () => Form | undefined {
+  const home = lineage(containerOf(first.group));
+  const others = rivals.filter(({ group }) => group !== first.group).flatMap(inputsOf);
+  return () => {
+    const forms = findForms(allElements(), order.values.username);
+    const own = [...inputsOf(first), ...written.keys()];
+    const same = forms.filter((form) => inputsOf(form).some((input) => own.includes(input)));
+    const place = home.find((element) => element.isConnected);
+    const isHeir = (input: HTMLInputElement): boolean =>
+      !others.includes(input) && lineage(input).some((at) => at === place);
+    const heirs = forms.filter((form) => inputsOf(form).every(isHeir));
+    const candidates = [same, heirs, written.size ? [] : forms].find((list) => list.length);
+    return bestForm(candidates ?? [], order.purpose);
+  };
 }
 
 function reportOn(entries: Entry[]): FillReport {
@@ -85,29 +97,30 @@ function reportOn(entries: Entry[]): FillReport {
   return { filled: ROLES.filter((role) => kept.some((entry) => entry.role === role)), tooLong };
 }
 
-export async function fill(order: FillOrder): Promise<FillReport> {
-  const progress: Progress = { written: new Map(), barred: new Set() };
-  const first = isForThisDocument(order) && bestForm(findForms(allElements(), order.values.username), order.purpose);
-  if (first) await complete(first, order, progress);
-  const report = reportOn([...progress.written.values()]);
-  return isForThisDocument(order) ? report : { ...report, refused: 'wrong-document' };
-}
-
-async function complete(first: Form, order: FillOrder, progress: Progress): Promise<void> {
-  const home = lineage(containerOf(first.group));
+async function complete(order: FillOrder, progress: Progress): Promise<void> {
+  const forms = findForms(allElements(), order.values.username);
+  let form = bestForm(forms, order.purpose);
+  if (!form) return;
+  const follow = follower(form, forms, order, progress);
   const start = performance.now();
-  let form = first;
   let wait = patience(form, order, await pass(form, order, progress));
-  for (let round = 0; isForThisDocument(order); round++) {
-    await new Promise((resolve) => setTimeout(resolve, round ? POLL : 0));
-    const intact = entriesOf(form, order).every(({ field: { input } }) => {
-      return progress.barred.has(input) || (input.isConnected && input.value !== '');
-    });
-    // Only a new password brings up further fields once every known one is filled.
-    if (intact && !wait && (round > 0 || !order.values.newPassword)) return;
-    const next = follow(form, home, order);
+  const isDone = ({ field: { input } }: Entry): boolean =>
+    progress.barred.has(input) || (input.isConnected && input.value !== '');
+  do {
+    // Even with nothing to wait for, the page gets one turn in which to redraw the form.
+    await new Promise((resolve) => setTimeout(resolve, wait ? POLL : 0));
+    // A new password may bring up a box to confirm it.
+    if (!wait && !order.values.newPassword && entriesOf(form, order).every(isDone)) return;
+    const next = follow();
     form = next ?? form;
     wait = patience(form, order, next ? await pass(form, order, progress) : true);
-    if (performance.now() - start >= wait) return;
-  }
+  } while (performance.now() - start < wait && isForThisDocument(order));
+}
+
+/** Fills the form that best serves the order's purpose. Never submits it. */
+export async function fill(order: FillOrder): Promise<FillReport> {
+  if (!isForThisDocument(order)) return { refused: 'wrong-document', filled: [], tooLong: [] };
+  const progress: Progress = { written: new Map(), barred: new Set() };
+  await complete(order, progress);
+  return reportOn([...progress.written.values()]);
 }

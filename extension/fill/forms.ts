@@ -46,8 +46,13 @@ function usernameStepScore({ username, intent, group, focused }: Reading): numbe
   const texts = group.fields.filter(({ kind }) => kind === 'text');
   const declared = username.autocomplete.includes('username');
   const support = intent.login + (declared ? 2 : 0) + (group.unseen.length ? 2 : 0);
-  const against = Math.max(intent.signup, intent.recover, intent.errand, texts.length > 2 ? 3 : 0);
-  if (against > support || (intent.recover >= 3 && intent.recover >= support)) {
+  const against = Math.max(
+    intent.signup,
+    intent.recover,
+    intent.errand - (intent.next ? 2 : 0),
+    texts.length > 2 ? 3 : 0,
+  );
+  if (against > support || (intent.recover >= 4 && intent.recover >= support)) {
     return focused && !intent.errand && intent.recover ? DOUBTFUL : 0;
   }
   if (likeness(username) === 0) {
@@ -60,8 +65,12 @@ function usernameStepScore({ username, intent, group, focused }: Reading): numbe
 }
 
 function loginScore(reading: Reading): number {
-  const { lone, current, fresh, username } = reading;
-  if (fresh.length) return current ? DOUBTFUL : 0;
+  const { lone, current, fresh, username, intent } = reading;
+  if (fresh.length) {
+    // One form may serve both to log in and to sign up.
+    const doubles = username && intent.login >= Math.max(4, intent.change, intent.recover);
+    return current || doubles ? DOUBTFUL : 0;
+  }
   if (!lone && !current) return usernameStepScore(reading);
   const doubt = novelty(reading);
   if (doubt >= 3) return reading.focused && doubt < 4 ? DOUBTFUL : 0;
@@ -98,7 +107,11 @@ function formsOf(reading: Reading): Form[] {
   const code = codeBoxesOf(group);
   const codeScore = code.length ? (lone || current || fresh.length ? STEP : CLEAR) : 0;
   const readings: [Purpose, number, Form['fields']][] = [
-    ['login', loginScore(reading), { username: fresh.length ? named : username, password: list(lone ?? current) }],
+    [
+      'login',
+      loginScore(reading),
+      { username: fresh.length ? named : username, password: list(lone ?? current ?? fresh[0]) },
+    ],
     ['signup', signupScore(reading), { username: named, newPassword }],
     ['change', changeScore(reading), { username: named, password: list(current), newPassword }],
     ['code', codeScore, { code }],
@@ -109,7 +122,7 @@ function formsOf(reading: Reading): Form[] {
   return readings
     .filter(([, score]) => score > 0)
     .map(([purpose, score, fields]) => {
-      const place = sights.includes('clear') ? 3 : exposed ? 0 : -5;
+      const place = sights.includes('clear') ? 3 : exposed ? 0 : -score / 2;
       const bonus = (reading.focused && exposed ? FOCUS_BONUS : 0) + (score >= STEP && inDialog() ? DIALOG_BONUS : 0);
       return { purpose, score: score + place + bonus, group, fields };
     });

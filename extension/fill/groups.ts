@@ -3,7 +3,7 @@ import { type Field, isTextBox, readField } from './fields.ts';
 import { textOf } from './labels.ts';
 import { activeElement, lineage } from './tree.ts';
 import { isRendered } from './visibility.ts';
-import { ASIDE, CHANGE, CONFIRM, LOGIN, NEWSLETTER, NEXT, RECOVER, SEARCH, SIGNUP } from './words.ts';
+import { ASIDE, CHANGE, CONFIRM, LOGIN, NEWSLETTER, NEXT, RECOVER, REMEMBER, SEARCH, SIGNUP } from './words.ts';
 
 export interface Group {
   /** The fields that the user can see, in order. */
@@ -13,13 +13,19 @@ export interface Group {
   /** The password boxes among and beside them that the user cannot see. */
   unseen: HTMLInputElement[];
   heading: Element | undefined;
-  button: Element | undefined;
+  /** The button that ends it, and any of the same sort beside that one. */
+  buttons: Element[];
+  /** Whether it offers "Forgot password?" or "Remember me", as logins do. */
+  reminds: boolean;
 }
+
+type Run = Pick<Group, 'fields' | 'owner'>;
 
 export const DIALOG = 'dialog, [role=dialog], [role=alertdialog], [aria-modal=true]';
 const HEADING = 'h1, h2, h3, h4, h5, legend, [role=heading], [role=tab][aria-selected=true]';
 const SUBMIT = 'button:not([type=button], [type=reset]), input[type=submit], input[type=image]';
 const BUTTON = `${SUBMIT}, button[type=button], input[type=button], [role=button], a[class*=btn], a[class*=button]`;
+const LANDMARK = 'header, nav, footer, aside';
 const ACTIONS = [LOGIN, SIGNUP, NEXT, CHANGE, RECOVER, NEWSLETTER, SEARCH];
 /** How many elements away from a field its heading or its button may be. */
 const REACH = 150;
@@ -65,7 +71,8 @@ function isHeading(element: Element): boolean {
 }
 
 /** Whether a field starts another form, given what lies `between` it and the group's last field. */
-function startsAnew(group: Group, field: Field, between: Element[], following: Field | undefined): boolean {
+function startsAnew(group: Run, field: Field, between: Element[], following: Field | undefined): boolean {
+  if (field.input.closest(LANDMARK) !== group.fields[0]?.input.closest(LANDMARK)) return true;
   const passwords = group.fields.filter(({ kind }) => kind === 'password');
   if (field.kind === 'password' && passwords.length && CONFIRM.test(field.words)) return false;
   // "Remind me" and the like sit between a username and its password.
@@ -80,37 +87,49 @@ function startsAnew(group: Group, field: Field, between: Element[], following: F
   return passwords.length > 0 && following?.kind === 'password' && !CONFIRM.test(following.words);
 }
 
+function mainButtons(after: Element[], owner: Element | undefined): Element[] {
+  const buttons = buttonsIn(after, owner);
+  const submit = owner && buttons.find((button) => button.matches(SUBMIT) && textOf(button));
+  const main = submit ?? buttons.find(isAction) ?? buttons[0];
+  const sort = (button: Element): string => `${button.localName} ${button.matches(SUBMIT)}`;
+  return buttons.filter((button) => main && button.parentNode === main.parentNode && sort(button) === sort(main));
+}
+
+function isReminder(element: Element): boolean {
+  const text = element.matches('a, label, button[type=button]') && isRendered(element) ? textOf(element) : '';
+  return RECOVER.test(text) || REMEMBER.test(text);
+}
+
 /** The forms among `elements`, which are all those of the document in order. */
 export function findGroups(elements: Element[]): Group[] {
   const inputs = elements.filter(isTextBox);
   const fields = visibleFields(elements, inputs);
   const places = new Map(fields.map((field) => [field, elements.indexOf(field.input)]));
-  const place = (field: Field | undefined): number | undefined => field && places.get(field);
-  const groups: Group[] = [];
+  const place = (field: Field | undefined): number => (field && places.get(field)) ?? 0;
+  const runs: Run[] = [];
   for (const [index, field] of fields.entries()) {
-    const [owner, at] = [ownerOf(field.input), place(field) ?? 0];
-    const open = groups.findLast((group) => group.owner === owner);
-    const between = open ? elements.slice(place(open.fields.at(-1)), at) : [];
-    if (open && !startsAnew(open, field, between, fields[index + 1])) {
-      open.fields.push(field);
-      continue;
-    }
-    const before = elements.slice(Math.max(place(fields[index - 1]) ?? 0, at - REACH), at);
-    const heading = before.findLast((element) => isHeading(element) && [owner, undefined].includes(ownerOf(element)));
-    groups.push({ fields: [field], owner, unseen: [], heading, button: undefined });
+    const owner = ownerOf(field.input);
+    const open = runs.findLast((run) => run.owner === owner);
+    const between = open ? elements.slice(place(open.fields.at(-1)), place(field)) : [];
+    if (open && !startsAnew(open, field, between, fields[index + 1])) open.fields.push(field);
+    else runs.push({ fields: [field], owner });
   }
   const seen = new Set(fields.map(({ input }) => input));
   const unseen = inputs.filter((input) => input.type === 'password' && !seen.has(input));
-  for (const group of groups) {
-    const last = group.fields.at(-1) as Field;
-    const from = place(last) ?? 0;
-    const next = fields.slice(fields.indexOf(last) + 1).find(({ input }) => ownerOf(input) === group.owner);
-    const after = elements.slice(from, Math.min(place(next) ?? elements.length, from + REACH));
-    const buttons = buttonsIn(after, group.owner);
-    const submit = group.owner && buttons.find((button) => button.matches(SUBMIT) && textOf(button));
-    group.button = submit ?? buttons.find(isAction) ?? buttons[0];
-    const near = elements.slice(Math.max(0, from - REACH), from + REACH);
-    group.unseen = unseen.filter((input) => near.includes(input) && ownerOf(input) === group.owner);
-  }
-  return groups;
+  return runs.map((run, index) => {
+    const { owner } = run;
+    const [start, end] = [place(run.fields[0]), place(run.fields.at(-1))];
+    const previous = fields.findLast((field) => place(field) < start);
+    const next = runs.slice(index + 1).find((later) => later.owner === owner);
+    const before = elements.slice(Math.max(place(previous), start - REACH), start);
+    const after = elements.slice(end, Math.min(next ? place(next.fields[0]) : elements.length, end + REACH));
+    const near = [...before, ...elements.slice(start, end), ...after];
+    return {
+      ...run,
+      unseen: unseen.filter((input) => near.includes(input) && ownerOf(input) === owner),
+      heading: before.findLast((element) => isHeading(element) && [owner, undefined].includes(ownerOf(element))),
+      buttons: mainButtons(after, owner),
+      reminds: near.slice(before.length).some((element) => isReminder(element) && ownerOf(element) === owner),
+    };
+  });
 }

@@ -4,7 +4,7 @@ import { textOf } from './labels.ts';
 import { attributes, lineage } from './tree.ts';
 import { CHANGE, ERRAND, LOGIN, NEWSLETTER, NEXT, plain, RECOVER, SEARCH, SIGNUP } from './words.ts';
 
-/** The weight of the evidence for each reading. A button counts 3, a heading 2, the markup 2, field names 1. */
+/** The weight of the evidence for each reading. A button counts 4, a heading 2, the markup 2, field names 1. */
 export interface Intent {
   login: number;
   signup: number;
@@ -19,8 +19,8 @@ export interface Intent {
 }
 
 /** The smallest element around a group's fields and its button. */
-export function containerOf({ fields, button }: Group): Element {
-  const lines = [...fields.map(({ input }) => input), ...(button ? [button] : [])].map(lineage);
+export function containerOf({ fields, buttons }: Group): Element {
+  const lines = [...fields.map(({ input }) => input), ...buttons].map(lineage);
   const common = lines[0]?.slice(1).find((at) => lines.every((line) => line.includes(at)));
   return common ?? document.documentElement;
 }
@@ -47,10 +47,11 @@ export function intentOf(group: Group): Intent {
   const markup = [...line.slice(0, 2), ...form]
     .filter((at) => !at.matches('body, html'))
     .map((at) => `${attributes(at, 'id', 'name', 'class', 'aria-label')} ${attributes(at, 'action').split('?')[0]}`);
-  const button = group.button ? textOf(group.button) : '';
+  const button = group.buttons.map(textOf).join(' ');
+  const heading = group.heading ? textOf(group.heading) : '';
   const sources: [string[], number][] = [
-    [[button], 3],
-    [[group.heading ? textOf(group.heading) : ''], 2],
+    [[button], 4],
+    [[heading], 2],
     [markup.map(plain), 2],
     [group.fields.map(({ words }) => words), 1],
   ];
@@ -62,11 +63,11 @@ export function intentOf(group: Group): Intent {
   const prose = small ? plain(container.textContent ?? '') : '';
   const errand =
     weigh(NEWSLETTER, ERRAND, SEARCH) +
-    (NEWSLETTER.test(`${prose} ${sources[1]?.[0]}`) ? 3 : 0) +
+    (NEWSLETTER.test(`${prose} ${heading}`) ? 5 : 0) +
     (small && container.querySelector('textarea:not([name*=captcha])') ? 3 : 0) +
     (line.some((at) => at.matches('footer, [role=contentinfo]')) ? 2 : 0);
   return {
-    login: weigh(LOGIN),
+    login: weigh(LOGIN) + (group.reminds && group.fields.some(({ kind }) => kind === 'password') ? 2 : 0),
     signup: weigh(SIGNUP),
     change: weigh(CHANGE),
     recover: weigh(RECOVER),

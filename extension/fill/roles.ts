@@ -86,13 +86,17 @@ export function passwordsOf(group: Group, intent: Intent): Passwords {
   const old = boxes.find((field) => says(CURRENT, field) && !NEW.test(field.label));
   if (!second) return old ? { current: old, fresh: [] } : { lone: first, fresh: [] };
   const repeats = says(CONFIRM, second) && boxes.length === 2;
-  const isLogin = intent.login > Math.max(intent.signup, intent.change, intent.recover);
+  const isLogin = boxes.length === 2 && intent.login > Math.max(intent.signup, intent.change, intent.recover);
   if (isLogin && !boxes.some((field) => says(CONFIRM, field) || says(NEW, field))) {
     return { lone: boxes.find(marked) ?? boxes.find((field) => says(PASSWORD, field)) ?? first, fresh: [] };
   }
   const precedesNew = !says(NEW, first) && (boxes.length > 2 || (says(NEW, second) && !repeats));
+  // The one box that is neither new nor a repeat, beside one that is new.
+  const unmarked = boxes.filter((field) => !says(NEW, field) && !says(CONFIRM, field));
+  const odd = boxes.length === 3 && unmarked.length === 1 && says(NEW, first) ? unmarked[0] : undefined;
   const current =
     old ??
+    odd ??
     (repeats || boxes.every(marked) ? undefined : boxes.find((field) => marked(field) && !says(NEW, field))) ??
     (precedesNew && !(boxes.length > 2 && says(CONFIRM, second)) ? first : undefined);
   const others = boxes.filter((field) => field !== current);

@@ -2,14 +2,17 @@
 
 declare const chrome: { dom?: { openOrClosedShadowRoot(element: Element): ShadowRoot | null } };
 
-const MAY_HOST = /-|^(div|span|section|article|aside|main|nav|header|footer|body|p|blockquote|h[1-6])$/;
+// Asking for a closed root is the slow part of a walk, so elements that hold prose are asked only when empty.
+const HOST = /-|^(div|section|article|aside|main|nav|header|footer|body)$/;
+const PROSE = /^(span|p|blockquote|h[1-6])$/;
 const LEAVES = new Set(['svg', 'select', 'script', 'style', 'head']);
 
 /** `assignedSlot` is null under a closed root, so each walk notes the slots that it passes. */
 let slots = new WeakMap<Element, Element>();
 
 function shadowOf(element: Element): ShadowRoot | null {
-  if (element.shadowRoot || !MAY_HOST.test(element.localName)) return element.shadowRoot;
+  const { shadowRoot, localName } = element;
+  if (shadowRoot || !(HOST.test(localName) || (PROSE.test(localName) && !element.hasChildNodes()))) return shadowRoot;
   if (chrome.dom) {
     return element instanceof HTMLElement ? chrome.dom.openOrClosedShadowRoot(element) : null;
   }

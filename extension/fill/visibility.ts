@@ -11,6 +11,7 @@ const FAR = 2000;
 const EMPTY_CLIP_PATH = /^(inset\((100|[5-9]\d)%|(circle|ellipse)\(0(px|%)?[ )]|polygon\((0(px|%)?,? ?)+\))/;
 
 function opacityOf(style: CSSStyleDeclaration): number {
+  if (/gradient\((rgba\(0, 0, 0, 0\),? ?)+\)$/.test(style.maskImage)) return 0;
   return Number(style.opacity) * Number(/opacity\(([\d.]+)\)/.exec(style.filter)?.[1] ?? 1);
 }
 

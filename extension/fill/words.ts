@@ -74,7 +74,8 @@ export const FOREIGN = anyOf(`captcha, капча, картинк, 画像, 图�
   do not fill, (api|secret|access|license|private) ?key, client secret, coupon, promo, voucher, discount, gift ?c,
   (zip|postal|post|area|country|invite|invitation|referral) ?code, sicherheitsfrage, gutschein`);
 
-export const SEARCH = anyOf(`<search, search>, ^q>, <query, keyword, <filter, <such(e|en|begriff), recherche, <busca,
+export const SEARCH =
+  anyOf(`<(site|quick|txt|input)?search, ^q>, <query, keyword, <filter, <such(e|en|begriff), recherche, <busca,
   búsqueda, pesquis, <cerca, <zoek, szukaj, hled, <sök, поиск, найти, пошук, بحث, ค้นหา, 検索, 搜索, 搜尋, 검색`);
 
 export const LOGIN = anyOf(`<log ?(in|on), log(in|on)>, <sign(ing)? ?(in|on), <log me in, <auth(enticat|ori[sz]|>),
@@ -95,6 +96,9 @@ export const CHANGE = anyOf(`change, update, <save, <set>, new password, ändern
 export const RECOVER = anyOf(`forg[oe]t, <reset, recover, <lost, remind, retriev, resend, request (new )?password,
   vergessen, zurücksetzen, oubli, réinitialis, olvid, recuper, restablec, esquec, redefin, dimentic, vergeten, glömt,
   zapomn, przypomn, odzysk, unuttum, забы, восстанов, напомн, сброс, забули, віднов, 忘, 再設定, 再発行, 找回, 重置, 찾기`);
+
+export const REMEMBER = anyOf(`remember me, (keep me|stay) (signed|logged), angemeldet bleiben, souvenir, recordarme,
+  ricordami, lembrar, zapamiętaj, запомнить, 保持, 记住, 記住`);
 
 export const NEWSLETTER = anyOf(`news ?letter, <subscribe>, mailing list, mailchimp, your inbox, notify me, wait ?list,
   stay (up to date|informed|in touch|in the loop), (get|receive|for) (\\S+ ){0,3}(updates|news|offers|deals), abonn[ie],

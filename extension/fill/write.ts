@@ -9,10 +9,10 @@ import { PASSWORD, plain } from './words.ts';
 /** `not-yet`: the field is locked, gone or out of sight, which may change. `never`: it must not get this value. */
 export type Outcome = 'written' | 'not-yet' | 'never';
 
-/** A text box that shows the word "Password" until it is focused, and then gives way to a masked one. */
-function isStandIn({ kind, input, autocomplete }: Field, { unseen }: Group): boolean {
+/** A text box that shows dots or the word "Password" until it is focused, and then gives way to a masked one. */
+function isStandIn({ kind, input, words, autocomplete }: Field, { unseen }: Group): boolean {
   if (kind !== 'shown' || autocomplete.includes('password')) return false;
-  return unseen.length > 0 || PASSWORD.test(plain(input.defaultValue));
+  return unseen.length > 0 || !PASSWORD.test(words) || PASSWORD.test(plain(input.defaultValue));
 }
 
 export async function write(order: FillOrder, group: Group, field: Field, value: string): Promise<Outcome> {

@@ -1,6 +1,11 @@
 // Runs the fill script as the extension does, in the isolated world of real Chromium, without popup or host.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import puppeteer from 'puppeteer-core';
 import { rolldown } from 'rolldown';
 
 export async function bundle(input, options = {}) {
@@ -11,7 +16,7 @@ export async function bundle(input, options = {}) {
 }
 
 /** Installs a bare extension that holds only the fill script. Its calls go to the active tab. */
-export async function installFillScript(browser, home) {
+async function installFillScript(browser, home) {
   const folder = join(home, 'extension');
   mkdirSync(folder);
   writeFileSync(join(folder, 'fill.js'), await bundle('extension/fill/index.ts'));
@@ -51,4 +56,69 @@ export async function installFillScript(browser, home) {
     return frame && send(frame.frameId, { documentToken: frame.documentToken, origin: frame.origin, purpose, values });
   }
   return { surveys, send, fill };
+}
+
+export const ORIGIN = 'http://www.example.com';
+
+/** Runs in each page before its own scripts: lists its boxes, closed shadow roots included, and counts submissions. */
+const WATCH = `{
+  const roots = [document];
+  const attach = Element.prototype.attachShadow;
+  Element.prototype.attachShadow = function (options) { roots.push(attach.call(this, options)); return roots.at(-1); };
+  window.submissions = 0;
+  addEventListener('submit', (event) => { event.preventDefault(); window.submissions++; }, true);
+  window.boxes = () => roots.flatMap((root) => [...root.querySelectorAll('input, textarea')]).map((box) => ({
+    name: box.name || box.id || box.type, role: box.dataset.expect, value: box.value, initial: box.defaultValue,
+    usable: !box.disabled && box.checkVisibility({ visibilityProperty: true }) && box.offsetWidth > 1,
+    text: !/checkbox|radio|submit|button|reset|image|range|color/.test(box.type),
+  })).filter((box) => box.text);
+}`;
+
+/** Starts Chromium with the fill script and one tab. Every host name leads to a server on loopback. */
+export async function startBrowser() {
+  const home = mkdtempSync(join(tmpdir(), 'pgen-fill-'));
+  let serve;
+  const server = createServer((request, response) => {
+    const body = serve?.(new URL(request.url, ORIGIN).pathname);
+    response.writeHead(body ? 200 : 204, { 'content-type': 'text/html; charset=utf-8' }).end(body);
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const browser = await puppeteer.launch({
+    executablePath: process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim(),
+    userDataDir: join(home, 'browser'),
+    pipe: true,
+    enableExtensions: true,
+    defaultViewport: null,
+    args: [
+      `--host-resolver-rules=MAP * 127.0.0.1:${server.address().port}`,
+      '--no-proxy-server',
+      '--disable-features=HttpsUpgrades,HttpsFirstBalancedModeAutoEnable',
+      '--window-size=1280,1000',
+      ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+    ],
+  });
+  const script = await installFillScript(browser, home);
+  const page = await browser.newPage();
+  await page.evaluateOnNewDocument(WATCH);
+  return {
+    ...script,
+    page,
+    async open(folder, name) {
+      serve = (path) =>
+        /\.html$/.test(path) && existsSync(join(folder, path)) ? readFileSync(join(folder, path)) : '';
+      await page.goto(`${ORIGIN}/${name}`);
+    },
+    /** Shows `html` as the tab's page, with `others` at their paths. */
+    async show(html, others = {}) {
+      serve = (path) => (path === '/' ? `<!doctype html>${html}` : others[path]);
+      await page.goto(ORIGIN);
+    },
+    boxes: async () =>
+      (await Promise.all(page.frames().map((frame) => frame.evaluate('window.boxes?.() ?? []')))).flat(),
+    async close() {
+      await browser.close();
+      server.close();
+      rmSync(home, { recursive: true, force: true });
+    },
+  };
 }

@@ -1,0 +1,120 @@
+// A fill from start to end: pin a document, ask the host, write. None of it needs the popup to stay open.
+import { hasCode, toPgenError } from '../../core/errors.ts';
+import type { Concern, Summary, Target } from '../../core/native-protocol.ts';
+import type { FillOrder, FillReport, Role } from '../fill/contract.ts';
+import type { Ending, Outcome, PopupParams } from '../protocol.ts';
+import { candidates, chooseFrame, closedFrames, targetOf } from './frames.ts';
+import { askHost } from './host.ts';
+import { type Frame, surveyPage, writeTo } from './page.ts';
+
+type Order = PopupParams<'fill'>;
+
+const ROLE_NAMES: Record<Role, string> = {
+  username: 'username',
+  password: 'password',
+  newPassword: 'new password',
+  code: 'code',
+};
+
+/** Fills one of the documents that the page has now, or had when it gave `frames`. */
+export function fill(order: Order, frames?: Frame[]): Promise<Outcome> {
+  return settle(async () => fillBest(order, frames ?? (await surveyPage(order.page))));
+}
+
+/** The account is saved whatever becomes of the fill, so a password that reached a page is never lost. */
+export function signUp({ page, ...details }: PopupParams<'signUp'>): Promise<Outcome> {
+  return settle(async (noteSaved) => {
+    const survey = surveyPage(page);
+    await Promise.allSettled([survey]);
+    const account = noteSaved(await askHost('create', { ...details, origin: page.origin }));
+    const frames = await survey;
+    const purpose = candidates(frames, 'signup').length > 0 ? 'signup' : 'login';
+    return fillBest({ page, account, purpose, ...(details.salt && { salt: details.salt }) }, frames);
+  });
+}
+
+export function rotate({ revision, action, flags, ...rest }: PopupParams<'rotate'>): Promise<Outcome> {
+  const order: Order = { ...rest, purpose: 'change' };
+  const { page, account, salt } = order;
+  return settle(async (noteSaved) => {
+    const frames = await surveyPage(page);
+    const able = candidates(frames, 'change').filter(({ forms }) => forms.change?.roles.includes('newPassword'));
+    const frame = await chooseFrame(page, able, account);
+    if (!frame) return { kind: 'nothing', closed: await closedFrames(page, frames) };
+    const target = targetOf(page, frame);
+    const concerns = await concernsAbout(order, target);
+    if (concerns.some((concern) => !confirmedFor(order, target).includes(concern))) {
+      return { kind: 'confirm', target, concerns };
+    }
+    const change = { action, ...(flags && { flags }) };
+    noteSaved(await askHost('change', { account, revision, change, origin: page.origin, ...(salt && { salt }) }));
+    return fillFrame(order, frames, frame);
+  });
+}
+
+/** Runs a flow to its outcome, which tells of what was saved even if a later step failed. */
+async function settle(flow: (noteSaved: (reply: { account: Summary }) => Summary) => Promise<Ending>): Promise<Outcome> {
+  let saved: Summary | undefined;
+  const ending = await flow(({ account }) => {
+    saved = account;
+    return account;
+  }).catch((error): Ending => {
+    const { code, message } = toPgenError(error);
+    return { kind: 'failed', code, message };
+  });
+  return { ending, ...(saved && { saved }) };
+}
+
+async function fillBest(order: Order, frames: Frame[]): Promise<Ending> {
+  const frame = await chooseFrame(order.page, candidates(frames, order.purpose), order.account);
+  return frame ? fillFrame(order, frames, frame) : { kind: 'nothing', closed: await closedFrames(order.page, frames) };
+}
+
+async function fillFrame(order: Order, frames: Frame[], frame: Frame): Promise<Ending> {
+  const { page, purpose } = order;
+  const target = targetOf(page, frame);
+  let values: FillOrder['values'];
+  try {
+    values = await valuesFor(order, target);
+  } catch (error) {
+    if (!hasCode(error, 'unconfirmed')) throw error;
+    return { kind: 'confirm', target, concerns: await concernsAbout(order, target) };
+  }
+  const report = await writeTo(page, frame, { purpose, values });
+  if (report.filled.length === 0) return { kind: 'nothing', closed: await closedFrames(page, frames) };
+  const warnings = warningsOf(order, report);
+  if (frame.focused || report.filled.some((role) => role !== 'username')) return { kind: 'filled', warnings };
+  // Only a username went in, and the user is in another frame, which may hold the real form.
+  return { kind: 'filled', warnings, closed: await closedFrames(page, frames) };
+}
+
+async function valuesFor(order: Order, target: Target): Promise<FillOrder['values']> {
+  const { account, purpose, salt, field, previous = false } = order;
+  const request = { account, target, confirmed: confirmedFor(order, target), ...(salt && { salt }) };
+  if (purpose === 'code') return { code: (await askHost('fill', { ...request, field: 'otp' })).secret };
+  const { username, secret } = await askHost('fill', { ...request, previous, ...(field && { field }) });
+  const name = username === '' ? {} : { username };
+  if (purpose === 'login') return { ...name, password: secret };
+  if (purpose === 'signup') return { ...name, newPassword: secret };
+  return { ...name, newPassword: secret, password: (await askHost('fill', { ...request, previous: true })).secret };
+}
+
+async function concernsAbout({ account }: Order, target: Target): Promise<Concern[]> {
+  return (await askHost('check', { account, targets: [target] })).concerns.flat();
+}
+
+function confirmedFor({ confirmed }: Order, { origin, topOrigin }: Target): Concern[] {
+  return confirmed?.target.origin === origin && confirmed.target.topOrigin === topOrigin ? confirmed.concerns : [];
+}
+
+function warningsOf({ purpose }: Order, { filled, tooLong }: FillReport): string[] {
+  const warnings = tooLong.map(
+    ({ role, maxlength }) =>
+      `The ${ROLE_NAMES[role]} is longer than the ${maxlength} characters that its field takes. ` +
+      'It was filled whole, but the site may refuse or cut it.',
+  );
+  if (['signup', 'change'].includes(purpose) && !filled.includes('newPassword')) {
+    warnings.push('No field took the new password. When the site asks for it, fill it from the account.');
+  }
+  return warnings;
+}

@@ -1,0 +1,76 @@
+// Which document of a page a fill is meant for.
+import browser from 'webextension-polyfill';
+import type { AccountRef, Target } from '../../core/native-protocol.ts';
+import type { Purpose } from '../fill/contract.ts';
+import { type ClosedFrames, originPattern, type Page } from '../protocol.ts';
+import { askHost } from './host.ts';
+import { type Frame, webOrigin } from './page.ts';
+
+type Slot = Frame['visibleFrames'][number];
+
+export function targetOf(page: Page, frame: Frame): Target {
+  return { origin: frame.origin, topOrigin: page.origin };
+}
+
+/** The visible documents that have a form for `purpose`, best first. Sandboxed ones are never among them. */
+export function candidates(frames: Frame[], purpose: Purpose): Frame[] {
+  const rank = (frame: Frame): number[] => {
+    const form = frame.forms[purpose];
+    return [Number(form?.roles.some((role) => role !== 'username')), Number(frame.focused), form?.score ?? 0];
+  };
+  const better = (a: number[], b: number[]): number => b.map((n, i) => n - (a[i] ?? 0)).find(Boolean) ?? 0;
+  return visible(frames)
+    .filter((frame) => frame.forms[purpose] && webOrigin(frame.origin))
+    .sort((a, b) => better(rank(a), rank(b)));
+}
+
+/** Of `frames`, best first, the one to fill. Another site's is chosen only if the account's own site offers none. */
+export async function chooseFrame(page: Page, frames: Frame[], account: AccountRef): Promise<Frame | undefined> {
+  if (frames.length < 2 || frames[0]?.origin === page.origin) return frames[0];
+  const { concerns } = await askHost('check', { account, targets: frames.map((frame) => targetOf(page, frame)) });
+  return frames.find((_, index) => !concerns[index]?.includes('foreign-frame')) ?? frames[0];
+}
+
+/** The visible frames that the browser keeps PGen out of. */
+export async function closedFrames({ tabId }: Page, frames: Frame[]): Promise<ClosedFrames> {
+  const slots = visible(frames).flatMap((parent) =>
+    parent.visibleFrames.filter((slot) => !frames.some((frame) => sitsIn(frame, parent, slot))),
+  );
+  const named = webOrigins(slots.map(({ origin }) => origin));
+  const origins = await notGranted(named);
+  if (origins.length === named.length) return { origins, unknown: false };
+  // A frame that stays closed although its `src` is granted was redirected. Only webNavigation can tell where to.
+  if (!(await browser.permissions.contains({ permissions: ['webNavigation'] }))) return { origins, unknown: true };
+  const all = (await browser.webNavigation.getAllFrames({ tabId })) ?? [];
+  const unseen = all.filter(({ frameId }) => !frames.some((frame) => frame.frameId === frameId));
+  return { origins: await notGranted(webOrigins(unseen.map(({ url }) => url))), unknown: false };
+}
+
+/** The top document, and each one that a visible document shows. Where PGen cannot tell, a frame counts as hidden. */
+function visible(frames: Frame[]): Frame[] {
+  const shown = frames.slice(0, 1);
+  for (const parent of shown) {
+    for (const slot of parent.visibleFrames) {
+      // Frames in shadow roots have no index, so those of one origin are visible only if they all are.
+      const alike = parent.visibleFrames.filter(({ index, origin }) => index === slot.index && origin === slot.origin);
+      const inside = frames.filter((frame) => sitsIn(frame, parent, slot));
+      if (inside.length <= alike.length) shown.push(...inside.filter((frame) => !shown.includes(frame)));
+    }
+  }
+  return shown;
+}
+
+function sitsIn(frame: Frame, parent: Frame, { index, origin }: Slot): boolean {
+  return frame.framePath.join() === [...parent.framePath, index].join() && (index >= 0 || frame.origin === origin);
+}
+
+function webOrigins(urls: string[]): string[] {
+  return [...new Set(urls.flatMap((url) => webOrigin(url) ?? []))];
+}
+
+async function notGranted(origins: string[]): Promise<string[]> {
+  const granted = await Promise.all(
+    origins.map((origin) => browser.permissions.contains({ origins: [originPattern(origin)] })),
+  );
+  return origins.filter((_, index) => !granted[index]);
+}

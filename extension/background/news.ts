@@ -1,0 +1,31 @@
+// What the user must hear while no popup is open. The toolbar button holds it, so nothing is drawn in a page or stored.
+import browser from 'webextension-polyfill';
+import type { Outcome } from '../protocol.ts';
+
+const TITLE = 'PGen';
+const PREFIX = `${TITLE}: `;
+
+/** Marks the toolbar button with a message, or without one clears it. */
+export async function setNews(message?: string): Promise<void> {
+  await Promise.all([
+    browser.action.setTitle({ title: message ? PREFIX + message : TITLE }),
+    browser.action.setBadgeBackgroundColor({ color: '#b3261e' }),
+    browser.action.setBadgeText({ text: message ? '!' : '' }),
+  ]);
+}
+
+export async function takeNews(): Promise<string | null> {
+  const title = await browser.action.getTitle({});
+  if (!title.startsWith(PREFIX)) return null;
+  await setNews();
+  return title.slice(PREFIX.length);
+}
+
+/** An outcome in words. A fill that simply worked needs none. */
+export function newsOf({ ending, saved }: Outcome): string | undefined {
+  if (ending.kind === 'filled') return ending.warnings.join(' ') || undefined;
+  const kept = saved ? `The new password of ${saved.service} is saved, but was not filled. ` : '';
+  if (ending.kind === 'failed') return kept + ending.message;
+  if (ending.kind === 'confirm') return `${kept}Filling this page needs your confirmation. Choose the account.`;
+  return `${kept}There was nothing to fill on the page. Open the account to copy from it.`;
+}

@@ -1,0 +1,96 @@
+// Looking into a tab's documents, and writing to one of them.
+import browser, { type Scripting } from 'webextension-polyfill';
+import { PgenError } from '../../core/errors.ts';
+import type { FillOrder, FillReport, PageScript, Survey } from '../fill/contract.ts';
+import fillScript from '../fill/index.ts?script&iife';
+import type { Page } from '../protocol.ts';
+
+/** One document of a tab. Firefox may give no `documentId`. */
+export interface Frame extends Survey {
+  frameId: number;
+  documentId: string | undefined;
+}
+
+type Injected = Scripting.InjectionResult & { documentId?: string };
+type World = { pgenPage?: PageScript };
+
+const FRAMES_WAIT_MS = 1500;
+const TOP_WAIT_MS = 8000;
+
+/** The origin of a web address. Any other has none. */
+export function webOrigin(url: string | undefined): string | undefined {
+  return url && /^https?:/.test(url) ? new URL(url).origin : undefined;
+}
+
+/** Fails unless the tab is still in front, and at the same origin. */
+export async function checkStillShown({ tabId, origin }: Page): Promise<void> {
+  const tab = await browser.tabs.get(tabId).catch(() => undefined);
+  if (!tab?.active) throw new PgenError('cancelled', 'You left the tab, so nothing was filled. Go back and try again.');
+  if (webOrigin(tab.url) !== origin) throw pageChanged();
+}
+
+/** The documents of a page that PGen may reach, the top one first. */
+export async function surveyPage(page: Page): Promise<Frame[]> {
+  const { tabId } = page;
+  // A frame that hangs must not hold up the page around it.
+  const [frames] = await Promise.all([
+    within(FRAMES_WAIT_MS, survey({ tabId, allFrames: true })).then(
+      (all) => all ?? within(TOP_WAIT_MS, survey({ tabId })),
+    ),
+    checkStillShown(page),
+  ]);
+  const top = frames?.find(({ frameId }) => frameId === 0);
+  if (!frames || !top || top.origin === 'null') {
+    throw new PgenError('forbidden', 'This page is closed to PGen, or is not answering. Copy the password instead.');
+  }
+  if (top.origin !== page.origin) throw pageChanged();
+  return [top, ...frames.filter((frame) => frame !== top)];
+}
+
+/** Writes to that very document, if it is still in front of the user. */
+export async function writeTo(
+  page: Page,
+  frame: Frame,
+  content: Pick<FillOrder, 'purpose' | 'values'>,
+): Promise<FillReport> {
+  await checkStillShown(page);
+  const { documentId, frameId, documentToken, origin } = frame;
+  const target = { tabId: page.tabId, ...(documentId ? { documentIds: [documentId] } : { frameIds: [frameId] }) };
+  const [injected] = await browser.scripting
+    .executeScript({
+      target,
+      injectImmediately: true,
+      func: (order: FillOrder) => (globalThis as World).pgenPage?.fill?.(order),
+      args: [{ documentToken, origin, ...content }],
+    })
+    .catch(() => []);
+  const report = injected?.result as FillReport | null | undefined;
+  if (!report || (report.refused && report.filled.length === 0)) throw pageChanged();
+  return report;
+}
+
+async function survey(target: Scripting.InjectionTarget): Promise<Frame[]> {
+  const where = { target, injectImmediately: true };
+  const look = (): Promise<Injected[]> =>
+    browser.scripting.executeScript({ ...where, func: () => (globalThis as World).pgenPage?.survey?.() });
+  let results = await look();
+  if (results.some(({ result }) => !result)) {
+    await browser.scripting.executeScript({ ...where, files: [fillScript] });
+    results = await look();
+  }
+  return results.flatMap(({ result, frameId, documentId }) =>
+    result ? [{ ...(result as Survey), frameId, documentId }] : [],
+  );
+}
+
+/** What `work` gives, or nothing if it fails or is late. */
+function within<T>(milliseconds: number, work: Promise<T>): Promise<T | undefined> {
+  return new Promise((resolve) => {
+    setTimeout(resolve, milliseconds);
+    work.then(resolve, () => resolve(undefined));
+  });
+}
+
+function pageChanged(): PgenError {
+  return new PgenError('cancelled', 'The page changed, so nothing was filled. Check its address and try again.');
+}

@@ -1,0 +1,25 @@
+import type { NativeParams, NativeResult } from '../../core/native-protocol.ts';
+import { attempt } from './attempt.ts';
+import { ask } from './background.ts';
+import { identity } from './components.ts';
+import { h } from './dom.ts';
+import { accountOf, type Entry, originOf, type Tab } from './model.ts';
+import { confirm } from './screens/confirm.ts';
+
+export type Change = NativeParams<'change'>['change'];
+
+/** Shows what a change would do, in the terminal's words, and makes it if the user agrees. Gives whether it did. */
+export async function changeAccount(tab: Tab, entry: Entry, change: Change, verb: string): Promise<boolean> {
+  const send = (dryRun: boolean): Promise<NativeResult<'change'>> =>
+    ask('change', { ...accountOf(entry), ...originOf(tab), revision: entry.account.revision, change, dryRun });
+  const plan = await attempt(() => send(true), entry);
+  if (!plan) return false;
+  const body = [
+    h('div', { class: 'card padded' }, identity(entry.account)),
+    h('ul', { class: 'effects' }, ...plan.effects.map((effect) => h('li', {}, effect))),
+  ];
+  if (!(await confirm(`${verb}?`, body, verb, change.action === 'remove' ? 'danger' : 'primary'))) return false;
+  const made = await attempt(() => send(false), entry);
+  if (made) entry.account = made.account;
+  return made !== undefined;
+}

@@ -1,0 +1,47 @@
+import { changeAccount } from '../changes.ts';
+import { field, input, screen, submitButton } from '../components.ts';
+import { h } from '../dom.ts';
+import { type Entry, secretOf, type Tab } from '../model.ts';
+import { leave, say, show } from '../navigation.ts';
+import { recipeEditor } from '../recipe-editor.ts';
+
+export function showEdit(tab: Tab, entry: Entry): void {
+  const { account } = entry;
+  const password = secretOf(account, 'password');
+  const service = input(account.service, { required: true, 'data-focus': true });
+  const username = input(account.username);
+  const [sites, frames] = [linesBox(account.sites), linesBox(account.frames)];
+  const recipe = password && !password.stored ? recipeEditor(password.flags) : undefined;
+
+  async function save(): Promise<void> {
+    const edited = {
+      ...(service.value !== account.service && { service: service.value }),
+      ...(username.value !== account.username && { username: username.value }),
+      ...(sites.value !== sites.defaultValue && { sites: wordsIn(sites) }),
+      ...(frames.value !== frames.defaultValue && { frames: wordsIn(frames) }),
+      ...(recipe && recipe.flags() !== password?.flags && { flags: recipe.flags() }),
+    };
+    if (Object.keys(edited).length === 0) return say('Nothing has changed.', 'warning');
+    if (!(await changeAccount(tab, entry, { action: 'edit', ...edited }, 'Save changes'))) return;
+    leave(view);
+    say('Saved.');
+  }
+
+  const body = [
+    field('Service', service),
+    field('Username', username),
+    field('Sites', sites, 'One a line. Their subdomains match too.'),
+    account.frames.length > 0 && field('Trusted frames of other sites', frames),
+    recipe && h('details', {}, h('summary', {}, 'Recipe (a change makes a new password)'), recipe.element),
+  ];
+  const view = { element: screen('Edit account', body, [submitButton('Save')], save) };
+  show(view);
+}
+
+function linesBox(lines: string[]): HTMLTextAreaElement {
+  return h('textarea', { rows: Math.min(Math.max(lines.length, 2), 5), spellcheck: 'false' }, lines.join('\n'));
+}
+
+function wordsIn(box: HTMLTextAreaElement): string[] {
+  return box.value.split(/[\s,]+/).filter(Boolean);
+}

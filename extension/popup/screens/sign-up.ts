@@ -1,0 +1,66 @@
+import { PgenError } from '../../../core/errors.ts';
+import type { NativeResult, Salt } from '../../../core/native-protocol.ts';
+import type { Outcome } from '../../protocol.ts';
+import { attempt } from '../attempt.ts';
+import { ask } from '../background.ts';
+import { field, input, screen, select, submitButton } from '../components.ts';
+import { h } from '../dom.ts';
+import { fillPage } from '../fill-flow.ts';
+import { originOf, type Tab } from '../model.ts';
+import { leave, say, show } from '../navigation.ts';
+import { recipeEditor } from '../recipe-editor.ts';
+import { askSalt } from './salt.ts';
+
+const SALTS: [string, string][] = [
+  ['none', 'None'],
+  ['passphrase', 'Passphrase'],
+  ['file', 'Salt file'],
+];
+
+/** The form for a new account, begun from what the page's form holds and asks for. */
+export async function showSignUp(tab: Tab, profiles: NativeResult<'search'>['profiles']): Promise<void> {
+  const { page } = tab;
+  const { signup, login } = await tab.forms;
+  const suggestion = await attempt(() => ask('suggest', { ...originOf(tab), page: signup?.rules ?? {} }));
+  if (!suggestion) return;
+  const service = input(tab.service, { required: true, 'data-focus': !page });
+  const username = input(signup?.username || login?.username || '', { 'data-focus': Boolean(page) });
+  const profile = select(profiles.map(({ id, name }) => [id, name]));
+  const factor = select(SALTS, suggestion.salt);
+  const recipe = recipeEditor(suggestion.flags);
+
+  async function chooseSalt(): Promise<{ salt?: Salt } | undefined> {
+    if (factor.value === 'none' || (factor.value === 'file' && suggestion?.salt === 'file')) return {};
+    const salt = await askSalt(factor.value === 'file' ? 'file' : 'passphrase', true);
+    return salt && { salt };
+  }
+
+  async function save(): Promise<void> {
+    const salted = await chooseSalt();
+    if (!salted) return;
+    const names = { service: service.value, username: username.value };
+    const details = { ...names, flags: recipe.flags(), ...salted, ...(profiles.length > 1 && { profile: profile.value }) };
+    if (page) {
+      const outcome = await attempt(async () => {
+        const reply = await ask('signUp', { ...details, page });
+        if (reply.ending.kind === 'failed' && !reply.saved) throw new PgenError(reply.ending.code, reply.ending.message);
+        return reply;
+      });
+      if (!outcome?.saved) return;
+      const saving = { send: async (): Promise<Outcome> => outcome, saved: () => leave(view) };
+      return fillPage(page, { account: outcome.saved, ...salted }, { purpose: 'signup' }, saving);
+    }
+    if (!(await attempt(() => ask('create', details)))) return;
+    leave(view);
+    say('Saved.');
+  }
+
+  const body = [
+    field('Service', service),
+    field('Username', username),
+    recipe.element,
+    h('div', { class: 'columns' }, field('Second factor', factor), profiles.length > 1 && field('Profile', profile)),
+  ];
+  const view = { element: screen('New account', body, [submitButton(page ? 'Save and fill' : 'Save')], save) };
+  show(view);
+}

@@ -1,0 +1,50 @@
+// Builds the extension for one browser: `vite build --mode chrome` or `--mode firefox`.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { crx, type ManifestV3Export } from '@crxjs/vite-plugin';
+import { zipSync } from 'fflate';
+import { defineConfig, type Plugin } from 'vite';
+import { FIREFOX_EXTENSION_ID } from './core/native-protocol.ts';
+import manifest from './manifest.json' with { type: 'json' };
+
+function firefoxManifest(): object {
+  const { key: _key, minimum_chrome_version: _version, background, ...common } = manifest;
+  const gecko = {
+    id: FIREFOX_EXTENSION_ID,
+    strict_min_version: '140.0',
+    data_collection_permissions: { required: ['none'] },
+  };
+  return { ...common, background: { scripts: [background.service_worker] }, browser_specific_settings: { gecko } };
+}
+
+/** Takes out the web-accessible resources that crxjs adds, by which any site could detect PGen, and zips the result. */
+function pack(folder: string, zip: string): Plugin {
+  return {
+    name: 'pgen-pack',
+    closeBundle(): void {
+      const path = join(folder, 'manifest.json');
+      const { web_accessible_resources: _, ...built } = JSON.parse(readFileSync(path, 'utf8'));
+      writeFileSync(path, `${JSON.stringify(built, null, 2)}\n`);
+      const files = readdirSync(folder, { recursive: true, withFileTypes: true })
+        .filter((entry) => entry.isFile())
+        .map((entry) => join(entry.parentPath, entry.name))
+        .sort();
+      const entries = Object.fromEntries(files.map((file) => [relative(folder, file), readFileSync(file)]));
+      writeFileSync(zip, zipSync(entries, { mtime: '2000-01-01T00:00' }));
+    },
+  };
+}
+
+export default defineConfig(({ mode }) => {
+  const browser = mode === 'firefox' ? 'firefox' : 'chrome';
+  const outDir = `dist/${browser}`;
+  return {
+    logLevel: 'warn',
+    publicDir: false,
+    plugins: [
+      crx({ manifest: (browser === 'firefox' ? firefoxManifest() : manifest) as ManifestV3Export, browser }),
+      pack(outDir, `dist/pgen-${browser}.zip`),
+    ],
+    build: { outDir, target: ['chrome127', 'firefox140'], assetsInlineLimit: 0, modulePreload: { polyfill: false } },
+  };
+});

@@ -1,5 +1,5 @@
 // Builds the extension for one browser: `vite build --mode chrome` or `--mode firefox`.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { crx, type ManifestV3Export } from '@crxjs/vite-plugin';
 import { zipSync } from 'fflate';
@@ -19,9 +19,16 @@ function firefoxManifest(): object {
 
 /** Takes out the web-accessible resources that crxjs adds, by which any site could detect PGen, and zips the result. */
 function pack(folder: string, zip: string): Plugin {
+  let unused: string[] = [];
   return {
     name: 'pgen-pack',
+    writeBundle(_options, bundle): void {
+      // crxjs also leaves the fill script behind as a module, which nothing loads.
+      const chunks = Object.values(bundle).filter((file) => file.type === 'chunk');
+      unused = chunks.filter((chunk) => chunk.facadeModuleId?.includes('/fill/')).map((chunk) => chunk.fileName);
+    },
     closeBundle(): void {
+      for (const file of unused) rmSync(join(folder, file));
       const path = join(folder, 'manifest.json');
       const { web_accessible_resources: _, ...built } = JSON.parse(readFileSync(path, 'utf8'));
       writeFileSync(path, `${JSON.stringify(built, null, 2)}\n`);

@@ -53,7 +53,9 @@ export function rotate({ revision, action, flags, ...rest }: PopupParams<'rotate
 }
 
 /** Runs a flow to its outcome, which tells of what was saved even if a later step failed. */
-async function settle(flow: (noteSaved: (reply: { account: Summary }) => Summary) => Promise<Ending>): Promise<Outcome> {
+async function settle(
+  flow: (noteSaved: (reply: { account: Summary }) => Summary) => Promise<Ending>,
+): Promise<Outcome> {
   let saved: Summary | undefined;
   const ending = await flow(({ account }) => {
     saved = account;

@@ -28,7 +28,11 @@ export function accountList(search: HTMLInputElement, { choose, open }: Actions)
   let index = 0;
 
   function rowOf(account: Summary, labelProfile: boolean): HTMLElement {
-    const names = identity(account, secretOf(account, 'password')?.stored && 'stored', labelProfile && account.profileName);
+    const names = identity(
+      account,
+      secretOf(account, 'password')?.stored && 'stored',
+      labelProfile && account.profileName,
+    );
     const details = iconButton('next', `Details of ${account.username} at ${account.service}`, () => open(account));
     const row = h(
       'div',

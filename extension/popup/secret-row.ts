@@ -12,7 +12,9 @@ const NAMES = new Map([['otp', 'one-time code']]);
 
 export function usernameRow(entry: Entry): HTMLElement {
   const value = h('bdi', { class: 'value' }, entry.account.username);
-  return row('username', value, [iconButton('copy', 'Copy username', () => copy(entry, 'username', { username: true }))]);
+  return row('username', value, [
+    iconButton('copy', 'Copy username', () => copy(entry, 'username', { username: true })),
+  ]);
 }
 
 export function secretRow({ page }: Tab, entry: Entry, { field, stored }: Secret): HTMLElement {

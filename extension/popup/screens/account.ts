@@ -35,14 +35,21 @@ export function accountView(tab: Tab, entry: Entry): View {
 function removedScreen({ account }: Entry, changer: Changer): HTMLElement {
   const later = h('p', {}, 'The account is removed. You can bring it back now, or later with "pgen undo".');
   const undo = button('Undo', changer({ action: 'undo' }, 'Undo', 'The account is back.'), 'primary', 'undo');
-  return screen('Removed', [hero('remove', 'plain', later), h('div', { class: 'card padded' }, identity(account))], [undo]);
+  return screen(
+    'Removed',
+    [hero('remove', 'plain', later), h('div', { class: 'card padded' }, identity(account))],
+    [undo],
+  );
 }
 
 function liveScreen(tab: Tab, entry: Entry, changer: Changer): HTMLElement {
   const { account } = entry;
   const { page } = tab;
   const password = secretOf(account, 'password');
-  const secrets = [account.username !== '' && usernameRow(entry), ...account.secrets.map((each) => secretRow(tab, entry, each))];
+  const secrets = [
+    account.username !== '' && usernameRow(entry),
+    ...account.secrets.map((each) => secretRow(tab, entry, each)),
+  ];
   const menu = h('div', { class: 'card' }, ...menuItems(tab, entry, changer));
   const fill = page && password && button('Fill', () => fillPage(page, entry, { purpose: 'login' }), 'primary', 'fill');
   fill?.setAttribute('data-focus', '');

@@ -41,8 +41,14 @@ export function accountsView(tab: Tab, first: Listing): View {
     list.render(groupsOf(tab, accounts, text), profiles.length > 1, keep);
     setChildren(above, ...notices.map(note));
     const cut = `Showing ${accounts.length} of ${total.toLocaleString('en')}. Type to narrow the list.`;
-    setChildren(below, total === 0 ? emptyState(tab, text, signUp) : total > accounts.length && h('p', { class: 'more' }, cut));
-    setChildren(hint, ...(total > 0 ? [h('kbd', {}, 'Enter'), tab.page ? 'fill' : 'open', h('kbd', {}, '→'), 'details'] : []));
+    setChildren(
+      below,
+      total === 0 ? emptyState(tab, text, signUp) : total > accounts.length && h('p', { class: 'more' }, cut),
+    );
+    setChildren(
+      hint,
+      ...(total > 0 ? [h('kbd', {}, 'Enter'), tab.page ? 'fill' : 'open', h('kbd', {}, '→'), 'details'] : []),
+    );
   }
 
   function load(keep?: string): void {

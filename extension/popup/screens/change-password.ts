@@ -20,7 +20,8 @@ export async function showChangePassword(tab: Tab, entry: Entry): Promise<void> 
   if (!password) return say('This account has no password to change.', 'warning');
   // Only the user knows which password the site holds, and a guess could lose track of it.
   const made = new Date(password.made.slice(0, 24));
-  const unsure = password.hasPrevious && (Date.now() - made.getTime() < DAY_MS || entry.account.lastChange === 'rotate');
+  const unsure =
+    password.hasPrevious && (Date.now() - made.getTime() < DAY_MS || entry.account.lastChange === 'rotate');
   const step = unsure ? await askStep(tab, entry, made) : 'rotate';
   if (step === 'rotate' || step === 'retry') await showRecipe(tab, entry, step);
   else if (step === 'undo') say((await changeAccount(tab, entry, { action: 'undo' }, 'Undo')) ? 'Undone.' : undefined);
@@ -60,7 +61,10 @@ async function showRecipe(tab: Tab, entry: Entry, action: 'rotate' | 'retry'): P
   if (!password || !suggested) return;
   const kept = action === 'retry' ? password.flags : await underRules(password.flags, suggested.flags);
   const recipe = recipeEditor(password.stored ? suggested.flags : kept);
-  const change = (): { action: typeof action; flags?: RecipeFlags } => ({ action, ...((password.stored || recipe.flags() !== password.flags) && { flags: recipe.flags() }) });
+  const change = (): { action: typeof action; flags?: RecipeFlags } => ({
+    action,
+    ...((password.stored || recipe.flags() !== password.flags) && { flags: recipe.flags() }),
+  });
 
   async function changeOnly(): Promise<void> {
     if (!(await changeAccount(tab, entry, change(), 'Change password'))) return;
@@ -70,10 +74,16 @@ async function showRecipe(tab: Tab, entry: Entry, action: 'rotate' | 'retry'): P
 
   function changeAndFill(): Promise<void> {
     if (!page) return changeOnly();
-    return fillPage(page, entry, { purpose: 'change' }, {
-      send: (confirmed) => ask('rotate', { page, ...accountOf(entry), revision: entry.account.revision, ...change(), ...confirmed }),
-      saved: () => leave(view),
-    });
+    return fillPage(
+      page,
+      entry,
+      { purpose: 'change' },
+      {
+        send: (confirmed) =>
+          ask('rotate', { page, ...accountOf(entry), revision: entry.account.revision, ...change(), ...confirmed }),
+        saved: () => leave(view),
+      },
+    );
   }
 
   const text = {
@@ -84,6 +94,8 @@ async function showRecipe(tab: Tab, entry: Entry, action: 'rotate' | 'retry'): P
   submit.dataset.focus = '';
   const body = [h('div', { class: 'card padded' }, identity(entry.account)), h('p', {}, text[action]), recipe.element];
   const footer = [page && button('Change only', changeOnly), submit];
-  const view = { element: screen(action === 'retry' ? 'Try another password' : 'Change password', body, footer, changeAndFill) };
+  const view = {
+    element: screen(action === 'retry' ? 'Try another password' : 'Change password', body, footer, changeAndFill),
+  };
   show(view);
 }

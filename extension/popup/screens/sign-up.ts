@@ -39,11 +39,17 @@ export async function showSignUp(tab: Tab, profiles: NativeResult<'search'>['pro
     const salted = await chooseSalt();
     if (!salted) return;
     const names = { service: service.value, username: username.value };
-    const details = { ...names, flags: recipe.flags(), ...salted, ...(profiles.length > 1 && { profile: profile.value }) };
+    const details = {
+      ...names,
+      flags: recipe.flags(),
+      ...salted,
+      ...(profiles.length > 1 && { profile: profile.value }),
+    };
     if (page) {
       const outcome = await attempt(async () => {
         const reply = await ask('signUp', { ...details, page });
-        if (reply.ending.kind === 'failed' && !reply.saved) throw new PgenError(reply.ending.code, reply.ending.message);
+        if (reply.ending.kind === 'failed' && !reply.saved)
+          throw new PgenError(reply.ending.code, reply.ending.message);
         return reply;
       });
       if (!outcome?.saved) return;

@@ -1,7 +1,7 @@
 // What one input is for, judged by itself.
 import { labelOf, nameOf } from './labels.ts';
 import { attributes } from './tree.ts';
-import { type Sight, sightOf } from './visibility.ts';
+import { isUnpainted, type Sight, sightOf } from './visibility.ts';
 import { CODE, EMAIL, FOREIGN, ONE_TIME, PASSWORD, plain, RECOVER, SEARCH, USER } from './words.ts';
 
 /**
@@ -77,14 +77,16 @@ function kindOf(input: HTMLInputElement, label: string, name: string, autocomple
 export function readField(input: HTMLInputElement, labels: Element[]): Field {
   const [label, name] = [labelOf(input, labels), nameOf(input)];
   const autocomplete = attributes(input, 'autocomplete').toLowerCase();
+  const kind = kindOf(input, label, name, autocomplete);
   return {
     input,
     labels,
-    kind: kindOf(input, label, name, autocomplete),
-    sight: sightOf(input),
+    kind,
+    // Code boxes are often left unpainted over a drawing of their digits.
+    sight: kind !== 'code' && isUnpainted(input) ? 'hidden' : sightOf(input),
     label,
     words: `${label} ${name}`.trim(),
     autocomplete,
-    shunned: input.tabIndex < 0 || input.getAttribute('aria-hidden') === 'true',
+    shunned: input.tabIndex < 0 || input.closest('[aria-hidden=true]') !== null,
   };
 }

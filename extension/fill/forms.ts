@@ -1,7 +1,7 @@
 // How well each form of the page serves each purpose.
 import type { Purpose, Role } from './contract.ts';
 import type { Field } from './fields.ts';
-import { findGroups, type Group } from './groups.ts';
+import { DIALOG, findGroups, type Group } from './groups.ts';
 import { type Intent, intentOf, isInDialog } from './intent.ts';
 import { best, codeBoxesOf, likeness, type Passwords, passwordsOf, usernameOf } from './roles.ts';
 import { activeElement } from './tree.ts';
@@ -98,6 +98,20 @@ function changeScore(reading: Reading): number {
   return renews && (resets || (!username && novelty(reading) > 0 && !intent.signup)) ? CLEAR + 4 : 0;
 }
 
+/** A score, adjusted for where the form is and whether the user is in it. */
+function placed(score: number, { group: { fields }, focused }: Reading): number {
+  const all = (test: (field: Field) => boolean): boolean => fields.every(test);
+  if (all(({ sight }) => sight === 'behind') || all(({ input }) => input.matches(':disabled'))) return score / 2;
+  return (
+    score +
+    (focused ? FOCUS_BONUS : 0) +
+    (score >= STEP && all(({ input }) => isInDialog(input)) ? DIALOG_BONUS : 0) +
+    (all(({ input }) => input.closest(DIALOG) !== null) ? 2 : 0) +
+    (all(({ sight }) => sight !== 'clear') ? 0 : 3) -
+    (all(({ input }) => input.readOnly) ? 8 : 0)
+  );
+}
+
 function formsOf(reading: Reading): Form[] {
   const { group, lone, current, fresh } = reading;
   const list = (field: Field | undefined): Field[] => (field ? [field] : []);
@@ -116,16 +130,9 @@ function formsOf(reading: Reading): Form[] {
     ['change', changeScore(reading), { username: named, password: list(current), newPassword }],
     ['code', codeScore, { code }],
   ];
-  const sights = group.fields.map(({ sight }) => sight);
-  const exposed = !sights.every((sight) => sight === 'behind');
-  const inDialog = (): boolean => exposed && group.fields.some(({ input }) => isInDialog(input));
   return readings
     .filter(([, score]) => score > 0)
-    .map(([purpose, score, fields]) => {
-      const place = sights.includes('clear') ? 3 : exposed ? 0 : -score / 2;
-      const bonus = (reading.focused && exposed ? FOCUS_BONUS : 0) + (score >= STEP && inDialog() ? DIALOG_BONUS : 0);
-      return { purpose, score: score + place + bonus, group, fields };
-    });
+    .map(([purpose, score, fields]) => ({ purpose, score: placed(score, reading), group, fields }));
 }
 
 function read(group: Group, wanted: string): Reading {

@@ -63,6 +63,7 @@ export function intentOf(group: Group): Intent {
   const prose = small ? plain(container.textContent ?? '') : '';
   const errand =
     weigh(NEWSLETTER, ERRAND, SEARCH) +
+    (group.fields.some(({ label }) => ERRAND.test(label)) ? 2 : 0) +
     (NEWSLETTER.test(`${prose} ${heading}`) ? 5 : 0) +
     (small && container.querySelector('textarea:not([name*=captcha])') ? 3 : 0) +
     (line.some((at) => at.matches('footer, [role=contentinfo]')) ? 2 : 0);

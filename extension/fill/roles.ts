@@ -74,7 +74,10 @@ function passwordBoxes({ fields }: Group): Field[] {
   });
   const real = preferring(boxes, (field) => !field.shunned);
   const named = ({ label, words }: Field): boolean => PASSWORD.test(label || words);
-  return preferring(real, (field) => named(field) || !(CODE.test(field.words) || /secret|birth/.test(field.words)));
+  const namedOtherwise = (field: Field): boolean =>
+    CODE.test(field.words) ||
+    (real.some(named) && field.label !== '' && !PASSWORD.test(field.words) && !tellsAge(field));
+  return preferring(real, (field) => named(field) || !namedOtherwise(field));
 }
 
 export function passwordsOf(group: Group, intent: Intent): Passwords {

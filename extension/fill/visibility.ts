@@ -68,6 +68,13 @@ export function isRendered(element: Element): boolean {
   return element.checkVisibility({ visibilityProperty: true, checkVisibilityCSS: true });
 }
 
+/** Whether an element's text, background and border are all transparent. */
+export function isUnpainted(element: Element): boolean {
+  const { color, backgroundColor, borderBottomColor, borderBottomWidth } = getComputedStyle(element);
+  const paints = [color, backgroundColor, ...(borderBottomWidth === '0px' ? [] : [borderBottomColor])];
+  return paints.every((paint) => /^rgba\(.*, 0\)$/.test(paint));
+}
+
 /** How well the user can see an element. In a frame, the frame must be visible too, where that can be read. */
 export function sightOf(element: Element): Sight {
   const view = element.ownerDocument.defaultView;

@@ -71,7 +71,7 @@ export const CODE = anyOf('code>, <c[oó]di(go|ce), <kod, <pin>, token, <tan>, <
 /** Boxes, masked or not, that never take a username, a password or a one-time code. */
 export const FOREIGN = anyOf(`captcha, капча, картинк, 画像, 图形, 圖形, (in|from) the (image|picture), <cv[vc], <csc>,
   expir[ya], <hint, <answer, question, memorable, maiden, honey ?pot, leave (this |it )?(field )?(blank|empty),
-  do not fill, (api|secret|access|license|private) ?key, client secret, coupon, promo, voucher, discount, gift ?c,
+  do not fill, (api|secret|access|license|private) ?key, client secret, (api|access) ?token, coupon, promo, voucher, discount, gift ?c,
   (zip|postal|post|area|country|invite|invitation|referral) ?code, sicherheitsfrage, gutschein`);
 
 export const SEARCH =

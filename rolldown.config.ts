@@ -11,6 +11,7 @@ function programs(input: Record<string, string>, output: RolldownOptions['output
 }
 
 export default defineConfig([
+  programs({ 'pgen-server': 'server/main.ts' }, { codeSplitting: false }),
   programs({ pgen: 'cli/main.ts' }, { chunkFileNames: 'pgen/[name].cjs' }),
   programs({ 'pgen-host': 'native-host/main.ts' }, { chunkFileNames: 'pgen-host/[name].cjs' }),
 ]);

@@ -1,0 +1,29 @@
+import { statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { isAbsolute, join, resolve } from 'node:path';
+import { PgenError } from '../../core/errors.ts';
+import { touching } from '../../io/files.ts';
+import type { Options } from './options.ts';
+
+/** The data folder that a command means. By default it is the local server's. */
+export function dataFolder(options: Options): string {
+  const given = options.value('data');
+  if (given === '') throw new PgenError('usage', '--data is empty. Name a folder.');
+  const base = process.env.XDG_DATA_HOME ?? '';
+  return resolve(given ?? join(isAbsolute(base) ? base : join(homedir(), '.local/share'), 'pgen/server'));
+}
+
+/** Root becomes the folder's owner for good, so that the server can use what is written, and no link in it misleads root. */
+export function enterData(options: Options, { mustExist = false } = {}): string {
+  const folder = dataFolder(options);
+  const stats = touching('read', folder, () => statSync(folder, { throwIfNoEntry: false }));
+  if (stats ? !stats.isDirectory() : mustExist) {
+    throw new PgenError('not-found', `${folder} is not a data folder. Name the server's with --data.`);
+  }
+  if (stats && stats.uid !== 0 && process.getuid?.() === 0) {
+    process.setgroups?.([]);
+    process.setgid?.(stats.gid);
+    process.setuid?.(stats.uid);
+  }
+  return folder;
+}

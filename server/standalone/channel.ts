@@ -1,0 +1,62 @@
+// One session channel of the standalone server. Whatever has no listener here, ssh2 refuses: SFTP, X11, the agent.
+import { type Readable, Writable } from 'node:stream';
+import type { Session as Requests, ServerChannel } from 'ssh2';
+import { PgenError } from '../../core/errors.ts';
+import { type Session, serveSession } from '../session.ts';
+import { SERVER_LIMITS } from './limits.ts';
+
+/** Serves the one command or shell that a channel may start. `started` is given its input. */
+export function serveChannel(
+  requests: Requests,
+  login: Pick<Session, 'data' | 'fingerprint' | 'checkAuthorized'>,
+  started: (input: Readable) => void,
+): void {
+  const variables = new Map<string, string>();
+  let overflowed = false;
+  let terminal = false;
+
+  const checkAuthorized = (): void => {
+    login.checkAuthorized();
+    if (!overflowed) return;
+    throw new PgenError(
+      'limit',
+      `A session takes at most ${SERVER_LIMITS.variables} variables of ${SERVER_LIMITS.variableBytes} bytes each. Send less.`,
+    );
+  };
+
+  const serve = async (channel: ServerChannel | undefined, command: string | undefined): Promise<void> => {
+    if (!channel) return;
+    for (const stream of [channel, channel.stderr]) stream.on('error', () => {});
+    // ssh2 would loop for ever, cutting a reply into packets of no bytes.
+    if ((channel.outgoing as { packetSize: number }).packetSize === 0) return channel.close();
+    started(channel);
+    const output = terminal ? forTerminal(channel) : channel;
+    const errors = terminal ? output : channel.stderr;
+    channel.exit(await serveSession({ ...login, checkAuthorized, command, variables, input: channel, output, errors }));
+    channel.resume().end();
+  };
+
+  requests
+    .on('env', (accept, reject, { key, val }) => {
+      if (!key.startsWith('PGEN_')) return reject?.();
+      overflowed ||=
+        variables.size >= SERVER_LIMITS.variables || Buffer.byteLength(key + val) > SERVER_LIMITS.variableBytes;
+      if (!overflowed) variables.set(key, val);
+      accept?.();
+    })
+    .on('pty', (accept) => {
+      terminal = true;
+      accept?.();
+    })
+    .on('shell', (accept) => serve(accept(), undefined))
+    .on('exec', (accept, _reject, { command }) => serve(accept(), command));
+}
+
+/** No real terminal is made, so its one effect on output is copied: lines end in CR LF. */
+function forTerminal(channel: ServerChannel): Writable {
+  const stream = new Writable({
+    write: (chunk, _encoding, done) => void channel.write(String(chunk).replaceAll('\n', '\r\n'), () => done()),
+  });
+  channel.once('close', () => stream.destroy());
+  return stream;
+}

@@ -1,4 +1,5 @@
 import { defineConfig, type RolldownOptions } from 'rolldown';
+import { NODE } from './server/openssh/layout.ts';
 
 /** CommonJS starts faster than ES modules, and ssh2 needs it. Its optional native parts stay out. */
 function programs(input: Record<string, string>, output: RolldownOptions['output']): RolldownOptions {
@@ -12,6 +13,7 @@ function programs(input: Record<string, string>, output: RolldownOptions['output
 
 export default defineConfig([
   programs({ 'pgen-server': 'server/main.ts' }, { codeSplitting: false }),
+  programs({ 'pgen-shell': 'server/openssh/shell.ts' }, { codeSplitting: false, postBanner: `#!${NODE}` }),
   programs({ pgen: 'cli/main.ts' }, { chunkFileNames: 'pgen/[name].cjs' }),
   programs({ 'pgen-host': 'native-host/main.ts' }, { chunkFileNames: 'pgen-host/[name].cjs' }),
 ]);

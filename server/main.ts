@@ -3,6 +3,7 @@ import { PgenError } from '../core/errors.ts';
 import { Arguments, type Flag } from '../io/arguments.ts';
 import { printLines, reportError } from '../io/output.ts';
 import { version } from '../package.json';
+import { install, uninstall } from './admin/install.ts';
 import { addKey, authorize, profiles, revoke } from './admin/keys.ts';
 import { FLAGS, type FlagName, type Options } from './admin/options.ts';
 import { hostKey, serve } from './admin/serve.ts';
@@ -22,6 +23,14 @@ const COMMANDS = new Map<string, Command>([
   ['host-key', { flags: ['json'], help: 'print the fingerprint for "pgen init --host-key"', run: hostKey }],
   ['profiles', { flags: ['json'], help: 'list the profiles and their keys', run: profiles }],
   ['add-key', { words: ['PROFILE', 'KEY.pub'], help: 'authorize a key and make it an owner', run: addKey }],
+  [
+    'install',
+    { flags: ['root', 'user', 'sshd-config', 'dry-run'], help: 'serve through OpenSSH, in a chroot', run: install },
+  ],
+  [
+    'uninstall',
+    { flags: ['root', 'dry-run', 'delete-data', 'yes'], help: 'undo install; the data stays', run: uninstall },
+  ],
 ]);
 
 function help(): string[] {

@@ -1,9 +1,13 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
 import { PgenError } from '../../core/errors.ts';
 import { touching } from '../../io/files.ts';
+import { warn } from '../../io/output.ts';
+import { DATA, RECORD } from '../openssh/layout.ts';
 import type { Options } from './options.ts';
+
+export const DEFAULT_ROOT = '/var/lib/pgen';
 
 /** The data folder that a command means. By default it is the local server's. */
 export function dataFolder(options: Options): string {
@@ -16,6 +20,9 @@ export function dataFolder(options: Options): string {
 /** Root becomes the folder's owner for good, so that the server can use what is written, and no link in it misleads root. */
 export function enterData(options: Options, { mustExist = false } = {}): string {
   const folder = dataFolder(options);
+  if (!options.has('data') && existsSync(join(DEFAULT_ROOT, RECORD))) {
+    warn(`Using ${folder}. For the server behind OpenSSH, add --data ${join(DEFAULT_ROOT, DATA)}.`);
+  }
   const stats = touching('read', folder, () => statSync(folder, { throwIfNoEntry: false }));
   if (stats ? !stats.isDirectory() : mustExist) {
     throw new PgenError('not-found', `${folder} is not a data folder. Name the server's with --data.`);

@@ -1,9 +1,13 @@
+import { dirname, join } from 'node:path';
 import { PgenError } from '../../core/errors.ts';
 import { fingerprintOf } from '../../core/ssh-key.ts';
 import { note, printJson, printLines } from '../../io/output.ts';
+import { installationIn } from '../openssh/chroot.ts';
+import { DATA } from '../openssh/layout.ts';
+import { sshdHostKey } from '../openssh/sshd-config.ts';
 import { hostKeyIn } from '../standalone/host-key.ts';
 import { StandaloneServer } from '../standalone/server.ts';
-import { enterData } from './data.ts';
+import { dataFolder, enterData } from './data.ts';
 import type { Options } from './options.ts';
 
 export async function serve(options: Options): Promise<void> {
@@ -16,8 +20,11 @@ export async function serve(options: Options): Promise<void> {
   note(`Listening on ${host}:${bound} with host key ${standaloneFingerprint(folder)} and the data in ${folder}.`);
 }
 
+/** For the data in a chroot, the host key that clients meet is sshd's. */
 export function hostKey(options: Options): void {
-  const fingerprint = standaloneFingerprint(enterData(options));
+  const root = dirname(dataFolder(options));
+  const installed = join(root, DATA) === dataFolder(options) ? installationIn(root) : undefined;
+  const fingerprint = installed ? sshdHostKey(installed.sshdConfig) : standaloneFingerprint(enterData(options));
   if (options.has('json')) printJson({ fingerprint });
   else printLines([fingerprint]);
 }

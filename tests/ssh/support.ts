@@ -1,11 +1,13 @@
 // What the SSH tests share: stock ssh, and a connection made by the client's own transports.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { vi } from 'vitest';
+import { describe, vi } from 'vitest';
 import { Agent } from '../../client/agent.ts';
 import { credentialIn } from '../../client/credential.ts';
 import { connectRemote, trustServer } from '../../client/transports/remote.ts';
-import { atEnd, run } from '../support/home.ts';
+import { atEnd, PGEN_SERVER, run, tempDir } from '../support/home.ts';
+import { startServer } from '../support/server.ts';
+import { NO_SSHD, startSshd } from '../support/sshd.ts';
 
 /** The flags that keep real ssh to `home`'s files and agent. */
 export function sshFlags(home, server) {
@@ -48,4 +50,22 @@ export async function connector(home, server, transport = 'ssh2') {
 /** Changes settings in `home`'s config.json. */
 export function configure(home, settings) {
   writeFileSync(home.config, JSON.stringify({ ...JSON.parse(readFileSync(home.config, 'utf8')), ...settings }));
+}
+
+/** Describes the same behaviour of both servers. `body` is given the function that starts one. */
+export function onBothServers(body) {
+  describe('the standalone server', () => body(startServer, 'standalone'));
+  withSshd('sshd with the chroot', () => body(startSshd, 'sshd'));
+}
+
+export function withSshd(name, body) {
+  describe.skipIf(NO_SSHD)(NO_SSHD ? `${name} (skipped: ${NO_SSHD})` : name, body);
+}
+
+/** Runs pgen-server, whatever comes of it. */
+export function pgenServer(args, options = {}) {
+  return run(process.execPath, [PGEN_SERVER, ...args], {
+    env: { PATH: process.env.PATH, HOME: tempDir() },
+    ...options,
+  });
 }

@@ -65,9 +65,10 @@ export class Agent {
       const finish = (outcome: Buffer | PgenError): void => {
         clearTimeout(timer);
         socket.off('data', onData).off('close', onClose);
-        if (!(outcome instanceof PgenError)) return resolve(outcome);
-        socket.destroy();
-        reject(outcome);
+        if (outcome instanceof PgenError) {
+          socket.destroy();
+          reject(outcome);
+        } else resolve(outcome);
       };
       const onClose = (): void =>
         finish(

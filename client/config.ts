@@ -1,7 +1,7 @@
 // config.json: the pinned key, the pinned profiles with their servers, and the user's settings.
 import * as v from 'valibot';
 import { PgenError } from '../core/errors.ts';
-import { Fingerprint, Identity } from '../core/protocol.ts';
+import { Fingerprint, Identity, PERSONAL } from '../core/protocol.ts';
 import { RecipeFlags } from '../core/recipe-flags.ts';
 import { readJsonFile, writeJsonFile } from '../io/json-file.ts';
 import { configPath } from './paths.ts';
@@ -26,6 +26,7 @@ const Config = v.strictObject({
   profiles: v.tupleWithRest([Pin], Pin),
   agent: maybe(v.string()),
   transport: maybe(v.picklist(['auto', 'ssh2', 'ssh'])),
+  clipboardSeconds: maybe(v.pipe(v.number(), v.minValue(1), v.maxValue(3600))),
   /** For new accounts. */
   defaults: maybe(
     v.strictObject({ ...RecipeFlags.entries, saltFile: maybe(v.string()), passphrase: maybe(v.boolean()) }),
@@ -51,13 +52,18 @@ export function writeConfig(config: Config): void {
   writeJsonFile(configPath('config.json'), config);
 }
 
-/** Pins a profile, and the key that uses it. Every other pin and setting stays. */
-export function savePin(key: string, pin: Pin, asDefault: boolean): void {
-  const config = readConfig();
-  const others = config?.profiles.filter(({ id }) => id !== pin.id) ?? [];
-  const [first, ...rest] = others;
-  const leads = asDefault || !first || config?.profiles[0].id === pin.id;
-  writeConfig({ format: 1, ...config, key, profiles: leads ? [pin, ...others] : [first, ...rest, pin] });
+/**
+ * Pins a profile. A personal profile that stops being the default is unpinned: it has been left behind.
+ * Every other pin and setting stays. `key` becomes the pinned key, where one is given.
+ */
+export function savePin(pin: Pin, asDefault: boolean, key?: string): void {
+  const old = key === undefined ? requireConfig() : (readConfig() ?? { format: 1 as const, key, profiles: [pin] });
+  const [first = pin, ...rest] = old.profiles;
+  const others = rest.filter(({ id }) => id !== pin.id);
+  const displaced = first.id === pin.id || first.name === PERSONAL ? [] : [first];
+  const leads = asDefault || first.id === pin.id;
+  const config: Config = { ...old, key: key ?? old.key, profiles: leads ? [pin, ...displaced, ...others] : [first, ...others, pin] };
+  writeConfig(config);
 }
 
 export function serverName(server: Server): string {

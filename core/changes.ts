@@ -1,4 +1,4 @@
-// How an account changes. Each function gives a new account; no version is ever dropped or overwritten.
+// How an account changes. Each function gives a new account; no version is dropped or overwritten.
 import { type Account, accountName, type Details, type Version, versionsOf } from './account.ts';
 import { randomId } from './bytes.ts';
 import { PgenError } from './errors.ts';
@@ -54,6 +54,16 @@ export function undoLastChange(account: Account): Account {
   }
   const restored = { ...account, ...step.before, history: account.history.slice(0, -1) };
   return markAbandoned(markAbandoned(restored, step.added, true), step.retired, false);
+}
+
+/** An account as a backup has it, in place of `present`. Versions made since then stay reachable, as abandoned ones. */
+export function restoreAccount(saved: Account, present: Account): Account {
+  const later = present.secrets.flatMap(({ field, versions }) =>
+    versions
+      .filter(({ timestamp }) => !versionsOf(saved, field).some((version) => version.timestamp === timestamp))
+      .map((version) => ({ field, version: { ...version, abandoned: true as const } })),
+  );
+  return withVersions({ ...saved, revision: present.revision }, later);
 }
 
 function withVersions(account: Account, add: NewVersion[]): Account {

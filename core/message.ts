@@ -1,6 +1,7 @@
 // What both protocols share: the envelope of a request and of a reply, and checking them.
 import * as v from 'valibot';
 import { ERROR_CODES, PgenError, toPgenError } from './errors.ts';
+import { tryJson } from './text.ts';
 
 export const PROTOCOL_VERSION = 1;
 
@@ -44,11 +45,9 @@ function checked<S extends v.GenericSchema>(schema: S, data: unknown, what: stri
 }
 
 export function parseMessage(json: string): unknown {
-  try {
-    return JSON.parse(json);
-  } catch {
-    throw new PgenError('bad-message', 'A message was not JSON. Check that the other end is PGen.');
-  }
+  const message = tryJson(json);
+  if (message !== undefined) return message;
+  throw new PgenError('bad-message', 'A message was not JSON. Check that the other end is PGen.');
 }
 
 /** An `id` of null means that the failure belongs to no request that could be read. */

@@ -109,6 +109,7 @@ export const SERVER_OPERATIONS = {
     params: v.object({ profile, key: Fingerprint }),
     result: v.object({ all: v.boolean(), ids: v.array(hex(32)) }),
   },
+  mend: { params: v.object({ profile, serverKey: hex(64) }), result: done },
   backup: { params: v.object({ profile }), result: v.object({ serverKey: hex(64), members: v.array(Member) }) },
 } satisfies Operations;
 

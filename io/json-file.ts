@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import * as v from 'valibot';
 import { PgenError } from '../core/errors.ts';
 import { faultyPart } from '../core/message.ts';
+import { tryJson } from '../core/text.ts';
 import { makeFolder, readIfPresent, replaceFile } from './files.ts';
 
 const Formatted = v.object({ format: v.number() });
@@ -13,15 +14,6 @@ export function checkFormat(data: unknown, known: number, path: string): void {
       'newer-format',
       `${path} has format ${data.format}, which is newer than this PGen. Upgrade PGen.`,
     );
-  }
-}
-
-/** Gives undefined for text that is not JSON. */
-export function tryJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import * as v from 'valibot';
 import { LogEntry } from '../core/protocol.ts';
 import { namesIn, readIfPresent, removeFile, touching, unless } from '../io/files.ts';
-import { tryJson } from '../io/json-file.ts';
+import { tryJson } from '../core/text.ts';
 
 const FILE_BYTES = 2 * 1024 * 1024;
 const FILES_KEPT = 8;

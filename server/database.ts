@@ -6,8 +6,8 @@ import { PgenError } from '../core/errors.ts';
 import { LIMITS } from '../core/limits.ts';
 import { Identity, SealedMember } from '../core/protocol.ts';
 import { splitSite } from '../core/service-key.ts';
-import { byCode } from '../core/text.ts';
-import { checkFormat, tryJson } from '../io/json-file.ts';
+import { byCode, tryJson } from '../core/text.ts';
+import { checkFormat } from '../io/json-file.ts';
 
 export const FORMAT = 1;
 const NEWLINE = Buffer.from('\n');

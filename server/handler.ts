@@ -8,7 +8,7 @@ import type { Database, Row } from './database.ts';
 import { find, giveShares, write } from './requests/accounts.ts';
 import { log, opened } from './requests/log.ts';
 import { addMember, publicMembers, removeMember, seal } from './requests/members.ts';
-import { backup, create, profiles, use } from './requests/profiles.ts';
+import { backup, create, mend, profiles, use } from './requests/profiles.ts';
 import { Staging } from './staging.ts';
 import { Visitor } from './visitor.ts';
 
@@ -55,6 +55,7 @@ export function createHandler(data: DataFolder, fingerprint: string): Handler {
     seal: (params) => seal(visitor, params),
     log: (params) => log(visitor, params),
     opened: (params) => opened(visitor, params),
+    mend: (params) => mend(visitor, params),
     backup: (params) => backup(visitor, params),
   };
 

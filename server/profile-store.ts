@@ -16,6 +16,7 @@ import {
   namesIn,
   readIfPresent,
   removeFile,
+  replaceFile,
   syncFolder,
   touching,
   withDraft,
@@ -90,6 +91,14 @@ export class ProfileStore {
     const expected = (this.#cached?.database ?? this.read()).header.serverKeyCheck;
     if (keyCheck(key, this.id) !== expected) throw damaged(path, "is not this profile's server key");
     return key;
+  }
+
+  /** Rewrites the server key from a backup, provided that it is the one that the database was made with. */
+  putBackServerKey(key: Buffer): void {
+    if (keyCheck(key, this.id) !== this.read().header.serverKeyCheck) {
+      throw new PgenError('conflict', 'The profile on this server has another server key than the backup. Use another server.');
+    }
+    replaceFile(join(this.folder, 'server-key'), `${key.toString('hex')}\n`);
   }
 
   /** Saves what `change` makes of the newest revision, calling it again if another writer gets in first. */

@@ -62,6 +62,13 @@ export function use(visitor: Visitor, { profile }: ServerParams<'use'>): ServerR
   return {};
 }
 
+export function mend(visitor: Visitor, { profile, serverKey }: ServerParams<'mend'>): ServerResult<'mend'> {
+  visitor.read(profile, 'owner');
+  visitor.data.profile(profile).putBackServerKey(Buffer.from(serverKey, 'hex'));
+  visitor.log(profile, [{ action: 'restore' }]);
+  return {};
+}
+
 export function backup(visitor: Visitor, { profile }: ServerParams<'backup'>): ServerResult<'backup'> {
   const database = visitor.read(profile, 'owner');
   const serverKey = visitor.serverKey(database).toString('hex');

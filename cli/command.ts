@@ -1,0 +1,14 @@
+import type { FlagName } from './flags.ts';
+import type { Invocation } from './invocation.ts';
+
+export interface Command {
+  /** One word, or two. */
+  name: string;
+  /** Those in brackets are optional. */
+  operands: string[];
+  summary: string;
+  flags: FlagName[];
+  examples: string[];
+  more?: string;
+  load(): Promise<(call: Invocation) => Promise<void> | void>;
+}

@@ -1,0 +1,37 @@
+import { expandHome } from '../../client/paths.ts';
+import * as setup from '../../client/setup/init.ts';
+import { toPgenError } from '../../core/errors.ts';
+import { note, warn } from '../../io/output.ts';
+import type { Invocation } from '../invocation.ts';
+import { askLine, askPhrase } from '../prompts.ts';
+import { announce, phraseLines, setUp } from '../setup.ts';
+import { writeBackupFile } from './backup.ts';
+
+export async function init(call: Invocation): Promise<void> {
+  const { args } = call;
+  const terminal = await call.terminal();
+  const options = { profile: args.value('profile'), plain: args.has('plain'), fresh: args.has('new'), ...(terminal && { askPhrase }) };
+  const outcome = await setUp(call, args.value('server'), (login, dialogue) => setup.init(login, options, dialogue));
+  const { created, recoveryPhrase } = outcome;
+  const json = announce(created ? 'Created' : 'Found', outcome);
+  if (recoveryPhrase) note('\nThis is its recovery phrase. Write it down, and keep it away from this machine.\n');
+  call.result({ ...json, created, recoveryPhrase }, recoveryPhrase ? phraseLines(recoveryPhrase) : []);
+  if (!created) return;
+  note(
+    recoveryPhrase
+      ? '\nThe phrase replaces a lost SSH key, not a lost server: that takes the phrase, a backup, and any salt file.'
+      : '\nThe server alone can compute these passwords. Surviving its loss takes a backup, and any salt file.',
+  );
+  const question = 'File for an automatic backup, best on another disk or in a synced folder (Enter to skip): ';
+  const file = terminal && !args.has('yes') && (await askLine(terminal, question).catch(() => ''));
+  if (file && !/^(n|no|y|yes)$/i.test(file)) {
+    await writeBackupFile(call, expandHome(file), true).catch((error) => warn(`No backup was made. ${toPgenError(error).message}`));
+  } else note('"pgen backup FILE --auto" makes a backup and keeps it fresh.');
+  note('Next: "pgen example.com" makes a first password, and "pgen browser install" connects your browser.');
+}
+
+export async function join(call: Invocation): Promise<void> {
+  const options = { plain: call.args.has('plain'), askPhrase };
+  const joined = await setUp(call, call.args.value('server'), (login, dialogue) => setup.join(login, call.operand, options, dialogue));
+  call.result(announce('Joined', joined));
+}

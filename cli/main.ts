@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+import { PgenError, toPgenError } from '../core/errors.ts';
+import { Arguments } from '../io/arguments.ts';
+import { note, print, reportError } from '../io/output.ts';
+import { version } from '../package.json';
+import type { Command } from './command.ts';
+import { COMMANDS, GET } from './commands.ts';
+import { COMMON_FLAGS, FLAGS, type FlagName } from './flags.ts';
+import { Invocation } from './invocation.ts';
+
+async function main(args: Arguments<FlagName>): Promise<void> {
+  if (args.has('version')) return print(`pgen ${version}\n`);
+  const asksHelp = args.words[0] === 'help' && args.unquoted > 0;
+  const words = args.words.slice(Number(asksHelp));
+  const group = COMMANDS.filter(({ name }) => args.unquoted > 0 && name.split(' ')[0] === words[0]);
+  const named = group.find(({ name }) => name === words[0] || name === `${words[0]} ${words[1]}`);
+  if (asksHelp || args.has('help') || words.length === 0) {
+    const { help } = await import('./help.ts');
+    if (asksHelp || args.has('help')) return print(help(named ? [named] : group));
+    note(help([]));
+    throw new PgenError('usage', 'Name a service or a command.');
+  }
+  if (group.length > 0 && !named) {
+    throw new PgenError('usage', `Use one of: ${group.map(({ name }) => `pgen ${name}`).join(', ')}.`);
+  }
+  const command = named ?? GET;
+  const operands = words.slice(named?.name.split(' ').length ?? 0);
+  checkUsage(command, operands, args.given);
+  await (await command.load())(new Invocation(args, operands));
+}
+
+function checkUsage({ name, operands, flags }: Command, given: string[], givenFlags: FlagName[]): void {
+  const see = `See "pgen ${name} --help".`;
+  const stray = givenFlags.find((flag) => !flags.includes(flag) && !COMMON_FLAGS.includes(flag));
+  if (stray) throw new PgenError('usage', `"pgen ${name}" has no flag --${stray}. ${see}`);
+  if (given.length > operands.length || given.length < operands.filter((operand) => !operand.startsWith('[')).length) {
+    throw new PgenError('usage', `"pgen ${name}" takes ${operands.join(' ') || 'flags only'}; quote a name that has spaces. ${see}`);
+  }
+}
+
+function fail(cause: unknown): void {
+  const { code, message } = toPgenError(cause);
+  if (process.argv.includes('--json')) {
+    note(JSON.stringify({ error: { code, message } }));
+    process.exit(code === 'usage' ? 2 : 1);
+  }
+  process.exit(reportError('pgen', cause));
+}
+
+process.on('uncaughtException', fail);
+Promise.resolve()
+  .then(() => main(new Arguments('pgen', FLAGS, process.argv.slice(2))))
+  .then(() => process.exit(), fail);

@@ -1,0 +1,53 @@
+// Which account a command means.
+import type { Names } from '../client/plans.ts';
+import type { Profile } from '../client/profile.ts';
+import { type Account, accountName, ambiguity, candidates } from '../core/account.ts';
+import { PgenError } from '../core/errors.ts';
+import { nearMatches } from '../core/search.ts';
+import { impliedSite, serviceKey, siteKey } from '../core/service-key.ts';
+import { note } from '../io/output.ts';
+import type { Invocation } from './invocation.ts';
+
+/** The one of `accounts` that is meant. With several, it asks, or lists them and fails. */
+export async function pickAccount(call: Invocation, accounts: Account[]): Promise<Account | undefined> {
+  if (accounts.length < 2) return accounts[0];
+  const terminal = await call.terminal();
+  if (!terminal) throw ambiguity(accounts, '--username');
+  const label = ({ username, removed }: Account): string => (username || '(no username)') + (removed ? ' (removed)' : '');
+  const { choose } = await import('./prompts.ts');
+  return choose(terminal, `Which account of ${accounts[0]?.service}?`, accounts.map((account) => [label(account), account]));
+}
+
+/** The account that the command line names. With `orRemoved`, a removed one serves where none is in use. */
+export async function requireAccount(call: Invocation, profile: Profile, orRemoved = false): Promise<Account> {
+  const siblings = await profile.find(serviceKey(call.operand));
+  const live = candidates(siblings, call.username);
+  const account = await pickAccount(call, live.length === 0 && orRemoved ? removedOnes(call, siblings) : live);
+  if (account) return account;
+  throw notFound(call, await profile.list(), '"pgen list" shows them all.');
+}
+
+export function removedOnes({ username }: Invocation, siblings: Account[]): Account[] {
+  return siblings.filter((account) => account.removed && account.username === (username ?? account.username));
+}
+
+export function notFound(call: Invocation, all: Account[], next: string): PgenError {
+  const service = serviceKey(call.operand);
+  const name = accountName({ service, username: call.username ?? '' });
+  const wasRemoved = removedOnes(call, all).some((account) => account.service === service);
+  const near = nearMatches(candidates(all, undefined), service).map(accountName);
+  const fact = wasRemoved ? `${name} was removed; "pgen undo" brings it back.` : `There is no account ${name}.`;
+  return new PgenError('not-found', `${fact}${near.length > 0 ? ` Did you mean ${near.join(', ')}?` : ''} ${next}`);
+}
+
+/** The names and sites that the command line gives a new account. */
+export function newNames(call: Invocation): Names {
+  const sites = [impliedSite(call.operand) ?? [], call.args.values('site').map(siteKey)].flat();
+  return { service: serviceKey(call.operand), username: call.username ?? '', sites: [...new Set(sites)] };
+}
+
+/** Sites are saved with a new account only, so they must not be taken for saved on another. */
+export function noteUnsavedSites(call: Invocation, account: Account): void {
+  if (call.args.values('site').every((site) => account.sites.includes(siteKey(site)))) return;
+  note(`${accountName(account)} exists, so --site was not saved. "pgen edit" adds a site.`);
+}

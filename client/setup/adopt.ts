@@ -1,0 +1,72 @@
+// Making a profile one of this device's.
+import { existsSync } from 'node:fs';
+import { hasCode, PgenError } from '../../core/errors.ts';
+import { fromPhrase } from '../../core/phrase.ts';
+import type { Identity, ProfileInfo } from '../../core/protocol.ts';
+import { type Pin, savePin, serverName } from '../config.ts';
+import { rememberAgent } from '../credential.ts';
+import { checkPin, Profile, pinOf } from '../profile.ts';
+import { deviceFile, enrolKey, isProfileKey } from '../unlock.ts';
+import type { Login } from './login.ts';
+
+/** What set-up leaves behind. */
+export interface Adopted {
+  pin: Pin;
+  fingerprint: string;
+  /** Set where the profile key lives in a file on this device. */
+  deviceFile: string | undefined;
+}
+
+/** What pinning this profile would take away from the device, for the user to agree to. */
+export function displacement({ config, link }: Login, { id, name }: Pick<Identity, 'id' | 'name'>, asDefault: boolean): string[] {
+  if (!config) return [];
+  const [usual] = config.profiles;
+  const was = config.profiles.find((pin) => pin.id === id)?.server;
+  const { fingerprint } = link.credential.key;
+  const moves = was !== undefined && serverName(was) !== serverName(link.server);
+  const leaves = asDefault && usual.id !== id;
+  return [
+    ...(moves ? [`This device will use "${name}" on ${serverName(link.server)}, no longer on ${serverName(was)}.`] : []),
+    ...(leaves ? [`This device will stop using the profile ${usual.id} on ${serverName(usual.server)} by default, so the same service will give another password. That profile stays where it is.`] : []),
+    ...(was === undefined && config.key !== fingerprint ? [`This device will use the key ${fingerprint}, no longer ${config.key}.`] : []),
+  ];
+}
+
+/** A server may call any profile plain, so only the user's own --plain makes it so. */
+export function checkKind({ config }: Login, info: ProfileInfo, plain: boolean): void {
+  const pin = config?.profiles.find(({ id }) => id === info.id);
+  if (pin) checkPin(pin, info);
+  if (info.kind === 'plain' && !plain) {
+    throw new PgenError(
+      'plain-profile',
+      'The server says that this profile is plain: it alone can compute every password. If you made it so, add --plain. If not, the server has been tampered with.',
+    );
+  }
+  if (info.kind === 'sealed' && plain) throw new PgenError('sealed-profile', 'This profile is sealed, and stays so. Leave out --plain.');
+}
+
+/** Opens a profile that exists. Where the key cannot unseal it, the recovery phrase does, and enrols the key. */
+export async function openExisting({ link }: Login, info: ProfileInfo, askPhrase?: () => Promise<string>): Promise<Pin> {
+  const profile = new Profile(pinOf(info, link), link);
+  profile.see(info);
+  try {
+    await profile.key();
+  } catch (error) {
+    if (!askPhrase || !hasCode(error, 'needs-phrase', 'signature-changed')) throw error;
+    const key = fromPhrase(await askPhrase());
+    if (!isProfileKey(key, info)) {
+      throw new PgenError('wrong-phrase', `That is the recovery phrase of another profile than "${info.name}". Nothing was changed; try again.`);
+    }
+    const sealedKey = await enrolKey(info.id, key, link.credential);
+    // Without one, any sealed key on the server stays: it may serve this key in another agent.
+    if (sealedKey) await link.call('seal', { profile: info.id, sealedKey });
+  }
+  return profile.pin;
+}
+
+export function adopt({ link }: Login, pin: Pin, asDefault: boolean): Adopted {
+  const { agent, key } = link.credential;
+  savePin(pin, asDefault, key.fingerprint);
+  rememberAgent(agent);
+  return { pin, fingerprint: key.fingerprint, deviceFile: existsSync(deviceFile(pin.id)) ? deviceFile(pin.id) : undefined };
+}

@@ -1,0 +1,92 @@
+// `init` and `join`: finding a key's profile, or making it.
+import { randomBytes } from 'node:crypto';
+import { randomId } from '../../core/bytes.ts';
+import { PgenError } from '../../core/errors.ts';
+import { toPhrase } from '../../core/phrase.ts';
+import { chooseProfile, profilesCalled } from '../../core/profile-choice.ts';
+import { type Identity, PERSONAL, type ProfileInfo } from '../../core/protocol.ts';
+import { keyCheck } from '../../core/sealing.ts';
+import { checkedKey } from '../../core/text.ts';
+import { checkPin, pinOf } from '../profile.ts';
+import { enrolKey } from '../unlock.ts';
+import { type Adopted, adopt, checkKind, displacement, openExisting } from './adopt.ts';
+import type { Dialogue, Login } from './login.ts';
+
+export interface InitOptions {
+  /** The name of a shared profile. Without one, the key's default. */
+  profile: string | undefined;
+  plain: boolean;
+  /** Make a default profile even though the key is a member of others. */
+  fresh: boolean;
+  askPhrase?(): Promise<string>;
+}
+
+export interface Initialized extends Adopted {
+  created: boolean;
+  /** Only when the profile is new and sealed. */
+  recoveryPhrase?: string;
+}
+
+export async function init(login: Login, options: InitOptions, dialogue: Dialogue): Promise<Initialized> {
+  const { known, link } = login;
+  const asDefault = options.profile === undefined;
+  const name = checkedKey('profile name', options.profile ?? PERSONAL);
+  const found = asDefault ? await defaultProfile(login, options.fresh, dialogue) : namedProfile(login, name);
+  if (found) checkKind(login, found, options.plain);
+  else if (known.unreadable[0]) throw new PgenError('damaged', known.unreadable[0].message);
+  const id = found?.id ?? randomId();
+  const effects = displacement(login, found ?? { id, name }, asDefault);
+  if (effects.length > 0) await dialogue.confirm([...(found ? [] : ['A new, empty profile will be made.']), ...effects]);
+  if (found) {
+    const pin = await openExisting(login, found, options.askPhrase);
+    if (asDefault && known.default === null) await link.call('use', { profile: id });
+    return { ...adopt(login, pin, asDefault), created: false };
+  }
+  const key = options.plain ? undefined : randomBytes(32);
+  const identity: Identity = { id, name, kind: key ? 'sealed' : 'plain', keyCheck: key ? keyCheck(key, id) : null };
+  const sealedKey = key ? await enrolKey(id, key, link.credential) : null;
+  const { info } = await link.call('create', { ...identity, sealedKey, comment: link.credential.key.comment, default: asDefault });
+  checkPin(identity, info);
+  return { ...adopt(login, pinOf(identity, link), asDefault), created: true, ...(key && { recoveryPhrase: toPhrase(key) }) };
+}
+
+/** Pins a profile that an owner or the admin has added this key to. The key's default on the server stays as it is. */
+export async function join(
+  login: Login,
+  wanted: string,
+  { plain, askPhrase }: Pick<InitOptions, 'plain' | 'askPhrase'>,
+  dialogue: Dialogue,
+): Promise<Adopted> {
+  const info = chooseProfile(login.known.profiles, wanted);
+  checkKind(login, info, plain);
+  const effects = displacement(login, info, false);
+  if (effects.length > 0) await dialogue.confirm(effects);
+  return adopt(login, await openExisting(login, info, askPhrase), false);
+}
+
+function namedProfile({ known }: Login, name: string): ProfileInfo | undefined {
+  return profilesCalled(known.profiles, name).length > 0 ? chooseProfile(known.profiles, name) : undefined;
+}
+
+async function defaultProfile({ known, link, config }: Login, fresh: boolean, dialogue: Dialogue): Promise<ProfileInfo | undefined> {
+  if (known.default !== null) {
+    if (fresh) throw new PgenError('exists', 'This key has a default profile already. Leave out --new, or name another with --profile.');
+    return (await link.call('info', { profile: known.default })).info;
+  }
+  const [only, another] = known.profiles;
+  if (fresh || !only) return undefined;
+  const label = ({ name, id }: ProfileInfo): string => `"${name}" (${id})`;
+  const intro = 'This key has no profile of its own, but is a member of';
+  if (dialogue.choose) {
+    const choices = known.profiles.map((info): [string, ProfileInfo | undefined] => [`use ${label(info)}`, info]);
+    return dialogue.choose(`${intro} ${another ? 'others' : 'one'}. Which should it use?`, [...choices, ['make a new, empty profile', undefined]]);
+  }
+  const inUse = known.profiles.find(({ id, name }) => id === config?.profiles[0].id && name === PERSONAL);
+  if (inUse) return inUse;
+  const own = 'For a new, empty profile instead, run "pgen init --new".';
+  if (another) {
+    throw new PgenError('ambiguous', `${intro} ${known.profiles.map(label).join(', ')}. Use one with "pgen join PROFILE". ${own}`);
+  }
+  await dialogue.confirm([`${intro} ${label(only)}, which will become its default.`, own]);
+  return only;
+}

@@ -1,0 +1,76 @@
+// A backup: one line of JSON in the clear, then everything else encrypted. docs/formats.md gives the layout.
+import * as v from 'valibot';
+import { Account, hex } from './account.ts';
+import { decrypt, encrypt, pack } from './bytes.ts';
+import { stretch } from './derivation.ts';
+import { PgenError } from './errors.ts';
+import { Identity, Member } from './protocol.ts';
+import { keyCheck, subkey } from './sealing.ts';
+import { tryJson } from './text.ts';
+
+const Marked = v.object({ pgenBackup: v.number() });
+const Header = v.object({
+  pgenBackup: v.literal(1),
+  profile: Identity,
+  revision: v.number(),
+  made: v.string(),
+  /** For a plain profile's passphrase; empty for a sealed one. */
+  salt: v.string(),
+  /** Tells a wrong phrase or passphrase from a damaged file. */
+  keyCheck: hex(32),
+});
+const Contents = v.object({ serverKey: hex(64), members: v.array(Member), accounts: v.array(Account) });
+
+export type BackupHeader = v.InferOutput<typeof Header>;
+export type BackupContents = v.InferOutput<typeof Contents>;
+
+/** What a backup is locked with: the profile key, or a stretched passphrase and its salt. */
+export interface BackupLock {
+  key: Buffer;
+  salt: string;
+}
+
+export function passphraseLock(passphrase: string, salt: string): BackupLock {
+  return { key: stretch(passphrase, pack('pgen/1 backup passphrase', salt)), salt };
+}
+
+export function formatBackup(profile: Identity, revision: number, contents: BackupContents, { key, salt }: BackupLock): Buffer[] {
+  const { id, name, kind } = profile;
+  const header: BackupHeader = {
+    pgenBackup: 1,
+    profile: { id, name, kind, keyCheck: profile.keyCheck },
+    revision,
+    made: new Date().toISOString(),
+    salt,
+    keyCheck: keyCheck(key, id),
+  };
+  const line = Buffer.from(`${JSON.stringify(header)}\n`);
+  return [line, encrypt(subkey(key, 'backup', id), Buffer.from(JSON.stringify(contents)), line)];
+}
+
+/** Needs only the start of the file. What it says is not authenticated until the backup is opened. */
+export function backupHeader(bytes: Buffer, path: string): BackupHeader {
+  const header = tryJson(headerLine(bytes).toString());
+  if (v.is(Marked, header) && header.pgenBackup > 1) {
+    throw new PgenError('newer-format', `${path} is a backup from a newer PGen. Upgrade PGen.`);
+  }
+  if (v.is(Header, header)) return header;
+  throw new PgenError('bad-file', `${path} is not a PGen backup, or its start is damaged. Check the path, or use another copy.`);
+}
+
+export function openBackup(bytes: Buffer, path: string, key: Buffer): BackupContents {
+  const header = backupHeader(bytes, path);
+  const line = headerLine(bytes);
+  const clear = decrypt(subkey(key, 'backup', header.profile.id), bytes.subarray(line.length), line);
+  const contents = clear && tryJson(clear.toString());
+  if (v.is(Contents, contents)) return contents;
+  if (keyCheck(key, header.profile.id) !== header.keyCheck) {
+    const what = header.profile.kind === 'sealed' ? 'recovery phrase' : 'passphrase';
+    throw new PgenError('wrong-phrase', `That is not the ${what} of the backup ${path}. Nothing was changed; try again.`);
+  }
+  throw new PgenError('damaged', `${path} was cut short or altered. Nothing was changed; use another copy.`);
+}
+
+function headerLine(bytes: Buffer): Buffer {
+  return bytes.subarray(0, bytes.indexOf(10) + 1);
+}

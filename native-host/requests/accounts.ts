@@ -1,0 +1,66 @@
+// Between the extension's view of an account and the client's.
+import { existsSync } from 'node:fs';
+import { dirname, isAbsolute } from 'node:path';
+import type { Device } from '../../client/device.ts';
+import { dataPath, expandHome } from '../../client/paths.ts';
+import type { Profile } from '../../client/profile.ts';
+import { Salts } from '../../client/salts.ts';
+import { type Account, currentSecrets, previousVersion } from '../../core/account.ts';
+import { PgenError } from '../../core/errors.ts';
+import type { AccountRef, Salt, Summary } from '../../core/native-protocol.ts';
+import { isDerived } from '../../core/secret.ts';
+import { matchSites } from '../../core/site-match.ts';
+import { makeFolder, readIfPresent, replaceFile } from '../../io/files.ts';
+
+export interface Found {
+  profile: Profile;
+  account: Account;
+}
+
+/** Reads the account afresh. `field` names a secret that is about to be read. */
+export async function lookUp(device: Device, ref: AccountRef, { field, removedToo = false }: { field?: string; removedToo?: boolean } = {}): Promise<Found> {
+  const profile = await device.profile(ref.profile);
+  const accounts = await profile.find(ref.service, field === undefined ? undefined : { field, id: ref.id });
+  const account = accounts.find(({ id, removed }) => id === ref.id && (removedToo || !removed));
+  if (account) return { profile, account };
+  throw new PgenError('not-found', `${ref.service} has been removed or renamed meanwhile. Open the popup again.`);
+}
+
+export function summarize({ profile, account }: Found, origin: string | undefined): Summary {
+  const { service, id, username, revision, sites, frames, removed } = account;
+  return {
+    ...{ profile: profile.pin.id, profileName: profile.pin.name, service, id, username, revision, sites, frames, removed },
+    match: origin === undefined ? 'unrelated' : matchSites(sites, origin),
+    lastChange: account.history.at(-1)?.action ?? null,
+    secrets: currentSecrets(account).map(({ field, version }) => ({
+      field,
+      stored: !isDerived(version),
+      salt: version.salt,
+      flags: isDerived(version) ? version.flags : {},
+      made: version.timestamp.slice(0, version.timestamp.indexOf('/')),
+      hasPrevious: previousVersion(account, field) !== undefined,
+    })),
+  };
+}
+
+/** The salts of a request. A salt file's path is typed once: `rememberSaltFile` keeps it for the account. */
+export function saltsFor(device: Device, profile: Profile, salt: Salt = {}, account?: Account): Salts {
+  if (salt.saltFile !== undefined && !isAbsolute(expandHome(salt.saltFile))) {
+    throw new PgenError('needs-salt-file', 'Give the whole path of the salt file, from / or ~/.');
+  }
+  const remembered = account && readIfPresent(saltPathFile(account))?.toString();
+  const saltFile = salt.saltFile ?? (remembered && existsSync(expandHome(remembered)) ? remembered : undefined);
+  const given = salt.saltFile ? 'file' : salt.passphrase ? 'passphrase' : undefined;
+  const source = { chosen: account ? undefined : given, saltFile, askPassphrase: async () => salt.passphrase } as const;
+  return new Salts(profile.pin.id, source, device.config.defaults);
+}
+
+export function rememberSaltFile(account: Account, salt: Salt | undefined): void {
+  if (!salt?.saltFile) return;
+  makeFolder(dirname(saltPathFile(account)));
+  replaceFile(saltPathFile(account), salt.saltFile);
+}
+
+function saltPathFile(account: Account): string {
+  return dataPath('salt-paths', account.id);
+}

@@ -1,0 +1,76 @@
+// Lists of accounts, from every profile of this device.
+import type { Device } from '../../client/device.ts';
+import type { Profile } from '../../client/profile.ts';
+import type { Account } from '../../core/account.ts';
+import { toPgenError } from '../../core/errors.ts';
+import type { NativeParams, NativeResult } from '../../core/native-protocol.ts';
+import { searchAccounts } from '../../core/search.ts';
+import { serviceKey } from '../../core/service-key.ts';
+import { BEST_FIRST, domainOf, matchSites } from '../../core/site-match.ts';
+import { type Found, summarize } from './accounts.ts';
+
+const MAX_LISTED = 100;
+
+// Keyed by what closing the device lets go of, so both end with it.
+const explored = new WeakMap<Device, string[]>();
+const searchable = new WeakMap<Profile, { revision: number; accounts: Account[] }>();
+
+export async function match(device: Device, { origin }: NativeParams<'match'>, warnings: string[]): Promise<NativeResult<'match'>> {
+  const domain = domainOf(origin);
+  const { found, notices } = await gather(device, (profile) => profile.list(domain));
+  const ranked = found.map((each) => ({ ...each, rank: BEST_FIRST.indexOf(matchSites(each.account.sites, origin)) }));
+  const fitting = ranked.filter(({ rank }) => BEST_FIRST[rank] !== 'unrelated').sort((a, b) => a.rank - b.rank);
+  return { ...listing(device, fitting, origin, [...notices, ...warnings]), service: serviceKey(origin) };
+}
+
+export async function search(device: Device, { text, origin }: NativeParams<'search'>, warnings: string[]): Promise<NativeResult<'search'>> {
+  const { found, notices } = await gather(device, async (profile) => searchAccounts(await everyAccount(profile), text));
+  const leads = ({ account }: Found): number => Number(account.service.startsWith(text.trim().toLowerCase()));
+  return listing(device, found.sort((a, b) => leads(b) - leads(a)), origin, [...notices, ...warnings]);
+}
+
+/** Searching happens here, not on the server, which so never sees what is typed. */
+async function everyAccount(profile: Profile): Promise<Account[]> {
+  const { revision } = await profile.info();
+  const held = searchable.get(profile);
+  if (held?.revision === revision) return held.accounts;
+  searchable.delete(profile);
+  const accounts = await profile.list();
+  searchable.set(profile, { revision, accounts });
+  return accounts;
+}
+
+/** A profile that cannot be read becomes a notice, unless none can. */
+async function gather(device: Device, read: (profile: Profile) => Promise<Account[]>): Promise<{ found: Found[]; notices: string[] }> {
+  const found: Found[][] = [];
+  const failures: { name: string; error: unknown }[] = [];
+  const reached: Profile[] = [];
+  const visit = async (profile: Profile): Promise<void> => {
+    try {
+      found.push((await read(profile)).filter(({ removed }) => !removed).map((account) => ({ profile, account })));
+      reached.push(profile);
+    } catch (error) {
+      failures.push({ name: profile.pin.name, error });
+    }
+  };
+  for (const pin of device.config.profiles) await visit(device.pinned(pin));
+  if (reached.length === 0) throw failures[0]?.error;
+  if (!explored.has(device)) {
+    const hints: string[] = [];
+    explored.set(device, hints);
+    for (const other of await device.unpinned(reached.map(({ link }) => link))) {
+      await device.pin(other).then(visit, (error) => hints.push(toPgenError(error).message));
+    }
+  }
+  const notices = failures.map(({ name, error }) => `The profile "${name}" could not be read. ${toPgenError(error).message}`);
+  return { found: found.flat(), notices: [...notices, ...(explored.get(device) ?? [])] };
+}
+
+function listing(device: Device, found: Found[], origin: string | undefined, notices: string[]): NativeResult<'search'> {
+  return {
+    accounts: found.slice(0, MAX_LISTED).map((each) => summarize(each, origin)),
+    total: found.length,
+    profiles: device.config.profiles.map(({ id, name }) => ({ id, name })),
+    notices,
+  };
+}

@@ -15,5 +15,6 @@ export default defineConfig([
   programs({ 'pgen-server': 'server/main.ts' }, { codeSplitting: false }),
   programs({ 'pgen-shell': 'server/openssh/shell.ts' }, { codeSplitting: false, postBanner: `#!${NODE}` }),
   programs({ pgen: 'cli/main.ts' }, { chunkFileNames: 'pgen/[name].cjs' }),
+  programs({ 'pgen-clear': 'client/clipboard/clear-main.ts' }, {}),
   programs({ 'pgen-host': 'native-host/main.ts' }, { chunkFileNames: 'pgen-host/[name].cjs' }),
 ]);

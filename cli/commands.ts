@@ -1,13 +1,18 @@
 // Every command. Parsing, help and completions all read this table, and a command's code is loaded only to run it.
-import { ACCOUNT_FLAGS, LOGIN_FLAGS, RECIPE_FLAGS } from './flags.ts';
+
 import type { Command } from './command.ts';
+import { ACCOUNT_FLAGS, LOGIN_FLAGS, RECIPE_FLAGS } from './flags.ts';
 
 export const GET: Command = {
   name: 'get',
   operands: ['SERVICE'],
   summary: 'print a password; offer to create an unknown account',
   flags: [...ACCOUNT_FLAGS, 'site', 'no-salt', 'clip', 'previous', 'at', 'throwaway', ...RECIPE_FLAGS],
-  examples: ['example.com --clip', "bank.example --username me --length 12 --requireone='&*()'", 'bank.example --field pin --pin'],
+  examples: [
+    'example.com --clip',
+    "bank.example --username me --length 12 --requireone='&*()'",
+    'bank.example --field pin --pin',
+  ],
   more: 'Recipe flags are saved with a new account. On an existing one they apply to that run only.',
   load: async () => (await import('./commands/get.ts')).get,
 };
@@ -43,7 +48,11 @@ export const COMMANDS: Command[] = [
     operands: ['SERVICE'],
     summary: "change an account's username, sites, recipe or salt",
     flags: [...ACCOUNT_FLAGS, 'new-username', 'site', 'remove-site', 'no-salt', ...RECIPE_FLAGS],
-    examples: ['example.com --site example.org', 'example.com --new-username me@example.org', 'example.com --length 24'],
+    examples: [
+      'example.com --site example.org',
+      'example.com --new-username me@example.org',
+      'example.com --length 24',
+    ],
     more: 'A new recipe or salt makes a new password. A new username or site does not.',
     load: async () => (await import('./commands/change.ts')).edit,
   },

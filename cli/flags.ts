@@ -41,7 +41,11 @@ export const FLAGS = {
   member: { help: 'may use and change accounts (default in a named profile)' },
   auto: { help: 'refresh the file whenever this device sees the profile change' },
   'no-auto': { help: 'stop refreshing it' },
-  browser: { value: 'NAME', repeats: true, help: 'chrome, chromium, brave, edge, vivaldi or firefox (default: those found)' },
+  browser: {
+    value: 'NAME',
+    repeats: true,
+    help: 'chrome, chromium, brave, edge, vivaldi or firefox (default: those found)',
+  },
   'user-data-dir': { value: 'DIR', help: "a Chromium browser's own data folder" },
 
   profile: { value: 'NAME', help: 'a profile other than the default, by name or id' },
@@ -59,5 +63,16 @@ export const COMMON_FLAGS: FlagName[] = ['profile', 'quick', 'yes', 'json', 'hel
 export const ACCOUNT_FLAGS: FlagName[] = ['username', 'field', 'salt-file', 'passphrase'];
 export const LOGIN_FLAGS: FlagName[] = ['server', 'host-key', 'key'];
 export const RECIPE_FLAGS: FlagName[] = [
-  'length', 'requireone', 'requirelower', 'requireupper', 'requiredigit', 'requirespecial', 'charset', 'exclude', 'max-run', 'pin', 'words', 'rules',
+  'length',
+  'requireone',
+  'requirelower',
+  'requireupper',
+  'requiredigit',
+  'requirespecial',
+  'charset',
+  'exclude',
+  'max-run',
+  'pin',
+  'words',
+  'rules',
 ];

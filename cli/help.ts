@@ -22,7 +22,10 @@ function overview(): string[] {
       'pgen rotate example.com            a new password; --previous gives the old one',
     ]),
     section('Commands', formatTable(COMMANDS.map((command) => [usage(command), command.summary]))),
-    section('Account flags', flagTable(['username', 'site', 'field', 'salt-file', 'passphrase', 'clip', 'previous', 'at', 'throwaway'])),
+    section(
+      'Account flags',
+      flagTable(['username', 'site', 'field', 'salt-file', 'passphrase', 'clip', 'previous', 'at', 'throwaway']),
+    ),
     section('Recipe flags', flagTable(RECIPE_FLAGS)),
   ];
 }
@@ -32,7 +35,10 @@ function commandHelp(command: Command): string[] {
   return [
     `Usage: pgen ${usage(command)} [FLAGS]`,
     `${summary.charAt(0).toUpperCase()}${summary.slice(1)}.${more ? `\n${more}` : ''}`,
-    section('Examples', examples.map((example) => `pgen ${name} ${example}`.trim())),
+    section(
+      'Examples',
+      examples.map((example) => `pgen ${name} ${example}`.trim()),
+    ),
     ...(flags.length > 0 ? [section('Flags', flagTable(flags))] : []),
   ];
 }

@@ -60,7 +60,8 @@ export class Input {
       const { done, value } = await this.#chunks.next();
       if (done) break;
       this.#held = Buffer.concat([this.#held, value]);
-      if (this.#held.length > MAX_BYTES) throw new PgenError('too-large', 'The input is over the limit of 1 MiB. Give less.');
+      if (this.#held.length > MAX_BYTES)
+        throw new PgenError('too-large', 'The input is over the limit of 1 MiB. Give less.');
       match = end.exec(this.#held.toString('latin1'));
     }
     const taken = this.#held.subarray(0, match ? match.index + match[0].length : undefined);

@@ -72,7 +72,8 @@ export class Invocation {
     if (effects.length > 0) note(effects.join('\n'));
     if (this.args.has('yes')) return;
     const terminal = await this.terminal();
-    if (!terminal) throw new PgenError('unconfirmed', 'Nothing was changed. To go ahead without being asked, add --yes.');
+    if (!terminal)
+      throw new PgenError('unconfirmed', 'Nothing was changed. To go ahead without being asked, add --yes.');
     const { askYes, cancelled } = await import('./prompts.ts');
     if (!(await askYes(terminal, 'Go ahead?'))) throw cancelled();
   }
@@ -85,7 +86,13 @@ export class Invocation {
 
   #salts({ config }: Device, profile: Profile): Salts {
     const { args } = this;
-    const chosen: SaltKind | undefined = args.has('no-salt') ? 'none' : args.has('salt-file') ? 'file' : args.has('passphrase') ? 'passphrase' : undefined;
+    const chosen: SaltKind | undefined = args.has('no-salt')
+      ? 'none'
+      : args.has('salt-file')
+        ? 'file'
+        : args.has('passphrase')
+          ? 'passphrase'
+          : undefined;
     const askPassphrase = async (isNew: boolean): Promise<string | undefined> => {
       const { controllingTerminal, standardInput, terminal } = await import('./input.ts');
       const mayReadStdin = args.has('passphrase') || config.defaults?.passphrase;

@@ -34,7 +34,10 @@ function checkUsage({ name, operands, flags }: Command, given: string[], givenFl
   const stray = givenFlags.find((flag) => !flags.includes(flag) && !COMMON_FLAGS.includes(flag));
   if (stray) throw new PgenError('usage', `"pgen ${name}" has no flag --${stray}. ${see}`);
   if (given.length > operands.length || given.length < operands.filter((operand) => !operand.startsWith('[')).length) {
-    throw new PgenError('usage', `"pgen ${name}" takes ${operands.join(' ') || 'flags only'}; quote a name that has spaces. ${see}`);
+    throw new PgenError(
+      'usage',
+      `"pgen ${name}" takes ${operands.join(' ') || 'flags only'}; quote a name that has spaces. ${see}`,
+    );
   }
 }
 

@@ -13,9 +13,14 @@ export async function pickAccount(call: Invocation, accounts: Account[]): Promis
   if (accounts.length < 2) return accounts[0];
   const terminal = await call.terminal();
   if (!terminal) throw ambiguity(accounts, '--username');
-  const label = ({ username, removed }: Account): string => (username || '(no username)') + (removed ? ' (removed)' : '');
+  const label = ({ username, removed }: Account): string =>
+    (username || '(no username)') + (removed ? ' (removed)' : '');
   const { choose } = await import('./prompts.ts');
-  return choose(terminal, `Which account of ${accounts[0]?.service}?`, accounts.map((account) => [label(account), account]));
+  return choose(
+    terminal,
+    `Which account of ${accounts[0]?.service}?`,
+    accounts.map((account) => [label(account), account]),
+  );
 }
 
 /** The account that the command line names. With `orRemoved`, a removed one serves where none is in use. */

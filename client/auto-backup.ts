@@ -37,9 +37,13 @@ async function refresh(profile: Profile): Promise<void> {
   const held = peekBackup(state.file);
   if (held?.profile.id === profile.pin.id && held.revision === profile.seen?.revision) return;
   const again = `If that is as it should be, run "pgen backup ${state.file} --auto".`;
-  if (held && held.profile.id !== profile.pin.id) throw new PgenError('conflict', `${state.file} now holds another profile. ${again}`);
+  if (held && held.profile.id !== profile.pin.id)
+    throw new PgenError('conflict', `${state.file} now holds another profile. ${again}`);
   if (held && held.revision > (await profile.info()).revision) {
-    throw new PgenError('conflict', `The server is at an earlier revision than ${state.file}: it was restored or rolled back. ${again}`);
+    throw new PgenError(
+      'conflict',
+      `The server is at an earlier revision than ${state.file}: it was restored or rolled back. ${again}`,
+    );
   }
   const lock = state.lock && { key: Buffer.from(state.lock.key, 'hex'), salt: state.lock.salt };
   await (await import('./backup.ts')).writeBackup(profile, state.file, lock);

@@ -1,19 +1,24 @@
 import { resolve } from 'node:path';
+import { type Account, currentSecrets } from '../core/account.ts';
 import { type BackupLock, formatBackup, passphraseLock } from '../core/backup-file.ts';
 import { randomId } from '../core/bytes.ts';
+import { deriveShare } from '../core/derivation.ts';
 import { PgenError } from '../core/errors.ts';
+import { labelOf, NO_BYTES, openVersion } from '../core/secret.ts';
 import { replaceFile } from '../io/files.ts';
 import { readBackupState, writeBackupState } from './backup-state.ts';
 import type { Profile } from './profile.ts';
-import { type Account, currentSecrets } from '../core/account.ts';
-import { deriveShare } from '../core/derivation.ts';
-import { labelOf, NO_BYTES, openVersion } from '../core/secret.ts';
 
 /**
  * Writes a backup and notes where it is. `auto` turns automatic refreshing on or off; undefined leaves it as it is.
  * Gives the number of accounts in use.
  */
-export async function backUp(profile: Profile, path: string, auto: boolean | undefined, passphrase?: string): Promise<number> {
+export async function backUp(
+  profile: Profile,
+  path: string,
+  auto: boolean | undefined,
+  passphrase?: string,
+): Promise<number> {
   const file = resolve(path);
   const lock = passphrase ? passphraseLock(passphrase, randomId()) : undefined;
   const count = await writeBackup(profile, file, lock);
@@ -28,14 +33,20 @@ export async function backUp(profile: Profile, path: string, auto: boolean | und
 /** Replaces `file` atomically, and only with accounts that are authentic and a server key that computes them. */
 export async function writeBackup(profile: Profile, file: string, lock: BackupLock | undefined): Promise<number> {
   if (!lock && profile.pin.kind === 'plain') {
-    throw new PgenError('needs-passphrase', "A plain profile's backup needs a passphrase, and none was given. Enter one.");
+    throw new PgenError(
+      'needs-passphrase',
+      "A plain profile's backup needs a passphrase, and none was given. Enter one.",
+    );
   }
   const { serverKey, members } = await profile.link.call('backup', { profile: profile.pin.id });
   const accounts = await profile.list();
   const revision = profile.seen?.revision ?? 0;
   const profileKey = await profile.key();
   checkServerKey(Buffer.from(serverKey, 'hex'), profileKey, accounts);
-  replaceFile(file, formatBackup(profile.pin, revision, { serverKey, members, accounts }, lock ?? { key: profileKey, salt: '' }));
+  replaceFile(
+    file,
+    formatBackup(profile.pin, revision, { serverKey, members, accounts }, lock ?? { key: profileKey, salt: '' }),
+  );
   return accounts.filter(({ removed }) => !removed).length;
 }
 

@@ -62,7 +62,11 @@ export function savePin(pin: Pin, asDefault: boolean, key?: string): void {
   const others = rest.filter(({ id }) => id !== pin.id);
   const displaced = first.id === pin.id || first.name === PERSONAL ? [] : [first];
   const leads = asDefault || first.id === pin.id;
-  const config: Config = { ...old, key: key ?? old.key, profiles: leads ? [pin, ...displaced, ...others] : [first, ...others, pin] };
+  const config: Config = {
+    ...old,
+    key: key ?? old.key,
+    profiles: leads ? [pin, ...displaced, ...others] : [first, ...others, pin],
+  };
   writeConfig(config);
 }
 

@@ -36,7 +36,10 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
     const profile = await device.profile(wantedProfile);
     const { server, name, kind } = profile.pin;
     await profile.link.call('profiles', {});
-    pass('host key', server === 'local' ? 'the local server needs none' : `${keyFromLine(server.hostKey)?.fingerprint}, as pinned`);
+    pass(
+      'host key',
+      server === 'local' ? 'the local server needs none' : `${keyFromLine(server.hostKey)?.fingerprint}, as pinned`,
+    );
     pass('server', `${serverName(server)} answers`);
     check = 'profile';
     const accounts = candidates(await profile.list(), undefined);
@@ -47,22 +50,33 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
     findings.push(checkBackup(profile));
   } catch (cause) {
     const { code, message } = toPgenError(cause);
-    const link = hasCode(cause, 'host-key-changed', 'unknown-host-key') ? 'host key' : hasCode(cause, 'not-initialized', 'bad-config') ? 'profile' : check;
+    const link = hasCode(cause, 'host-key-changed', 'unknown-host-key')
+      ? 'host key'
+      : hasCode(cause, 'not-initialized', 'bad-config')
+        ? 'profile'
+        : check;
     findings.push({ check: link, state: link === 'backup' ? 'warning' : 'failed', detail: message, code });
   } finally {
     device?.close();
   }
-  return CHAIN.map((name) => findings.find((finding) => finding.check === name) ?? { check: name, state: 'skipped', detail: '' });
+  return CHAIN.map(
+    (name) => findings.find((finding) => finding.check === name) ?? { check: name, state: 'skipped', detail: '' },
+  );
 }
 
 function checkBackup({ pin, seen }: Profile): Finding {
   const finding = (state: Finding['state'], detail: string): Finding => ({ check: 'backup', state, detail });
   if (seen?.role !== 'owner') return finding('ok', "backups are the owners' job");
   const state = readBackupState(pin.id);
-  if (!state) return finding('warning', 'This device has made no backup, so losing the server loses every password. Run "pgen backup FILE --auto".');
+  if (!state)
+    return finding(
+      'warning',
+      'This device has made no backup, so losing the server loses every password. Run "pgen backup FILE --auto".',
+    );
   const held = peekBackup(state.file);
   const mend = `Run "pgen backup ${state.file} --auto".`;
   if (held?.profile.id !== pin.id) return finding('warning', `The backup ${state.file} is missing. ${mend}`);
-  if (held.revision !== seen.revision) return finding('warning', `The backup of ${held.made} is stale: the profile has changed since. ${mend}`);
+  if (held.revision !== seen.revision)
+    return finding('warning', `The backup of ${held.made} is stale: the profile has changed since. ${mend}`);
   return finding('ok', `${state.file} is up to date${state.auto ? ', and refreshed automatically' : ''}`);
 }

@@ -20,12 +20,18 @@ export async function requireOwner(profile: Profile): Promise<void> {
 }
 
 /** Adds a key or changes its role. Says how the key gets at the profile key. */
-export async function addMember(profile: Profile, key: SshKey, role: Role): Promise<'ready' | 'device-file' | 'must-join'> {
+export async function addMember(
+  profile: Profile,
+  key: SshKey,
+  role: Role,
+): Promise<'ready' | 'device-file' | 'must-join'> {
   const { agent, key: own } = profile.link.credential;
   const { id, kind } = profile.pin;
   const inAgent = (await agent.keys()).some(({ fingerprint }) => fingerprint === key.fingerprint);
   const enrols = inAgent && kind === 'sealed';
-  const sealedKey = enrols ? await enrolKey(id, await profile.key(), await credentialIn(agent, [key.fingerprint])) : null;
+  const sealedKey = enrols
+    ? await enrolKey(id, await profile.key(), await credentialIn(agent, [key.fingerprint]))
+    : null;
   const { fingerprint, comment } = key;
   profile.see((await profile.link.call('addMember', { profile: id, fingerprint, comment, role, sealedKey })).info);
   const config = requireConfig();
@@ -36,13 +42,19 @@ export async function addMember(profile: Profile, key: SshKey, role: Role): Prom
 }
 
 /** Removes a key. Gives the accounts that it may know, and whether the log was too short to tell. */
-export async function removeMember(profile: Profile, fingerprint: string): Promise<{ all: boolean; accounts: Account[] }> {
+export async function removeMember(
+  profile: Profile,
+  fingerprint: string,
+): Promise<{ all: boolean; accounts: Account[] }> {
   const { call, credential } = profile.link;
   const { id } = profile.pin;
   const exposure = async (): Promise<{ all: boolean; accounts: Account[] }> => {
     const { all, ids } = await call('opened', { profile: id, key: fingerprint });
     const opened = new Set(ids);
-    return { all, accounts: candidates(await profile.list(), undefined).filter((account) => all || opened.has(account.id)) };
+    return {
+      all,
+      accounts: candidates(await profile.list(), undefined).filter((account) => all || opened.has(account.id)),
+    };
   };
   // Asked after the removal, so that nothing opened in between is missed; but a key cannot ask once it is out.
   const own = fingerprint === credential.key.fingerprint ? await exposure() : undefined;
@@ -55,7 +67,10 @@ export async function removeMember(profile: Profile, fingerprint: string): Promi
 export async function recoveryPhrase(profile: Profile): Promise<string> {
   await requireOwner(profile);
   if (profile.pin.kind === 'sealed') return toPhrase(await profile.key());
-  throw new PgenError('plain-profile', 'A plain profile has no recovery phrase. To survive its server, use "pgen backup".');
+  throw new PgenError(
+    'plain-profile',
+    'A plain profile has no recovery phrase. To survive its server, use "pgen backup".',
+  );
 }
 
 /** A spare key takes the place of a pinned key that has left the default profile. */

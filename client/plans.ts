@@ -55,14 +55,22 @@ export async function planCreate(work: Work, names: Names, content: Content, sib
     throw new PgenError('exists', `${accountName(names)} exists already. Use that account, or another username.`);
   }
   const { added, text } = await newVersion(work, names, work.salts.usual, content);
-  const effects = namesakes.length > 0 ? [`${accountName(names)} had been removed. This is a new ${work.field}, not its old one.`] : [];
+  const effects =
+    namesakes.length > 0
+      ? [`${accountName(names)} had been removed. This is a new ${work.field}, not its old one.`]
+      : [];
   return { account: createAccount(names, [added], namesakes[0]), effects, text };
 }
 
 /** Adds a field, or gives one a new version. It takes the account's salt unless another kind is chosen. */
 export async function planSet(work: Work, account: Account, content: Content): Promise<SecretPlan> {
   const inherited = currentVersion(account, work.field) ?? currentSecrets(account)[0]?.version;
-  const { added, text } = await nextVersion(work, account, work.salts.chosen ?? inherited?.salt ?? work.salts.usual, content);
+  const { added, text } = await nextVersion(
+    work,
+    account,
+    work.salts.chosen ?? inherited?.salt ?? work.salts.usual,
+    content,
+  );
   return { ...planOf(account, changeAccount(account, 'text' in content ? 'store' : 'add', { add: [added] })), text };
 }
 
@@ -77,13 +85,23 @@ export async function planRotate(
 ): Promise<SecretPlan> {
   const version = pickVersion(account, work.field);
   checkChosenSalt({ account, field: work.field, version }, work.salts);
-  const { added, text } = await nextVersion(work, account, version.salt, reshape ? { flags } : rotatedContent(version, flags));
+  const { added, text } = await nextVersion(
+    work,
+    account,
+    version.salt,
+    reshape ? { flags } : rotatedContent(version, flags),
+  );
   const changed = retry ? retryVersion(account, version, added) : changeAccount(account, 'rotate', { add: [added] });
   return { ...planOf(account, changed), text };
 }
 
 /** Changes details, which changes no password; and the recipe or the kind of salt, which makes a new version. */
-export async function planEdit(work: Work, account: Account, details: Partial<Details>, flags?: RecipeFlags): Promise<Plan> {
+export async function planEdit(
+  work: Work,
+  account: Account,
+  details: Partial<Details>,
+  flags?: RecipeFlags,
+): Promise<Plan> {
   const { profile, salts, field } = work;
   const edited = { ...account, ...details };
   const add: NewVersion[] = [];
@@ -97,7 +115,10 @@ export async function planEdit(work: Work, account: Account, details: Partial<De
     add.push((await nextVersion(work, edited, salt, content)).added);
   } else if (version && salt !== 'none') await readSecret(profile, { account, field, version }, salts);
   if (add.length === 0 && JSON.stringify(edited) === JSON.stringify(account)) {
-    throw new PgenError('invalid-input', `That would change nothing in ${accountName(account)}. Give a value that differs.`);
+    throw new PgenError(
+      'invalid-input',
+      `That would change nothing in ${accountName(account)}. Give a value that differs.`,
+    );
   }
   return planOf(account, changeAccount(account, 'edit', { details, add }));
 }
@@ -138,7 +159,12 @@ function sameFlags(a: RecipeFlags, b: RecipeFlags): boolean {
 }
 
 /** A salt that the account already uses is tried first, so that a slip of the finger cannot become the new one. */
-async function nextVersion(work: Work, account: Account, salt: SaltKind, content: Content): ReturnType<typeof newVersion> {
+async function nextVersion(
+  work: Work,
+  account: Account,
+  salt: SaltKind,
+  content: Content,
+): ReturnType<typeof newVersion> {
   const secrets = currentSecrets(account).filter(({ version }) => salt !== 'none' && version.salt === salt);
   const proof = secrets.find(({ field }) => field === work.field) ?? secrets[0];
   if (proof) await readSecret(work.profile, { account, ...proof }, work.salts);

@@ -58,7 +58,8 @@ export class Profile {
   /** A service's accounts, removed ones too. `open` names a secret that is about to be read, to save a round trip. */
   async find(service: string, open?: ServerParams<'find'>['open']): Promise<Account[]> {
     const found = await this.link.call('find', { profile: this.pin.id, service, ...(open && { open }) });
-    if (found.accounts.some((account) => account.service !== service)) throw tampered(`gave another service's account for ${service}`);
+    if (found.accounts.some((account) => account.service !== service))
+      throw tampered(`gave another service's account for ${service}`);
     this.#opened = found.opened;
     return this.#authentic(found);
   }
@@ -137,5 +138,8 @@ export async function stageAllButLast({ call }: Connection, accounts: Account[])
 }
 
 function tampered(deed: string): PgenError {
-  return new PgenError('tampered', `The server ${deed}. It has been tampered with: do not trust it, and restore a backup.`);
+  return new PgenError(
+    'tampered',
+    `The server ${deed}. It has been tampered with: do not trust it, and restore a backup.`,
+  );
 }

@@ -40,7 +40,8 @@ export class Salts {
 
   /** `name` says in errors whose salt it is. */
   async bytes(kind: SaltKind, name: string, isNew = false): Promise<Buffer> {
-    const salt = this.#known.get(kind) ?? (kind === 'file' ? this.#fromFile(name) : await this.#fromPassphrase(name, isNew));
+    const salt =
+      this.#known.get(kind) ?? (kind === 'file' ? this.#fromFile(name) : await this.#fromPassphrase(name, isNew));
     this.#known.set(kind, salt);
     return salt;
   }
@@ -49,13 +50,18 @@ export class Salts {
     const path = this.#source.saltFile;
     if (!path) throw new PgenError('needs-salt-file', `${name} needs its salt file. Give its path (--salt-file FILE).`);
     const bytes = readUserFile(expandHome(path), MAX_SALT_FILE_BYTES);
-    if (bytes.length === 0) throw new PgenError('bad-file', `The salt file ${path} is empty. Give one that holds something secret.`);
+    if (bytes.length === 0)
+      throw new PgenError('bad-file', `The salt file ${path} is empty. Give one that holds something secret.`);
     return createHash('sha512').update(bytes).digest();
   }
 
   async #fromPassphrase(name: string, isNew: boolean): Promise<Buffer> {
     const passphrase = await this.#source.askPassphrase(isNew);
-    if (!passphrase) throw new PgenError('needs-passphrase', `${name} needs a passphrase, and none was given. Enter it (--passphrase).`);
+    if (!passphrase)
+      throw new PgenError(
+        'needs-passphrase',
+        `${name} needs a passphrase, and none was given. Enter it (--passphrase).`,
+      );
     return passphraseSalt(passphrase, this.#profileId);
   }
 }

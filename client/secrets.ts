@@ -25,7 +25,11 @@ export async function readSecret(
   salts: Salts,
   flags?: RecipeFlags,
 ): Promise<{ saved: string; text: string }> {
-  const inputs = await inputsOf(profile, labelOf(version, field), await salts.bytes(version.salt, accountName(account)));
+  const inputs = await inputsOf(
+    profile,
+    labelOf(version, field),
+    await salts.bytes(version.salt, accountName(account)),
+  );
   const saved = openVersion(inputs, version);
   return { saved, text: flags ? overrideText(inputs, version, flags).text : saved };
 }
@@ -34,7 +38,10 @@ export async function readSecret(
 export function checkChosenSalt({ account, version }: SecretRef, { chosen }: Salts): void {
   if (chosen === undefined || chosen === version.salt) return;
   const has = { none: 'no salt', file: 'a salt file', passphrase: 'a passphrase' }[version.salt];
-  throw new PgenError('wrong-salt', `${accountName(account)} was made with ${has}. Use that, or change it with "pgen edit".`);
+  throw new PgenError(
+    'wrong-salt',
+    `${accountName(account)} was made with ${has}. Use that, or change it with "pgen edit".`,
+  );
 }
 
 /** Reads many secrets in few round trips. One whose salt is missing or wrong, or that fails its check, gives its error. */
@@ -53,7 +60,10 @@ export async function readSecrets<T extends SecretRef>(
   return shared.map(({ ref, label, share }) => {
     const salt = saltOf.get(ref.version.salt) ?? Buffer.alloc(0);
     try {
-      return { ...ref, text: salt instanceof PgenError ? salt : openVersion({ profileKey, label, share, salt }, ref.version) };
+      return {
+        ...ref,
+        text: salt instanceof PgenError ? salt : openVersion({ profileKey, label, share, salt }, ref.version),
+      };
     } catch (error) {
       return { ...ref, text: asOutcome(error) };
     }
@@ -61,7 +71,12 @@ export async function readSecrets<T extends SecretRef>(
 }
 
 /** Reads and writes no account, and takes nothing from the config: the same flags give the same password. */
-export async function throwaway(profile: Profile, names: Omit<Label, 'timestamp'>, flags: RecipeFlags, salts: Salts): Promise<string> {
+export async function throwaway(
+  profile: Profile,
+  names: Omit<Label, 'timestamp'>,
+  flags: RecipeFlags,
+  salts: Salts,
+): Promise<string> {
   await profile.info();
   return unsavedText(await newInputs(profile, { ...names, timestamp: '' }, salts.chosen ?? 'none', salts), flags);
 }

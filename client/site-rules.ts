@@ -16,7 +16,10 @@ export const RULES_HOME =
   'https://raw.githubusercontent.com/apple/password-manager-resources/main/quirks/password-rules.json';
 const MAX_BYTES = 8 * 1024 * 1024;
 
-const PublicList = v.record(v.string(), v.object({ 'password-rules': v.string(), 'exact-domain-match-only': v.optional(v.boolean()) }));
+const PublicList = v.record(
+  v.string(),
+  v.object({ 'password-rules': v.string(), 'exact-domain-match-only': v.optional(v.boolean()) }),
+);
 const Loaded = v.object({
   format: v.literal(1),
   sites: v.array(v.object({ host: v.string(), rules: v.string(), exact: v.boolean() })),
@@ -33,19 +36,27 @@ export async function updateSiteRules(source: string): Promise<{ loaded: number;
   }));
   const sites = entries.filter(({ rules }) => attempt(() => ({ rules })));
   if (sites.length === 0) {
-    throw new PgenError('bad-file', `${source} is not a list of password rules. Give one in the form of password-rules.json.`);
+    throw new PgenError(
+      'bad-file',
+      `${source} is not a list of password rules. Give one in the form of password-rules.json.`,
+    );
   }
   writeJsonFile(dataPath('site-rules.json'), { format: 1, sites });
   return { loaded: sites.length, skipped: entries.filter((entry) => !sites.includes(entry)).map(({ host }) => host) };
 }
 
 /** Flags for a new password on `site`. Where they conflict, the page beats the loaded list, and both beat the config. */
-export function suggestFlags(site: string | undefined, defaults: Config['defaults'], page: PageRules = {}): RecipeFlags {
+export function suggestFlags(
+  site: string | undefined,
+  defaults: Config['defaults'],
+  page: PageRules = {},
+): RecipeFlags {
   const { saltFile: _file, passphrase: _passphrase, ...usual } = defaults ?? {};
   const lengths = (['minlength', 'maxlength'] as const).map((name) => (page[name] ? `${name}: ${page[name]};` : ''));
   const texts = [site && rulesOf(site), page.passwordrules, lengths.join(' ').trim()].flatMap((text) => text || []);
   for (const kept of [texts, texts.slice(1), texts.slice(-1), texts.slice(0, 1)].filter(({ length }) => length > 0)) {
-    const flags = attempt(() => ({ ...usual, rules: combineRules(kept) })) ?? attempt(() => ({ rules: combineRules(kept) }));
+    const flags =
+      attempt(() => ({ ...usual, rules: combineRules(kept) })) ?? attempt(() => ({ rules: combineRules(kept) }));
     if (flags) return flags;
   }
   return usual;
@@ -72,7 +83,10 @@ function attempt(make: () => RecipeFlags): RecipeFlags | undefined {
 
 async function download(url: string): Promise<Buffer> {
   const failure = (cause: string): PgenError =>
-    new PgenError('unreachable', `Cannot download ${url}: ${cause}. Check the address, or save the list and give the file.`);
+    new PgenError(
+      'unreachable',
+      `Cannot download ${url}: ${cause}. Check the address, or save the list and give the file.`,
+    );
   try {
     const response = await fetch(url, { signal: AbortSignal.timeout(30_000) });
     if (!response.ok) throw failure(`the server answered ${response.status}`);

@@ -25,7 +25,10 @@ export async function unlock(profile: Identity, sealedKey: string | null, creden
     throw new PgenError('damaged', `${deviceFile(profile.id)} is damaged. Move it away. ${mend}.`);
   }
   if (sealedKey === null) {
-    throw new PgenError('needs-phrase', `This key cannot unseal the profile "${profile.name}" on this device yet. ${mend} once.`);
+    throw new PgenError(
+      'needs-phrase',
+      `This key cannot unseal the profile "${profile.name}" on this device yet. ${mend} once.`,
+    );
   }
   const signature = await unlockSignature(profile.id, credential);
   const key = signature && unsealProfileKey(sealedKey, signature, profile.id);
@@ -36,7 +39,10 @@ export async function unlock(profile: Identity, sealedKey: string | null, creden
     );
   }
   if (isProfileKey(key, profile)) return key;
-  throw new PgenError('tampered', 'The server has altered the check value of this profile\'s key. Do not trust it; restore a backup.');
+  throw new PgenError(
+    'tampered',
+    "The server has altered the check value of this profile's key. Do not trust it; restore a backup.",
+  );
 }
 
 /**

@@ -34,7 +34,12 @@ export function passphraseLock(passphrase: string, salt: string): BackupLock {
   return { key: stretch(passphrase, pack('pgen/1 backup passphrase', salt)), salt };
 }
 
-export function formatBackup(profile: Identity, revision: number, contents: BackupContents, { key, salt }: BackupLock): Buffer[] {
+export function formatBackup(
+  profile: Identity,
+  revision: number,
+  contents: BackupContents,
+  { key, salt }: BackupLock,
+): Buffer[] {
   const { id, name, kind } = profile;
   const header: BackupHeader = {
     pgenBackup: 1,
@@ -55,7 +60,10 @@ export function backupHeader(bytes: Buffer, path: string): BackupHeader {
     throw new PgenError('newer-format', `${path} is a backup from a newer PGen. Upgrade PGen.`);
   }
   if (v.is(Header, header)) return header;
-  throw new PgenError('bad-file', `${path} is not a PGen backup, or its start is damaged. Check the path, or use another copy.`);
+  throw new PgenError(
+    'bad-file',
+    `${path} is not a PGen backup, or its start is damaged. Check the path, or use another copy.`,
+  );
 }
 
 export function openBackup(bytes: Buffer, path: string, key: Buffer): BackupContents {
@@ -66,7 +74,10 @@ export function openBackup(bytes: Buffer, path: string, key: Buffer): BackupCont
   if (v.is(Contents, contents)) return contents;
   if (keyCheck(key, header.profile.id) !== header.keyCheck) {
     const what = header.profile.kind === 'sealed' ? 'recovery phrase' : 'passphrase';
-    throw new PgenError('wrong-phrase', `That is not the ${what} of the backup ${path}. Nothing was changed; try again.`);
+    throw new PgenError(
+      'wrong-phrase',
+      `That is not the ${what} of the backup ${path}. Nothing was changed; try again.`,
+    );
   }
   throw new PgenError('damaged', `${path} was cut short or altered. Nothing was changed; use another copy.`);
 }

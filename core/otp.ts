@@ -16,13 +16,18 @@ export interface OtpSeed {
 /** Reads an `otpauth://totp/` address, or a bare base32 seed in any case and grouping. */
 export function parseOtp(text: string): OtpSeed {
   const url = text.includes('://') ? parseUrl(text.trim()) : undefined;
-  if (url && `${url.protocol}//${url.host}`.toLowerCase() !== 'otpauth://totp') refuse('is not an otpauth://totp/ address');
-  const settings = new Map([...(url?.searchParams ?? [['secret', text]])].map(([name = '', value]) => [name.toLowerCase(), value]));
+  if (url && `${url.protocol}//${url.host}`.toLowerCase() !== 'otpauth://totp')
+    refuse('is not an otpauth://totp/ address');
+  const settings = new Map(
+    [...(url?.searchParams ?? [['secret', text]])].map(([name = '', value]) => [name.toLowerCase(), value]),
+  );
   const algorithm = (settings.get('algorithm') || 'sha1').toLowerCase().replace('-', '');
   const digits = Number(settings.get('digits') || 6);
   const period = Number(settings.get('period') || 30);
-  if (!['sha1', 'sha256', 'sha512'].includes(algorithm)) refuse('names an algorithm other than SHA1, SHA256 and SHA512');
-  if (![6, 7, 8, 9, 10].includes(digits) || settings.has('encoder')) refuse('asks for a code that is not 6 to 10 digits');
+  if (!['sha1', 'sha256', 'sha512'].includes(algorithm))
+    refuse('names an algorithm other than SHA1, SHA256 and SHA512');
+  if (![6, 7, 8, 9, 10].includes(digits) || settings.has('encoder'))
+    refuse('asks for a code that is not 6 to 10 digits');
   if (!Number.isInteger(period) || period < 1) refuse('has a period that is not a whole number of seconds');
   return { key: fromBase32(settings.get('secret') ?? ''), algorithm, digits, period };
 }

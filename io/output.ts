@@ -18,7 +18,11 @@ export function printJson(value: unknown): void {
 }
 
 export function note(text: string): void {
-  write(2, `${printable(text)}\n`);
+  prompt(`${text}\n`);
+}
+
+export function prompt(question: string): void {
+  write(2, printable(question));
 }
 
 export function warn(text: string): void {

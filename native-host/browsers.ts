@@ -15,12 +15,48 @@ interface Browser {
 }
 
 const BROWSERS = {
-  chrome: { programs: ['google-chrome', 'google-chrome-stable'], linux: 'google-chrome', darwin: 'Google/Chrome', win32: 'Google/Chrome', registry: 'Google\\Chrome' },
-  chromium: { programs: ['chromium', 'chromium-browser'], linux: 'chromium', darwin: 'Chromium', win32: 'Chromium', registry: 'Chromium' },
-  brave: { programs: ['brave-browser', 'brave'], linux: 'BraveSoftware/Brave-Browser', darwin: 'BraveSoftware/Brave-Browser', win32: 'BraveSoftware/Brave-Browser', registry: 'Google\\Chrome' },
-  edge: { programs: ['microsoft-edge'], linux: 'microsoft-edge', darwin: 'Microsoft Edge', win32: 'Microsoft/Edge', registry: 'Microsoft\\Edge' },
-  vivaldi: { programs: ['vivaldi', 'vivaldi-stable'], linux: 'vivaldi', darwin: 'Vivaldi', win32: 'Vivaldi', registry: 'Google\\Chrome' },
-  firefox: { programs: ['firefox', 'firefox-esr'], linux: 'mozilla', darwin: 'Firefox', win32: 'Mozilla/Firefox', registry: 'Mozilla' },
+  chrome: {
+    programs: ['google-chrome', 'google-chrome-stable'],
+    linux: 'google-chrome',
+    darwin: 'Google/Chrome',
+    win32: 'Google/Chrome',
+    registry: 'Google\\Chrome',
+  },
+  chromium: {
+    programs: ['chromium', 'chromium-browser'],
+    linux: 'chromium',
+    darwin: 'Chromium',
+    win32: 'Chromium',
+    registry: 'Chromium',
+  },
+  brave: {
+    programs: ['brave-browser', 'brave'],
+    linux: 'BraveSoftware/Brave-Browser',
+    darwin: 'BraveSoftware/Brave-Browser',
+    win32: 'BraveSoftware/Brave-Browser',
+    registry: 'Google\\Chrome',
+  },
+  edge: {
+    programs: ['microsoft-edge'],
+    linux: 'microsoft-edge',
+    darwin: 'Microsoft Edge',
+    win32: 'Microsoft/Edge',
+    registry: 'Microsoft\\Edge',
+  },
+  vivaldi: {
+    programs: ['vivaldi', 'vivaldi-stable'],
+    linux: 'vivaldi',
+    darwin: 'Vivaldi',
+    win32: 'Vivaldi',
+    registry: 'Google\\Chrome',
+  },
+  firefox: {
+    programs: ['firefox', 'firefox-esr'],
+    linux: 'mozilla',
+    darwin: 'Firefox',
+    win32: 'Mozilla/Firefox',
+    registry: 'Mozilla',
+  },
 } satisfies Record<string, Browser>;
 
 export type BrowserName = keyof typeof BROWSERS;
@@ -28,7 +64,9 @@ export const BROWSER_NAMES = Object.keys(BROWSERS) as BrowserName[];
 
 export function isInstalled(name: BrowserName): boolean {
   const folders = [ownFolder(name), ...(name === 'firefox' ? [join(homeFolder(), '.mozilla/firefox')] : [])];
-  return folders.some((folder) => existsSync(folder)) || BROWSERS[name].programs.some((program) => findProgram(program));
+  return (
+    folders.some((folder) => existsSync(folder)) || BROWSERS[name].programs.some((program) => findProgram(program))
+  );
 }
 
 /** The folders that the host's manifest goes in. On Windows any will do, since a registry key names the file. */
@@ -39,7 +77,9 @@ export function manifestFolders(name: BrowserName, userDataDir: string | undefin
     return [onMac ? macFolder('Mozilla/NativeMessagingHosts') : join(homeFolder(), '.mozilla/native-messaging-hosts')];
   }
   // On macOS, Brave reads Chrome's folder.
-  const folders = userDataDir ? [userDataDir] : [ownFolder(name), ...(onMac && name === 'brave' ? [ownFolder('chrome')] : [])];
+  const folders = userDataDir
+    ? [userDataDir]
+    : [ownFolder(name), ...(onMac && name === 'brave' ? [ownFolder('chrome')] : [])];
   return folders.map((folder) => join(folder, 'NativeMessagingHosts'));
 }
 

@@ -4,7 +4,10 @@ import { LIMITS } from '../core/limits.ts';
 import { errorReply, type Reply } from '../core/message.ts';
 
 const tooLarge = (): PgenError =>
-  new PgenError('too-large', `A message is over the limit of ${LIMITS.nativeMessageBytes} bytes. Ask for less at a time.`);
+  new PgenError(
+    'too-large',
+    `A message is over the limit of ${LIMITS.nativeMessageBytes} bytes. Ask for less at a time.`,
+  );
 
 /** Cuts a byte stream into messages. One that is too large comes out as an error, and its bytes are skipped. */
 export function frameSplitter(): (chunk: Buffer) => (string | PgenError)[] {

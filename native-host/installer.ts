@@ -33,7 +33,8 @@ export function unregister(browser: BrowserName, userDataDir: string | undefined
 export function registration(browser: BrowserName): 'missing' | 'stale' | 'current' {
   const written = manifestPaths(browser, undefined).map((path) => readIfPresent(path)?.toString());
   if (written.includes(undefined)) return 'missing';
-  const current = written.every((text) => text === manifest(browser)) && readIfPresent(launcherPath())?.toString() === launcher();
+  const current =
+    written.every((text) => text === manifest(browser)) && readIfPresent(launcherPath())?.toString() === launcher();
   return current ? 'current' : 'stale';
 }
 
@@ -45,8 +46,16 @@ export function launcherPath(): string {
 function launcher(): string {
   const host = installedPath('pgen-host.cjs');
   if (process.platform === 'win32') {
-    const [node, script, config, data] = [process.execPath, host, configHome(), dataHome()].map((path) => path.replaceAll('%', '%%'));
-    const lines = ['@echo off', 'chcp 65001 >nul', `set "XDG_CONFIG_HOME=${config}"`, `set "XDG_DATA_HOME=${data}"`, `"${node}" "${script}"`];
+    const [node, script, config, data] = [process.execPath, host, configHome(), dataHome()].map((path) =>
+      path.replaceAll('%', '%%'),
+    );
+    const lines = [
+      '@echo off',
+      'chcp 65001 >nul',
+      `set "XDG_CONFIG_HOME=${config}"`,
+      `set "XDG_DATA_HOME=${data}"`,
+      `"${node}" "${script}"`,
+    ];
     return `${lines.join('\r\n')}\r\n`;
   }
   const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
@@ -60,7 +69,9 @@ exec "$node" ${quote(host)}
 
 function manifest(browser: BrowserName): string {
   const allowed =
-    browser === 'firefox' ? { allowed_extensions: [FIREFOX_EXTENSION_ID] } : { allowed_origins: [`chrome-extension://${CHROME_EXTENSION_ID}/`] };
+    browser === 'firefox'
+      ? { allowed_extensions: [FIREFOX_EXTENSION_ID] }
+      : { allowed_origins: [`chrome-extension://${CHROME_EXTENSION_ID}/`] };
   return `${JSON.stringify({ name: HOST_NAME, description: 'PGen', path: launcherPath(), type: 'stdio', ...allowed }, null, 2)}\n`;
 }
 
@@ -74,5 +85,8 @@ function write(path: string, text: string, mode: number): void {
 }
 
 function editRegistry(verb: 'add' | 'delete', browser: BrowserName, ...args: string[]): boolean {
-  return spawnSync('reg.exe', [verb, `${registryKey(browser)}\\${HOST_NAME}`, ...args, '/f'], { stdio: 'ignore' }).status === 0;
+  return (
+    spawnSync('reg.exe', [verb, `${registryKey(browser)}\\${HOST_NAME}`, ...args, '/f'], { stdio: 'ignore' }).status ===
+    0
+  );
 }

@@ -3,8 +3,8 @@ import { closeSync, fstatSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
 import { LogEntry } from '../core/protocol.ts';
-import { namesIn, readIfPresent, removeFile, touching, unless } from '../io/files.ts';
 import { tryJson } from '../core/text.ts';
+import { namesIn, readIfPresent, removeFile, touching, unless } from '../io/files.ts';
 
 const FILE_BYTES = 2 * 1024 * 1024;
 const FILES_KEPT = 8;

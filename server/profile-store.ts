@@ -96,7 +96,10 @@ export class ProfileStore {
   /** Rewrites the server key from a backup, provided that it is the one that the database was made with. */
   putBackServerKey(key: Buffer): void {
     if (keyCheck(key, this.id) !== this.read().header.serverKeyCheck) {
-      throw new PgenError('conflict', 'The profile on this server has another server key than the backup. Use another server.');
+      throw new PgenError(
+        'conflict',
+        'The profile on this server has another server key than the backup. Use another server.',
+      );
     }
     replaceFile(join(this.folder, 'server-key'), `${key.toString('hex')}\n`);
   }

@@ -29,9 +29,12 @@ export async function writeBackupFile(call: Invocation, file: string, auto: bool
     const plain = profile.pin.kind === 'plain';
     const passphrase = plain ? await askSecret(standardInput(), 'backup passphrase', true) : undefined;
     count = await backUp(profile, file, auto, passphrase);
-    note(`Backed up ${counted(count, 'account')} to ${file}. Restoring it takes ${plain ? 'that passphrase' : 'the recovery phrase'}.`);
+    note(
+      `Backed up ${counted(count, 'account')} to ${file}. Restoring it takes ${plain ? 'that passphrase' : 'the recovery phrase'}.`,
+    );
     if (auto) note('This device will refresh the file whenever it sees the profile change.');
-    if (auto && plain) warn("This device keeps the backup's key to do so: with the file, its disk gives your passwords.");
+    if (auto && plain)
+      warn("This device keeps the backup's key to do so: with the file, its disk gives your passwords.");
   });
   return count;
 }
@@ -40,12 +43,19 @@ export async function restore(call: Invocation): Promise<void> {
   const backup = await setup.readBackup(call.operand, async (kind) => {
     const secret = kind === 'sealed' ? await askPhrase() : await askSecret(standardInput(), 'backup passphrase', false);
     if (secret) return secret;
-    throw new PgenError('needs-passphrase', "This takes the backup's passphrase. Type it at the prompt, or give it on stdin.");
+    throw new PgenError(
+      'needs-passphrase',
+      "This takes the backup's passphrase. Type it at the prompt, or give it on stdin.",
+    );
   });
-  const restored = await setUp(call, call.args.value('server') ?? 'local', (login, dialogue) => setup.restore(login, backup, dialogue));
+  const restored = await setUp(call, call.args.value('server') ?? 'local', (login, dialogue) =>
+    setup.restore(login, backup, dialogue),
+  );
   const accounts = backup.accounts.filter(({ removed }) => !removed).length;
   call.result({ ...announce('Restored', restored), accounts, leftOut: restored.leftOut });
-  note(`The backup is from ${backup.header.made} and holds ${counted(accounts, 'account')}. "pgen verify" checks them.`);
+  note(
+    `The backup is from ${backup.header.made} and holds ${counted(accounts, 'account')}. "pgen verify" checks them.`,
+  );
   const keys = restored.leftOut.map(({ fingerprint, comment }) => `\n  ${fingerprint} ${comment}`).join('');
   if (keys) note(`These keys are no longer members. "pgen keys add" brings back those that you still trust:${keys}`);
 }

@@ -13,7 +13,9 @@ export function install(call: Invocation): void {
   if (browsers.length === 0) {
     throw new PgenError('not-found', `No browser was found. Name one with --browser: ${BROWSER_NAMES.join(', ')}.`);
   }
-  const registered = browsers.flatMap((browser) => register(browser, userDataDir).map((manifest) => ({ browser, manifest })));
+  const registered = browsers.flatMap((browser) =>
+    register(browser, userDataDir).map((manifest) => ({ browser, manifest })),
+  );
   const extensions = { chrome: installedPath('chrome'), firefox: installedPath('firefox') };
   call.result({ registered, extensions }, [
     ...registered.map(({ browser, manifest }) => `Registered the native host with ${browser}: ${manifest}`),
@@ -29,10 +31,15 @@ export function install(call: Invocation): void {
 
 export function uninstall(call: Invocation): void {
   const { named, userDataDir } = chosen(call);
-  const removed = (named ?? BROWSER_NAMES).flatMap((browser) => unregister(browser, userDataDir).map((manifest) => ({ browser, manifest })));
+  const removed = (named ?? BROWSER_NAMES).flatMap((browser) =>
+    unregister(browser, userDataDir).map((manifest) => ({ browser, manifest })),
+  );
   if (!named) removeFile(launcherPath());
   if (removed.length === 0) note('The native host was not registered there.');
-  call.result({ removed }, removed.map(({ manifest }) => `Removed ${manifest}`));
+  call.result(
+    { removed },
+    removed.map(({ manifest }) => `Removed ${manifest}`),
+  );
 }
 
 function chosen({ args }: Invocation): { named: BrowserName[] | undefined; userDataDir: string | undefined } {
@@ -40,8 +47,12 @@ function chosen({ args }: Invocation): { named: BrowserName[] | undefined; userD
   const named = args.values('browser').map((given) => {
     const name = BROWSER_NAMES.find((each) => each === given.toLowerCase());
     if (!name) throw new PgenError('usage', `--browser takes one of ${BROWSER_NAMES.join(', ')}.`);
-    if (name === 'firefox' && folder) throw new PgenError('usage', 'Firefox has one folder for all profiles. Leave out --user-data-dir.');
+    if (name === 'firefox' && folder)
+      throw new PgenError('usage', 'Firefox has one folder for all profiles. Leave out --user-data-dir.');
     return name;
   });
-  return { named: named.length > 0 ? named : folder ? ['chromium'] : undefined, userDataDir: folder && resolve(folder) };
+  return {
+    named: named.length > 0 ? named : folder ? ['chromium'] : undefined,
+    userDataDir: folder && resolve(folder),
+  };
 }

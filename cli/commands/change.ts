@@ -1,5 +1,14 @@
 // The commands that change an account. Each says what will change, and asks.
-import { type Plan, planEdit, planPurgeField, planRemove, planRotate, planUndo, savePlan, sitesAfterRename } from '../../client/plans.ts';
+import {
+  type Plan,
+  planEdit,
+  planPurgeField,
+  planRemove,
+  planRotate,
+  planUndo,
+  savePlan,
+  sitesAfterRename,
+} from '../../client/plans.ts';
 import { type Account, accountName, candidates, type Details, pickVersion } from '../../core/account.ts';
 import { listedAccount } from '../../core/describe.ts';
 import { PgenError } from '../../core/errors.ts';
@@ -17,14 +26,17 @@ import { startingFlags } from './create.ts';
 export function edit(call: Invocation): Promise<void> {
   const { args, recipeFlags, username } = call;
   const given = args.given.filter((flag) => !COMMON_FLAGS.includes(flag) && flag !== 'field');
-  if (given.length === 0) throw new PgenError('usage', 'Say what to change, such as --length or --site. See "pgen edit --help".');
+  if (given.length === 0)
+    throw new PgenError('usage', 'Say what to change, such as --length or --site. See "pgen edit --help".');
   return call.withProfile(async (job) => {
     // Where --username is all that is given and picks no account, it can only mean the only account's new one.
-    const [only, another] = given.join() === 'username' ? candidates(await job.profile.find(serviceKey(call.operand)), undefined) : [];
+    const [only, another] =
+      given.join() === 'username' ? candidates(await job.profile.find(serviceKey(call.operand)), undefined) : [];
     if (only && !another) return apply(call, job, await planEdit(job, only, { username }));
     const account = await requireAccount(call, job.profile);
     const version = hasFlags(recipeFlags) ? pickVersion(account, job.field) : undefined;
-    const flags = version && (isDerived(version) ? layFlags(version.flags, recipeFlags) : startingFlags(call, job, account.sites));
+    const flags =
+      version && (isDerived(version) ? layFlags(version.flags, recipeFlags) : startingFlags(call, job, account.sites));
     await apply(call, job, await planEdit(job, account, editedDetails(call, account), flags));
   });
 }
@@ -35,7 +47,10 @@ export async function rotate(call: Invocation): Promise<void> {
     const account = await requireAccount(call, job.profile);
     const derived = isDerived(pickVersion(account, job.field));
     if (derived && hasFlags(call.recipeFlags)) {
-      throw new PgenError('usage', 'A rotation changes the timestamp alone. For a new password under another recipe, use "pgen edit".');
+      throw new PgenError(
+        'usage',
+        'A rotation changes the timestamp alone. For a new password under another recipe, use "pgen edit".',
+      );
     }
     const plan = await planRotate(job, account, { flags: derived ? {} : startingFlags(call, job, account.sites) });
     await call.confirm(plan.effects);
@@ -60,7 +75,9 @@ export function remove(call: Invocation): Promise<void> {
     const account = await requireAccount(call, job.profile, purge);
     if (!purge) return apply(call, job, planRemove(account, oneField ? job.field : undefined));
     if (oneField) return apply(call, job, planPurgeField(account, job.field));
-    await call.confirm([`${accountName(account)} will be erased, with every version of every secret. This cannot be undone.`]);
+    await call.confirm([
+      `${accountName(account)} will be erased, with every version of every secret. This cannot be undone.`,
+    ]);
     await job.profile.save([], [account]);
     done(call, { ...account, removed: true });
   });
@@ -69,9 +86,13 @@ export function remove(call: Invocation): Promise<void> {
 export function undo(call: Invocation): Promise<void> {
   return call.withProfile(async (job) => {
     const siblings = await job.profile.find(serviceKey(call.operand));
-    const changed = [...candidates(siblings, call.username), ...removedOnes(call, siblings)].filter(({ history }) => history.length > 0);
+    const changed = [...candidates(siblings, call.username), ...removedOnes(call, siblings)].filter(
+      ({ history }) => history.length > 0,
+    );
     // Of a removed account and one in use under the same names, --username could pick neither; the one in use comes first.
-    const distinct = changed.filter((account, index) => changed.findIndex(({ username }) => username === account.username) === index);
+    const distinct = changed.filter(
+      (account, index) => changed.findIndex(({ username }) => username === account.username) === index,
+    );
     await apply(call, job, planUndo((await pickAccount(call, distinct)) ?? (await requireAccount(call, job.profile))));
   });
 }
@@ -79,10 +100,13 @@ export function undo(call: Invocation): Promise<void> {
 function editedDetails({ args }: Invocation, account: Account): Partial<Details> {
   const dropped = args.values('remove-site').map(siteKey);
   const unknown = dropped.find((site) => ![...account.sites, ...account.frames.map(siteKey)].includes(site));
-  if (unknown) throw new PgenError('not-found', `${accountName(account)} has no site ${unknown}. "pgen show" lists its sites.`);
+  if (unknown)
+    throw new PgenError('not-found', `${accountName(account)} has no site ${unknown}. "pgen show" lists its sites.`);
   return {
     username: checkedName('username', args.value('new-username') ?? account.username),
-    sites: [...new Set([...account.sites, ...args.values('site').map(siteKey)])].filter((site) => !dropped.includes(site)),
+    sites: [...new Set([...account.sites, ...args.values('site').map(siteKey)])].filter(
+      (site) => !dropped.includes(site),
+    ),
     frames: account.frames.filter((frame) => !dropped.includes(siteKey(frame))),
   };
 }

@@ -32,7 +32,10 @@ export function completion(commands: Command[]): (call: Invocation) => void {
 function wordsOf(commands: Command[]): Words {
   const names = commands.map(({ name }) => name.split(' '));
   const firsts = [...new Set(names.map(([first = '']) => first))];
-  const seconds = firsts.map((first): [string, string[]] => [first, names.filter(([word]) => word === first).flatMap((words) => words.slice(1))]);
+  const seconds = firsts.map((first): [string, string[]] => [
+    first,
+    names.filter(([word]) => word === first).flatMap((words) => words.slice(1)),
+  ]);
   const flags = Object.entries<Flag>(FLAGS);
   return {
     commands: firsts,
@@ -95,7 +98,10 @@ function fish({ commands, seconds, takeService, flags, takeValue }: Words): stri
     `-n __fish_use_subcommand -f -a '${commands.join(' ')}'`,
     `-n __fish_use_subcommand ${services}`,
     `-n '__fish_seen_subcommand_from ${takeService.join(' ')}' ${services}`,
-    ...seconds.map(([command, words]) => `-n '__fish_seen_subcommand_from ${command}; and not __fish_seen_subcommand_from ${words.join(' ')}' -f -a '${words.join(' ')}'`),
+    ...seconds.map(
+      ([command, words]) =>
+        `-n '__fish_seen_subcommand_from ${command}; and not __fish_seen_subcommand_from ${words.join(' ')}' -f -a '${words.join(' ')}'`,
+    ),
     ...flags.map((flag) => `-l ${flag.slice(2)}${takeValue.includes(flag) ? ' -r' : ''}`),
   ];
   return lines.map((line) => `complete -c pgen ${line}\n`).join('');

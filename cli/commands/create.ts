@@ -62,7 +62,10 @@ export function startingFlags(call: Invocation, { device, field }: Job, sites: s
     return flags;
   } catch (error) {
     if (!hasCode(error, 'bad-recipe') || !flags.rules || call.args.has('rules')) throw error;
-    throw new PgenError(error.code, `${error.message} The rules are those loaded for ${sites[0]}; --rules '' sets them aside.`);
+    throw new PgenError(
+      error.code,
+      `${error.message} The rules are those loaded for ${sites[0]}; --rules '' sets them aside.`,
+    );
   }
 }
 
@@ -71,7 +74,12 @@ async function askWhichIsMeant(terminal: Input, name: string, near: Account[]): 
     if (await askYes(terminal, `There is no account ${name}. Create it?`, true)) return undefined;
     throw cancelled();
   }
-  note([`There is no account ${name}. Did you mean:`, ...near.map((account, index) => `  ${index + 1}) ${accountName(account)}`)].join('\n'));
+  note(
+    [
+      `There is no account ${name}. Did you mean:`,
+      ...near.map((account, index) => `  ${index + 1}) ${accountName(account)}`),
+    ].join('\n'),
+  );
   const answer = await askLine(terminal, `Give a number, or create ${name}? [y/N] `);
   const meant = near[Number(answer) - 1];
   if (meant || /^y(es)?$/i.test(answer)) return meant;
@@ -105,7 +113,9 @@ async function askRecipe(terminal: Input, usual: RecipeFlags): Promise<RecipeFla
 
 /** Splits at spaces, and honours quotes as a shell would. */
 function typedFlags(line: string): RecipeFlags {
-  const words = (line.match(/(?:'[^']*'|"[^"]*"|\S)+/g) ?? []).map((word) => word.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'));
+  const words = (line.match(/(?:'[^']*'|"[^"]*"|\S)+/g) ?? []).map((word) =>
+    word.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'),
+  );
   const args = new Arguments('pgen get', FLAGS, words);
   if (args.words.length > 0 || !args.given.every((flag) => RECIPE_FLAGS.includes(flag))) {
     throw new PgenError('usage', `Give a number, or some of ${RECIPE_FLAGS.map((flag) => `--${flag}`).join(' ')}.`);

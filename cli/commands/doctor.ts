@@ -1,5 +1,5 @@
-import { type Finding, checkChain } from '../../client/diagnosis.ts';
 import { findClipboard } from '../../client/clipboard/tools.ts';
+import { checkChain, type Finding } from '../../client/diagnosis.ts';
 import { formatTable } from '../../core/describe.ts';
 import { PgenError, toPgenError } from '../../core/errors.ts';
 import { BROWSER_NAMES, isInstalled } from '../../native-host/browsers.ts';
@@ -21,7 +21,9 @@ function checkBrowsers(): Finding {
   const missing = BROWSER_NAMES.filter((name) => isInstalled(name) && registration(name) === 'missing');
   const faults = [
     ...(stale.length > 0 ? [`${stale.join(', ')} would start another PGen or Node than this one.`] : []),
-    ...(missing.length > 0 || current.length + stale.length === 0 ? [`The native host is not registered with ${missing.join(', ') || 'any browser'}.`] : []),
+    ...(missing.length > 0 || current.length + stale.length === 0
+      ? [`The native host is not registered with ${missing.join(', ') || 'any browser'}.`]
+      : []),
   ];
   if (faults.length === 0) return { check: 'browser', state: 'ok', detail: `registered with ${current.join(', ')}` };
   return { check: 'browser', state: 'warning', detail: `${faults.join(' ')} Run "pgen browser install".` };

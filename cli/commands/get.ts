@@ -22,7 +22,9 @@ export async function get(call: Invocation): Promise<void> {
     checkChosenSalt(ref, job.salts);
     const { saved, text } = await readSecret(job.profile, ref, job.salts, hasFlags(flags) ? flags : undefined);
     if (text !== saved) {
-      note(`This is not the saved ${job.field}: recipe flags apply to this run only. "pgen edit" saves a recipe, with a new ${job.field}.`);
+      note(
+        `This is not the saved ${job.field}: recipe flags apply to this run only. "pgen edit" saves a recipe, with a new ${job.field}.`,
+      );
     }
     noteUnsavedSites(call, account);
     await deliver(call, job, account, text);
@@ -31,11 +33,15 @@ export async function get(call: Invocation): Promise<void> {
   await call.withProfile(async (job) => {
     const { profile, field, salts } = job;
     if (args.has('throwaway')) {
-      if (salts.chosen === undefined && salts.usual !== 'none') note("A throwaway does not take the config's salt. Name one with a flag.");
+      if (salts.chosen === undefined && salts.usual !== 'none')
+        note("A throwaway does not take the config's salt. Name one with a flag.");
       const names = { service, username: username ?? '', field };
       return deliver(call, job, names, await throwaway(profile, names, flags, salts));
     }
-    const siblings = await profile.find(service, wantsCurrent ? { field, ...(username !== undefined && { username }) } : undefined);
+    const siblings = await profile.find(
+      service,
+      wantsCurrent ? { field, ...(username !== undefined && { username }) } : undefined,
+    );
     const account = await pickAccount(call, candidates(siblings, username));
     if (account && (currentVersion(account, field) || !wantsCurrent)) return printSaved(job, account);
     if (!wantsCurrent) throw notFound(call, await profile.list(), '"pgen list" shows them all.');

@@ -10,7 +10,12 @@ import { writeBackupFile } from './backup.ts';
 export async function init(call: Invocation): Promise<void> {
   const { args } = call;
   const terminal = await call.terminal();
-  const options = { profile: args.value('profile'), plain: args.has('plain'), fresh: args.has('new'), ...(terminal && { askPhrase }) };
+  const options = {
+    profile: args.value('profile'),
+    plain: args.has('plain'),
+    fresh: args.has('new'),
+    ...(terminal && { askPhrase }),
+  };
   const outcome = await setUp(call, args.value('server'), (login, dialogue) => setup.init(login, options, dialogue));
   const { created, recoveryPhrase } = outcome;
   const json = announce(created ? 'Created' : 'Found', outcome);
@@ -25,13 +30,17 @@ export async function init(call: Invocation): Promise<void> {
   const question = 'File for an automatic backup, best on another disk or in a synced folder (Enter to skip): ';
   const file = terminal && !args.has('yes') && (await askLine(terminal, question).catch(() => ''));
   if (file && !/^(n|no|y|yes)$/i.test(file)) {
-    await writeBackupFile(call, expandHome(file), true).catch((error) => warn(`No backup was made. ${toPgenError(error).message}`));
+    await writeBackupFile(call, expandHome(file), true).catch((error) =>
+      warn(`No backup was made. ${toPgenError(error).message}`),
+    );
   } else note('"pgen backup FILE --auto" makes a backup and keeps it fresh.');
   note('Next: "pgen example.com" makes a first password, and "pgen browser install" connects your browser.');
 }
 
 export async function join(call: Invocation): Promise<void> {
   const options = { plain: call.args.has('plain'), askPhrase };
-  const joined = await setUp(call, call.args.value('server'), (login, dialogue) => setup.join(login, call.operand, options, dialogue));
+  const joined = await setUp(call, call.args.value('server'), (login, dialogue) =>
+    setup.join(login, call.operand, options, dialogue),
+  );
   call.result(announce('Joined', joined));
 }

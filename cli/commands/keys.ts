@@ -11,12 +11,24 @@ import { note, warn } from '../../io/output.ts';
 import type { Invocation } from '../invocation.ts';
 import { phraseLines } from '../setup.ts';
 
-const RIGHTS = { owner: 'an owner: it can use every account, manage keys and take backups', member: 'a member: it can use and change every account' };
+const RIGHTS = {
+  owner: 'an owner: it can use every account, manage keys and take backups',
+  member: 'a member: it can use and change every account',
+};
 
 export function list(call: Invocation): Promise<void> {
   return call.withProfile(async ({ profile, device }) => {
-    const members = (await listMembers(profile)).map((member) => ({ ...member, current: member.fingerprint === device.credential.key.fingerprint }));
-    const rows = members.map(({ fingerprint, role, added, comment, current }) => [fingerprint, role, added.slice(0, 10), comment, current ? '(in use)' : '']);
+    const members = (await listMembers(profile)).map((member) => ({
+      ...member,
+      current: member.fingerprint === device.credential.key.fingerprint,
+    }));
+    const rows = members.map(({ fingerprint, role, added, comment, current }) => [
+      fingerprint,
+      role,
+      added.slice(0, 10),
+      comment,
+      current ? '(in use)' : '',
+    ]);
     call.result(members, formatTable(rows));
   });
 }
@@ -33,8 +45,10 @@ export function add(call: Invocation): Promise<void> {
     await call.confirm([`In the profile "${name}", ${key.fingerprint} will be ${RIGHTS[role]}.`]);
     const state = await addMember(profile, key, role);
     note('Added.');
-    if (server !== 'local') note('The key can connect once the server\'s admin has run "pgen-server authorize" for it.');
-    if (state === 'device-file') warn(`Its signatures do not repeat, so the profile key is now kept in ${deviceFile(id)}.`);
+    if (server !== 'local')
+      note('The key can connect once the server\'s admin has run "pgen-server authorize" for it.');
+    if (state === 'device-file')
+      warn(`Its signatures do not repeat, so the profile key is now kept in ${deviceFile(id)}.`);
     if (state === 'must-join' && !present) {
       const command = `pgen join ${id}${server === 'local' ? '' : ` --server ${server.address}`}${kind === 'plain' ? ' --plain' : ''}`;
       note(`On its device, run "${command}"${kind === 'sealed' ? ' and type the recovery phrase once' : ''}.`);
@@ -48,11 +62,20 @@ export function remove(call: Invocation): Promise<void> {
   return call.withProfile(async ({ profile, device }) => {
     await requireOwner(profile);
     const own = fingerprint === device.credential.key.fingerprint;
-    await call.confirm([`${fingerprint}${own ? ', the key in use here,' : ''} will get nothing more from the profile "${profile.pin.name}".`]);
+    await call.confirm([
+      `${fingerprint}${own ? ', the key in use here,' : ''} will get nothing more from the profile "${profile.pin.name}".`,
+    ]);
     const { all, accounts } = await removeMember(profile, fingerprint);
     const reason = all ? 'It may have opened any account' : 'It had opened these accounts';
-    note(accounts.length > 0 ? `Removed. ${reason}. Unless the key is still yours alone, rotate them:` : 'Removed. It had opened no account.');
-    call.result({ fingerprint, opened: accounts.map(({ service, username }) => ({ service, username })), all }, formatList(accounts));
+    note(
+      accounts.length > 0
+        ? `Removed. ${reason}. Unless the key is still yours alone, rotate them:`
+        : 'Removed. It had opened no account.',
+    );
+    call.result(
+      { fingerprint, opened: accounts.map(({ service, username }) => ({ service, username })), all },
+      formatList(accounts),
+    );
   });
 }
 
@@ -65,9 +88,13 @@ export function phrase(call: Invocation): Promise<void> {
 
 export function log(call: Invocation): Promise<void> {
   const limit = Number(call.args.value('limit') ?? 50);
-  if (!Number.isInteger(limit) || limit < 1 || limit > 1000) throw new PgenError('usage', '--limit takes a number from 1 to 1000.');
+  if (!Number.isInteger(limit) || limit < 1 || limit > 1000)
+    throw new PgenError('usage', '--limit takes a number from 1 to 1000.');
   const [service, key] = [call.operands[0], call.args.value('key')];
-  const filter = { ...(service !== undefined && { service: serviceKey(service) }), ...(key !== undefined && { key: fingerprintFrom(key) }) };
+  const filter = {
+    ...(service !== undefined && { service: serviceKey(service) }),
+    ...(key !== undefined && { key: fingerprintFrom(key) }),
+  };
   return call.withProfile(async ({ profile }) => {
     const { entries } = await profile.link.call('log', { profile: profile.pin.id, limit, ...filter });
     const rows = entries.map(({ time, key, action, service, username = '', field = '', member = '' }) => [

@@ -24,7 +24,8 @@ export function store(call: Invocation): Promise<void> {
     if (account) noteUnsavedSites(call, account);
     else if (await call.terminal()) {
       const near = nearMatches(candidates(await profile.list(), undefined), names.service).map(accountName);
-      if (near.length > 0) await call.confirm([`This makes a new account ${accountName(names)}, beside ${near.join(', ')}.`]);
+      if (near.length > 0)
+        await call.confirm([`This makes a new account ${accountName(names)}, beside ${near.join(', ')}.`]);
     }
     const text = await readText(field);
     if (field === OTP) parseOtp(text);
@@ -42,12 +43,19 @@ export async function otp(call: Invocation): Promise<void> {
     const account = await requireAccount(call, job.profile);
     const version = currentVersion(account, OTP);
     if (!version) {
-      throw new PgenError('not-found', `${accountName(account)} has no one-time-code seed. Keep one with "pgen store SERVICE --field otp".`);
+      throw new PgenError(
+        'not-found',
+        `${accountName(account)} has no one-time-code seed. Keep one with "pgen store SERVICE --field otp".`,
+      );
     }
     const ref = { account, field: OTP, version };
     checkChosenSalt(ref, job.salts);
     const { code, expires } = otpCode(parseOtp((await readSecret(job.profile, ref, job.salts)).text), Date.now());
-    await deliver(call, { ...job, field: 'one-time code' }, account, code, { field: OTP, code, expires: new Date(expires).toISOString() });
+    await deliver(call, { ...job, field: 'one-time code' }, account, code, {
+      field: OTP,
+      code,
+      expires: new Date(expires).toISOString(),
+    });
   });
 }
 
@@ -55,7 +63,12 @@ async function readText(field: string): Promise<string> {
   const input = standardInput();
   if (input.isTerminal && field === NOTES) note('Type the notes, then Ctrl+D on a line of its own.');
   const hidden = input.isTerminal && field !== NOTES;
-  const text = hidden ? await askSecret(input, field === OTP ? 'seed' : field, field !== OTP) : (await input.rest()).replace(/\r?\n$/, '');
+  const text = hidden
+    ? await askSecret(input, field === OTP ? 'seed' : field, field !== OTP)
+    : (await input.rest()).replace(/\r?\n$/, '');
   if (text) return text;
-  throw new PgenError('invalid-input', `The ${field} is empty, so nothing was stored. Give it on stdin, or at the prompt.`);
+  throw new PgenError(
+    'invalid-input',
+    `The ${field} is empty, so nothing was stored. Give it on stdin, or at the prompt.`,
+  );
 }

@@ -10,23 +10,35 @@ import type { Invocation } from '../invocation.ts';
 export function verify(call: Invocation): Promise<void> {
   return call.withProfile(async ({ profile, salts }) => {
     const accounts = searchAccounts(await profile.list(), call.operand);
-    const refs = accounts.flatMap((account) => account.secrets.flatMap(({ field, versions }) => versions.map((version) => ({ account, field, version }))));
+    const refs = accounts.flatMap((account) =>
+      account.secrets.flatMap(({ field, versions }) => versions.map((version) => ({ account, field, version }))),
+    );
     const faults = (await readSecrets(profile, refs, salts)).flatMap(({ account, field, version, text }) => {
       if (typeof text === 'string') return [];
       const { service, username } = account;
       const skipped = hasCode(text, 'needs-salt-file', 'needs-passphrase');
-      return { skipped, entry: { service, username, field, version: versionsOf(account, field).indexOf(version) + 1, code: text.code } };
+      return {
+        skipped,
+        entry: { service, username, field, version: versionsOf(account, field).indexOf(version) + 1, code: text.code },
+      };
     });
     const skipped = faults.filter((fault) => fault.skipped).map(({ entry }) => entry);
     const failed = faults.filter((fault) => !fault.skipped).map(({ entry }) => entry);
     const verified = refs.length - faults.length;
     call.result({ verified, skipped, failed }, [
-      ...faults.map(({ skipped, entry }) => `${skipped ? 'skipped' : 'FAILED '} ${accountName(entry)}: ${entry.field}, version ${entry.version} (${entry.code})`),
+      ...faults.map(
+        ({ skipped, entry }) =>
+          `${skipped ? 'skipped' : 'FAILED '} ${accountName(entry)}: ${entry.field}, version ${entry.version} (${entry.code})`,
+      ),
       `Verified ${verified} of ${counted(refs.length, 'version')} in ${counted(accounts.length, 'account')}.`,
     ]);
-    if (skipped.length > 0) warn(`${counted(skipped.length, 'version')} could not be checked without --salt-file or --passphrase.`);
+    if (skipped.length > 0)
+      warn(`${counted(skipped.length, 'version')} could not be checked without --salt-file or --passphrase.`);
     if (failed.length > 0) {
-      throw new PgenError('check-failed', `${counted(failed.length, 'version')} failed. For wrong-salt, give the salt that it was made with; otherwise restore a backup.`);
+      throw new PgenError(
+        'check-failed',
+        `${counted(failed.length, 'version')} failed. For wrong-salt, give the salt that it was made with; otherwise restore a backup.`,
+      );
     }
   });
 }

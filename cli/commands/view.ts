@@ -12,14 +12,21 @@ export function list(call: Invocation): Promise<void> {
     if (call.args.has('names')) return call.result(names, names);
     call.result(accounts.map(listedAccount), formatList(accounts));
     if (accounts.length > 0 || call.args.has('json')) return;
-    note(all.length > 0 || call.args.has('removed') ? 'No account matches.' : 'No accounts yet. "pgen example.com" creates one.');
+    note(
+      all.length > 0 || call.args.has('removed')
+        ? 'No account matches.'
+        : 'No accounts yet. "pgen example.com" creates one.',
+    );
   });
 }
 
 export function show(call: Invocation): Promise<void> {
   return call.withProfile(async ({ profile, field }) => {
     const whole = await requireAccount(call, profile, true);
-    const account = { ...whole, secrets: whole.secrets.filter((secret) => !call.args.has('field') || secret.field === field) };
+    const account = {
+      ...whole,
+      secrets: whole.secrets.filter((secret) => !call.args.has('field') || secret.field === field),
+    };
     call.result(shownAccount(account), formatAccount(account));
   });
 }

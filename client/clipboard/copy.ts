@@ -8,7 +8,11 @@ import { findClipboard, writeClipboard } from './tools.ts';
 export async function copyForAWhile(text: string, { clipboardSeconds = 45 }: Config): Promise<number> {
   await writeClipboard(findClipboard().copy, text);
   const args = [installedPath('pgen-clear.cjs'), String(clipboardSeconds)];
-  const clearer = spawn(process.execPath, args, { stdio: ['pipe', 'ignore', 'ignore'], detached: true, windowsHide: true });
+  const clearer = spawn(process.execPath, args, {
+    stdio: ['pipe', 'ignore', 'ignore'],
+    detached: true,
+    windowsHide: true,
+  });
   clearer.unref();
   await finished(clearer.stdin.end(text));
   return clipboardSeconds;

@@ -28,8 +28,15 @@ const WINDOWS: ClipboardTool = {
   clear: powershell('Add-Type -AssemblyName System.Windows.Forms; [Windows.Forms.Clipboard]::Clear()'),
 };
 const MACOS: ClipboardTool = { copy: ['pbcopy'], paste: ['pbpaste'] };
-const WAYLAND: ClipboardTool = { copy: ['wl-copy', '--type', 'text/plain'], paste: ['wl-paste', '--no-newline'], clear: ['wl-copy', '--clear'] };
-const XCLIP: ClipboardTool = { copy: ['xclip', '-selection', 'clipboard'], paste: ['xclip', '-selection', 'clipboard', '-o'] };
+const WAYLAND: ClipboardTool = {
+  copy: ['wl-copy', '--type', 'text/plain'],
+  paste: ['wl-paste', '--no-newline'],
+  clear: ['wl-copy', '--clear'],
+};
+const XCLIP: ClipboardTool = {
+  copy: ['xclip', '-selection', 'clipboard'],
+  paste: ['xclip', '-selection', 'clipboard', '-o'],
+};
 const XSEL: ClipboardTool = { copy: ['xsel', '--clipboard', '--input'], paste: ['xsel', '--clipboard', '--output'] };
 
 export function findClipboard(): ClipboardTool {
@@ -49,10 +56,15 @@ export function findClipboard(): ClipboardTool {
 
 export async function writeClipboard([program, ...args]: Command, text: string): Promise<void> {
   // These programs stay behind to serve the text, so they get no pipe to hold open, and a session of their own.
-  const child = spawn(program, args, { stdio: ['pipe', 'ignore', 'ignore'], detached: process.platform !== 'win32', ...options() });
+  const child = spawn(program, args, {
+    stdio: ['pipe', 'ignore', 'ignore'],
+    detached: process.platform !== 'win32',
+    ...options(),
+  });
   child.stdin.on('error', () => {}).end(text);
   const [code] = await once(child, 'exit').catch(() => [1]);
-  if (code !== 0) throw new PgenError('no-clipboard', `${program} could not reach the clipboard. Check that the display is running.`);
+  if (code !== 0)
+    throw new PgenError('no-clipboard', `${program} could not reach the clipboard. Check that the display is running.`);
 }
 
 export function readClipboard({ paste: [program, ...args] }: ClipboardTool): string | undefined {
@@ -62,6 +74,10 @@ export function readClipboard({ paste: [program, ...args] }: ClipboardTool): str
 function options(): { env: NodeJS.ProcessEnv; timeout: number; windowsHide: true } {
   // pbcopy takes its encoding from the locale. wl-copy buffers in a temporary file, which should be in memory.
   const { XDG_RUNTIME_DIR } = process.env;
-  const env = { ...process.env, ...(process.platform === 'darwin' && { LC_ALL: 'en_US.UTF-8' }), ...(XDG_RUNTIME_DIR && { TMPDIR: XDG_RUNTIME_DIR }) };
+  const env = {
+    ...process.env,
+    ...(process.platform === 'darwin' && { LC_ALL: 'en_US.UTF-8' }),
+    ...(XDG_RUNTIME_DIR && { TMPDIR: XDG_RUNTIME_DIR }),
+  };
   return { env, timeout: TIMEOUT_MS, windowsHide: true };
 }

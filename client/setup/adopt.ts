@@ -18,7 +18,11 @@ export interface Adopted {
 }
 
 /** What pinning this profile would take away from the device, for the user to agree to. */
-export function displacement({ config, link }: Login, { id, name }: Pick<Identity, 'id' | 'name'>, asDefault: boolean): string[] {
+export function displacement(
+  { config, link }: Login,
+  { id, name }: Pick<Identity, 'id' | 'name'>,
+  asDefault: boolean,
+): string[] {
   if (!config) return [];
   const [usual] = config.profiles;
   const was = config.profiles.find((pin) => pin.id === id)?.server;
@@ -26,9 +30,17 @@ export function displacement({ config, link }: Login, { id, name }: Pick<Identit
   const moves = was !== undefined && serverName(was) !== serverName(link.server);
   const leaves = asDefault && usual.id !== id;
   return [
-    ...(moves ? [`This device will use "${name}" on ${serverName(link.server)}, no longer on ${serverName(was)}.`] : []),
-    ...(leaves ? [`This device will stop using the profile ${usual.id} on ${serverName(usual.server)} by default, so the same service will give another password. That profile stays where it is.`] : []),
-    ...(was === undefined && config.key !== fingerprint ? [`This device will use the key ${fingerprint}, no longer ${config.key}.`] : []),
+    ...(moves
+      ? [`This device will use "${name}" on ${serverName(link.server)}, no longer on ${serverName(was)}.`]
+      : []),
+    ...(leaves
+      ? [
+          `This device will stop using the profile ${usual.id} on ${serverName(usual.server)} by default, so the same service will give another password. That profile stays where it is.`,
+        ]
+      : []),
+    ...(was === undefined && config.key !== fingerprint
+      ? [`This device will use the key ${fingerprint}, no longer ${config.key}.`]
+      : []),
   ];
 }
 
@@ -42,11 +54,16 @@ export function checkKind({ config }: Login, info: ProfileInfo, plain: boolean):
       'The server says that this profile is plain: it alone can compute every password. If you made it so, add --plain. If not, the server has been tampered with.',
     );
   }
-  if (info.kind === 'sealed' && plain) throw new PgenError('sealed-profile', 'This profile is sealed, and stays so. Leave out --plain.');
+  if (info.kind === 'sealed' && plain)
+    throw new PgenError('sealed-profile', 'This profile is sealed, and stays so. Leave out --plain.');
 }
 
 /** Opens a profile that exists. Where the key cannot unseal it, the recovery phrase does, and enrols the key. */
-export async function openExisting({ link }: Login, info: ProfileInfo, askPhrase?: () => Promise<string>): Promise<Pin> {
+export async function openExisting(
+  { link }: Login,
+  info: ProfileInfo,
+  askPhrase?: () => Promise<string>,
+): Promise<Pin> {
   const profile = new Profile(pinOf(info, link), link);
   profile.see(info);
   try {
@@ -55,7 +72,10 @@ export async function openExisting({ link }: Login, info: ProfileInfo, askPhrase
     if (!askPhrase || !hasCode(error, 'needs-phrase', 'signature-changed')) throw error;
     const key = fromPhrase(await askPhrase());
     if (!isProfileKey(key, info)) {
-      throw new PgenError('wrong-phrase', `That is the recovery phrase of another profile than "${info.name}". Nothing was changed; try again.`);
+      throw new PgenError(
+        'wrong-phrase',
+        `That is the recovery phrase of another profile than "${info.name}". Nothing was changed; try again.`,
+      );
     }
     const sealedKey = await enrolKey(info.id, key, link.credential);
     // Without one, any sealed key on the server stays: it may serve this key in another agent.
@@ -68,5 +88,9 @@ export function adopt({ link }: Login, pin: Pin, asDefault: boolean): Adopted {
   const { agent, key } = link.credential;
   savePin(pin, asDefault, key.fingerprint);
   rememberAgent(agent);
-  return { pin, fingerprint: key.fingerprint, deviceFile: existsSync(deviceFile(pin.id)) ? deviceFile(pin.id) : undefined };
+  return {
+    pin,
+    fingerprint: key.fingerprint,
+    deviceFile: existsSync(deviceFile(pin.id)) ? deviceFile(pin.id) : undefined,
+  };
 }

@@ -36,7 +36,8 @@ export async function init(login: Login, options: InitOptions, dialogue: Dialogu
   else if (known.unreadable[0]) throw new PgenError('damaged', known.unreadable[0].message);
   const id = found?.id ?? randomId();
   const effects = displacement(login, found ?? { id, name }, asDefault);
-  if (effects.length > 0) await dialogue.confirm([...(found ? [] : ['A new, empty profile will be made.']), ...effects]);
+  if (effects.length > 0)
+    await dialogue.confirm([...(found ? [] : ['A new, empty profile will be made.']), ...effects]);
   if (found) {
     const pin = await openExisting(login, found, options.askPhrase);
     if (asDefault && known.default === null) await link.call('use', { profile: id });
@@ -45,9 +46,18 @@ export async function init(login: Login, options: InitOptions, dialogue: Dialogu
   const key = options.plain ? undefined : randomBytes(32);
   const identity: Identity = { id, name, kind: key ? 'sealed' : 'plain', keyCheck: key ? keyCheck(key, id) : null };
   const sealedKey = key ? await enrolKey(id, key, link.credential) : null;
-  const { info } = await link.call('create', { ...identity, sealedKey, comment: link.credential.key.comment, default: asDefault });
+  const { info } = await link.call('create', {
+    ...identity,
+    sealedKey,
+    comment: link.credential.key.comment,
+    default: asDefault,
+  });
   checkPin(identity, info);
-  return { ...adopt(login, pinOf(identity, link), asDefault), created: true, ...(key && { recoveryPhrase: toPhrase(key) }) };
+  return {
+    ...adopt(login, pinOf(identity, link), asDefault),
+    created: true,
+    ...(key && { recoveryPhrase: toPhrase(key) }),
+  };
 }
 
 /** Pins a profile that an owner or the admin has added this key to. The key's default on the server stays as it is. */
@@ -68,9 +78,17 @@ function namedProfile({ known }: Login, name: string): ProfileInfo | undefined {
   return profilesCalled(known.profiles, name).length > 0 ? chooseProfile(known.profiles, name) : undefined;
 }
 
-async function defaultProfile({ known, link, config }: Login, fresh: boolean, dialogue: Dialogue): Promise<ProfileInfo | undefined> {
+async function defaultProfile(
+  { known, link, config }: Login,
+  fresh: boolean,
+  dialogue: Dialogue,
+): Promise<ProfileInfo | undefined> {
   if (known.default !== null) {
-    if (fresh) throw new PgenError('exists', 'This key has a default profile already. Leave out --new, or name another with --profile.');
+    if (fresh)
+      throw new PgenError(
+        'exists',
+        'This key has a default profile already. Leave out --new, or name another with --profile.',
+      );
     return (await link.call('info', { profile: known.default })).info;
   }
   const [only, another] = known.profiles;
@@ -79,13 +97,19 @@ async function defaultProfile({ known, link, config }: Login, fresh: boolean, di
   const intro = 'This key has no profile of its own, but is a member of';
   if (dialogue.choose) {
     const choices = known.profiles.map((info): [string, ProfileInfo | undefined] => [`use ${label(info)}`, info]);
-    return dialogue.choose(`${intro} ${another ? 'others' : 'one'}. Which should it use?`, [...choices, ['make a new, empty profile', undefined]]);
+    return dialogue.choose(`${intro} ${another ? 'others' : 'one'}. Which should it use?`, [
+      ...choices,
+      ['make a new, empty profile', undefined],
+    ]);
   }
   const inUse = known.profiles.find(({ id, name }) => id === config?.profiles[0].id && name === PERSONAL);
   if (inUse) return inUse;
   const own = 'For a new, empty profile instead, run "pgen init --new".';
   if (another) {
-    throw new PgenError('ambiguous', `${intro} ${known.profiles.map(label).join(', ')}. Use one with "pgen join PROFILE". ${own}`);
+    throw new PgenError(
+      'ambiguous',
+      `${intro} ${known.profiles.map(label).join(', ')}. Use one with "pgen join PROFILE". ${own}`,
+    );
   }
   await dialogue.confirm([`${intro} ${label(only)}, which will become its default.`, own]);
   return only;

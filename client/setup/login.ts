@@ -41,11 +41,18 @@ export function readPublicKey(path: string): SshKey {
 export function fingerprintFrom(fileOrFingerprint: string): string {
   if (!fileOrFingerprint.startsWith('SHA256:')) return readPublicKey(fileOrFingerprint).fingerprint;
   if (FINGERPRINT.test(fileOrFingerprint)) return fileOrFingerprint;
-  throw new PgenError('invalid-input', 'That is not a whole fingerprint. Copy it from "ssh-add -l" or "pgen keys list".');
+  throw new PgenError(
+    'invalid-input',
+    'That is not a whole fingerprint. Copy it from "ssh-add -l" or "pgen keys list".',
+  );
 }
 
 /** Logs in, runs `work`, and closes what it opened. Without an address, the server is the default profile's. */
-export async function withLogin<T>(options: LoginOptions, dialogue: Dialogue, work: (login: Login) => Promise<T>): Promise<T> {
+export async function withLogin<T>(
+  options: LoginOptions,
+  dialogue: Dialogue,
+  work: (login: Login) => Promise<T>,
+): Promise<T> {
   const config = readConfig();
   const agent = terminalAgent(config);
   const links: Link[] = [];
@@ -64,16 +71,25 @@ export async function withLogin<T>(options: LoginOptions, dialogue: Dialogue, wo
         if (!hasCode(error, 'unauthorized') || fingerprints.length === 1) throw error;
       }
     }
-    const login = logins.find(({ known }) => known.default) ?? logins.find(({ known }) => known.profiles.length > 0) ?? logins[0];
+    const login =
+      logins.find(({ known }) => known.default) ?? logins.find(({ known }) => known.profiles.length > 0) ?? logins[0];
     if (login) return await work(login);
-    throw new PgenError('unauthorized', 'The server accepts no key in the agent. Ask its admin to run "pgen-server authorize KEY.pub".');
+    throw new PgenError(
+      'unauthorized',
+      'The server accepts no key in the agent. Ask its admin to run "pgen-server authorize KEY.pub".',
+    );
   } finally {
     for (const link of links) link.close();
     agent.close();
   }
 }
 
-async function keysToTry(agent: Agent, given: string | undefined, config: Config | undefined, dialogue: Dialogue): Promise<string[]> {
+async function keysToTry(
+  agent: Agent,
+  given: string | undefined,
+  config: Config | undefined,
+  dialogue: Dialogue,
+): Promise<string[]> {
   const loaded = new Map((await loadedKeys(agent)).map((key) => [key.fingerprint, key]));
   if (given !== undefined) {
     const fingerprint = fingerprintFrom(given);
@@ -83,11 +99,19 @@ async function keysToTry(agent: Agent, given: string | undefined, config: Config
   if (config && loaded.has(config.key)) return [config.key];
   const keys = [...loaded.values()].sort((a, b) => Number(signsRepeatably(b)) - Number(signsRepeatably(a)));
   if (keys.length === 1 || !dialogue.choose) return keys.map(({ fingerprint }) => fingerprint);
-  const choices = keys.map(({ type, fingerprint, comment }): [string, string] => [`${fingerprint} ${comment} (${type})`, fingerprint]);
+  const choices = keys.map(({ type, fingerprint, comment }): [string, string] => [
+    `${fingerprint} ${comment} (${type})`,
+    fingerprint,
+  ]);
   return [await dialogue.choose('Which key should PGen use?', choices)];
 }
 
-async function settleServer(options: LoginOptions, config: Config | undefined, credential: Credential, dialogue: Dialogue): Promise<Server> {
+async function settleServer(
+  options: LoginOptions,
+  config: Config | undefined,
+  credential: Credential,
+  dialogue: Dialogue,
+): Promise<Server> {
   const usual = config?.profiles[0].server ?? 'local';
   const address = options.server ?? (usual === 'local' ? usual : usual.address);
   if (address === 'local') {

@@ -1,6 +1,12 @@
 // Bringing a backup onto a server.
 import { type Account, accountName } from '../../core/account.ts';
-import { type BackupContents, type BackupHeader, backupHeader, openBackup, passphraseLock } from '../../core/backup-file.ts';
+import {
+  type BackupContents,
+  type BackupHeader,
+  backupHeader,
+  openBackup,
+  passphraseLock,
+} from '../../core/backup-file.ts';
 import { changeAccount, restoreAccount } from '../../core/changes.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { listAll } from '../../core/listing.ts';
@@ -45,7 +51,11 @@ export async function restore(login: Login, backup: Backup, dialogue: Dialogue):
   const otherDefault = asDefault && known.default !== null && known.default !== identity.id;
   const effects = [
     ...(overwrite?.effects ?? []),
-    ...(otherDefault ? [`This key's default on ${serverName(link.server)} will no longer be ${known.default}, which stays reachable with --profile.`] : []),
+    ...(otherDefault
+      ? [
+          `This key's default on ${serverName(link.server)} will no longer be ${known.default}, which stays reachable with --profile.`,
+        ]
+      : []),
     ...displacement(login, identity, asDefault),
   ];
   if (effects.length > 0) await dialogue.confirm(effects);
@@ -63,12 +73,18 @@ export async function restore(login: Login, backup: Backup, dialogue: Dialogue):
     profile.see((await connection.call('create', { ...identity, sealedKey, comment, default: false, serverKey })).info);
   }
   if (asDefault) await link.call('use', { profile: identity.id });
-  const leftOut = overwrite ? [] : backup.members.filter(({ fingerprint }) => fingerprint !== link.credential.key.fingerprint);
+  const leftOut = overwrite
+    ? []
+    : backup.members.filter(({ fingerprint }) => fingerprint !== link.credential.key.fingerprint);
   return { ...adopt(login, profile.pin, asDefault), leftOut };
 }
 
 /** Takes each account back to the backup's state, and drops nothing that was made since. */
-async function planOverwrite(profile: Profile, info: ProfileInfo, backup: Backup): Promise<{ accounts: Account[]; purge: Account[]; effects: string[] }> {
+async function planOverwrite(
+  profile: Profile,
+  info: ProfileInfo,
+  backup: Backup,
+): Promise<{ accounts: Account[]; purge: Account[]; effects: string[] }> {
   checkPin(profile.pin, info);
   const held = (await listAll(profile.link.call, { profile: info.id })).accounts;
   const signed = await profile.signed(held);
@@ -85,14 +101,19 @@ async function planOverwrite(profile: Profile, info: ProfileInfo, backup: Backup
   const clashing = later.filter((account) => !account.removed && taken.has(accountName(account)));
   const purge = [...byId.values()].filter((account) => forged.has(account));
   return {
-    accounts: [...restored, ...clashing.map((account) => changeAccount(account, 'remove', { details: { removed: true } }))],
+    accounts: [
+      ...restored,
+      ...clashing.map((account) => changeAccount(account, 'remove', { details: { removed: true } })),
+    ],
     purge,
     effects: [
       `The profile "${info.name}" exists on ${serverName(profile.link.server)}.`,
       `${counted(restored.length, 'account')} will go back to the state of ${backup.header.made}. Later passwords stay reachable with --at.`,
       ...restored.slice(0, 20).map((account) => `  ${accountName(account)}`),
       ...clashing.map((account) => `A later account named ${accountName(account)} will be removed.`),
-      ...purge.map((account) => `${accountName(account)} has been altered and is not in the backup. It will be erased.`),
+      ...purge.map(
+        (account) => `${accountName(account)} has been altered and is not in the backup. It will be erased.`,
+      ),
     ],
   };
 }

@@ -18,7 +18,11 @@ export interface Found {
 }
 
 /** Reads the account afresh. `field` names a secret that is about to be read. */
-export async function lookUp(device: Device, ref: AccountRef, { field, removedToo = false }: { field?: string; removedToo?: boolean } = {}): Promise<Found> {
+export async function lookUp(
+  device: Device,
+  ref: AccountRef,
+  { field, removedToo = false }: { field?: string; removedToo?: boolean } = {},
+): Promise<Found> {
   const profile = await device.profile(ref.profile);
   const accounts = await profile.find(ref.service, field === undefined ? undefined : { field, id: ref.id });
   const account = accounts.find(({ id, removed }) => id === ref.id && (removedToo || !removed));
@@ -29,7 +33,17 @@ export async function lookUp(device: Device, ref: AccountRef, { field, removedTo
 export function summarize({ profile, account }: Found, origin: string | undefined): Summary {
   const { service, id, username, revision, sites, frames, removed } = account;
   return {
-    ...{ profile: profile.pin.id, profileName: profile.pin.name, service, id, username, revision, sites, frames, removed },
+    ...{
+      profile: profile.pin.id,
+      profileName: profile.pin.name,
+      service,
+      id,
+      username,
+      revision,
+      sites,
+      frames,
+      removed,
+    },
     match: origin === undefined ? 'unrelated' : matchSites(sites, origin),
     lastChange: account.history.at(-1)?.action ?? null,
     secrets: currentSecrets(account).map(({ field, version }) => ({

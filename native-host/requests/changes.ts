@@ -1,7 +1,16 @@
 // The requests that make and change accounts.
 import { readConfig } from '../../client/config.ts';
 import type { Device } from '../../client/device.ts';
-import { type Plan, planCreate, planEdit, planRemove, planRotate, planUndo, savePlan, type Work } from '../../client/plans.ts';
+import {
+  type Plan,
+  planCreate,
+  planEdit,
+  planRemove,
+  planRotate,
+  planUndo,
+  savePlan,
+  type Work,
+} from '../../client/plans.ts';
 import { defaultSaltKind } from '../../client/salts.ts';
 import { suggestFlags } from '../../client/site-rules.ts';
 import { type Account, accountName, type Details, PASSWORD } from '../../core/account.ts';
@@ -22,14 +31,22 @@ export function suggest({ origin, page }: NativeParams<'suggest'>): NativeResult
 
 export function recipe({ flags }: NativeParams<'recipe'>): NativeResult<'recipe'> {
   const made = makeRecipe(flags);
-  return { description: describeRecipe(made), bits: entropyBits(made), length: made.kind === 'chars' ? made.length : null };
+  return {
+    description: describeRecipe(made),
+    bits: entropyBits(made),
+    length: made.kind === 'chars' ? made.length : null,
+  };
 }
 
 export async function create(device: Device, params: NativeParams<'create'>): Promise<NativeResult<'create'>> {
   const { origin, flags, salt } = params;
   const profile = await device.profile(params.profile);
   const sites = [impliedSite(params.service) ?? [], origin === undefined ? [] : siteKey(origin)].flat();
-  const names = { service: serviceKey(params.service), username: checkedName('username', params.username), sites: [...new Set(sites)] };
+  const names = {
+    service: serviceKey(params.service),
+    username: checkedName('username', params.username),
+    sites: [...new Set(sites)],
+  };
   const work = { profile, salts: saltsFor(device, profile, salt), field: PASSWORD };
   const account = await savePlan(profile, await planCreate(work, names, { flags }, await profile.find(names.service)));
   rememberSaltFile(account, salt);
@@ -39,7 +56,10 @@ export async function create(device: Device, params: NativeParams<'create'>): Pr
 export async function change(device: Device, params: NativeParams<'change'>): Promise<NativeResult<'change'>> {
   const { profile, account } = await lookUp(device, params.account, { removedToo: params.change.action === 'undo' });
   if (account.revision !== params.revision) {
-    throw new PgenError('conflict', `${accountName(account)} was changed from elsewhere meanwhile. Nothing was saved; open the popup again.`);
+    throw new PgenError(
+      'conflict',
+      `${accountName(account)} was changed from elsewhere meanwhile. Nothing was saved; open the popup again.`,
+    );
   }
   const work = { profile, salts: saltsFor(device, profile, params.salt, account), field: PASSWORD };
   const plan = await planChange(device, work, account, params.change);
@@ -57,7 +77,10 @@ async function planChange(device: Device, work: Work, account: Account, change: 
   return planRotate(work, account, { flags, reshape: change.flags !== undefined, retry: change.action === 'retry' });
 }
 
-function detailsOf(account: Account, { service, username, sites, frames }: Extract<Change, { action: 'edit' }>): Partial<Details> {
+function detailsOf(
+  account: Account,
+  { service, username, sites, frames }: Extract<Change, { action: 'edit' }>,
+): Partial<Details> {
   return {
     ...(service !== undefined && { service: serviceKey(service) }),
     ...(username !== undefined && { username: checkedName('username', username) }),

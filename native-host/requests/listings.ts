@@ -15,7 +15,11 @@ const MAX_LISTED = 100;
 const explored = new WeakMap<Device, string[]>();
 const searchable = new WeakMap<Profile, { revision: number; accounts: Account[] }>();
 
-export async function match(device: Device, { origin }: NativeParams<'match'>, warnings: string[]): Promise<NativeResult<'match'>> {
+export async function match(
+  device: Device,
+  { origin }: NativeParams<'match'>,
+  warnings: string[],
+): Promise<NativeResult<'match'>> {
   const domain = domainOf(origin);
   const { found, notices } = await gather(device, (profile) => profile.list(domain));
   const ranked = found.map((each) => ({ ...each, rank: BEST_FIRST.indexOf(matchSites(each.account.sites, origin)) }));
@@ -23,10 +27,19 @@ export async function match(device: Device, { origin }: NativeParams<'match'>, w
   return { ...listing(device, fitting, origin, [...notices, ...warnings]), service: serviceKey(origin) };
 }
 
-export async function search(device: Device, { text, origin }: NativeParams<'search'>, warnings: string[]): Promise<NativeResult<'search'>> {
+export async function search(
+  device: Device,
+  { text, origin }: NativeParams<'search'>,
+  warnings: string[],
+): Promise<NativeResult<'search'>> {
   const { found, notices } = await gather(device, async (profile) => searchAccounts(await everyAccount(profile), text));
   const leads = ({ account }: Found): number => Number(account.service.startsWith(text.trim().toLowerCase()));
-  return listing(device, found.sort((a, b) => leads(b) - leads(a)), origin, [...notices, ...warnings]);
+  return listing(
+    device,
+    found.sort((a, b) => leads(b) - leads(a)),
+    origin,
+    [...notices, ...warnings],
+  );
 }
 
 /** Searching happens here, not on the server, which so never sees what is typed. */
@@ -41,7 +54,10 @@ async function everyAccount(profile: Profile): Promise<Account[]> {
 }
 
 /** A profile that cannot be read becomes a notice, unless none can. */
-async function gather(device: Device, read: (profile: Profile) => Promise<Account[]>): Promise<{ found: Found[]; notices: string[] }> {
+async function gather(
+  device: Device,
+  read: (profile: Profile) => Promise<Account[]>,
+): Promise<{ found: Found[]; notices: string[] }> {
   const found: Found[][] = [];
   const failures: { name: string; error: unknown }[] = [];
   const reached: Profile[] = [];
@@ -62,11 +78,18 @@ async function gather(device: Device, read: (profile: Profile) => Promise<Accoun
       await device.pin(other).then(visit, (error) => hints.push(toPgenError(error).message));
     }
   }
-  const notices = failures.map(({ name, error }) => `The profile "${name}" could not be read. ${toPgenError(error).message}`);
+  const notices = failures.map(
+    ({ name, error }) => `The profile "${name}" could not be read. ${toPgenError(error).message}`,
+  );
   return { found: found.flat(), notices: [...notices, ...(explored.get(device) ?? [])] };
 }
 
-function listing(device: Device, found: Found[], origin: string | undefined, notices: string[]): NativeResult<'search'> {
+function listing(
+  device: Device,
+  found: Found[],
+  origin: string | undefined,
+  notices: string[],
+): NativeResult<'search'> {
   return {
     accounts: found.slice(0, MAX_LISTED).map((each) => summarize(each, origin)),
     total: found.length,

@@ -21,7 +21,10 @@ export async function fill(device: Device, params: NativeParams<'fill'>): Promis
   const concerns = concernsOf(account, params.target);
   const unconfirmed = concerns.filter((concern) => !params.confirmed?.includes(concern));
   if (unconfirmed.length > 0) {
-    throw new PgenError('unconfirmed', `Filling ${accountName(account)} on ${origin} takes a confirmation (${unconfirmed.join(', ')}). Use the popup.`);
+    throw new PgenError(
+      'unconfirmed',
+      `Filling ${accountName(account)} on ${origin} takes a confirmation (${unconfirmed.join(', ')}). Use the popup.`,
+    );
   }
   const { secret } = await read(device, found, params);
   // A frame is remembered only within the account's own pages: elsewhere it would have to be confirmed anyway.
@@ -36,7 +39,9 @@ export async function reveal(device: Device, params: NativeParams<'reveal'>): Pr
 }
 
 export async function copy(device: Device, params: NativeParams<'copy'>): Promise<NativeResult<'copy'>> {
-  const text = params.username ? (await lookUp(device, params.account)).account.username : (await reveal(device, params)).secret;
+  const text = params.username
+    ? (await lookUp(device, params.account)).account.username
+    : (await reveal(device, params)).secret;
   const { copyForAWhile } = await import('../../client/clipboard/copy.ts');
   return { seconds: await copyForAWhile(text, device.config) };
 }
@@ -45,7 +50,11 @@ function lookUpSecret(device: Device, { account, field = PASSWORD, previous }: N
   return lookUp(device, account, previous ? {} : { field });
 }
 
-async function read(device: Device, { profile, account }: Found, params: NativeParams<'reveal'>): Promise<NativeResult<'reveal'>> {
+async function read(
+  device: Device,
+  { profile, account }: Found,
+  params: NativeParams<'reveal'>,
+): Promise<NativeResult<'reveal'>> {
   const { field = PASSWORD, previous, salt } = params;
   const version = pickVersion(account, field, { previous });
   const { text } = await readSecret(profile, { account, field, version }, saltsFor(device, profile, salt, account));

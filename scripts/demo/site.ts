@@ -2,7 +2,7 @@
 import type { IncomingMessage, RequestListener } from 'node:http';
 import { text } from 'node:stream/consumers';
 
-type Passwords = Map<string, string>;
+export type Passwords = Map<string, string>;
 
 const STYLE = `body { max-width: 22rem; margin: 4rem auto; font: 16px/1.5 system-ui, sans-serif; color-scheme: light dark }
   nav { display: flex; gap: 1.5rem } label { display: block; margin: 1rem 0 }

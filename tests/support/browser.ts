@@ -1,4 +1,5 @@
 // Real Chromium for a user's home, in which every host name leads to a server on loopback. It needs no test runner.
+// biome-ignore-all lint/performance/useDomNodeTextContent: tests read what a user can see
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';

@@ -46,7 +46,7 @@ function questionAbout({ sites }: Summary, { origin, topOrigin }: Target, concer
       return {
         title: 'Fill another site’s frame?',
         origin,
-        text: `The form on ${topOrigin} comes from this other site, which would get the password. The account will remember a yes.`,
+        text: `The form on ${topOrigin} comes from this other site, which would get the password. On the account’s own sites, PGen remembers a yes.`,
         yes: 'Trust and fill',
       };
     case 'insecure':

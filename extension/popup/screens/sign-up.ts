@@ -1,6 +1,6 @@
 import { PgenError } from '../../../core/errors.ts';
 import type { NativeResult, Salt } from '../../../core/native-protocol.ts';
-import type { Outcome } from '../../protocol.ts';
+import type { PopupParams } from '../../protocol.ts';
 import { attempt } from '../attempt.ts';
 import { ask } from '../background.ts';
 import { field, input, screen, select, submitButton } from '../components.ts';
@@ -10,6 +10,8 @@ import { originOf, type Tab } from '../model.ts';
 import { leave, say, show } from '../navigation.ts';
 import { recipeEditor } from '../recipe-editor.ts';
 import { askSalt } from './salt.ts';
+
+type Salted = { salt?: Salt };
 
 const SALTS: [string, string][] = [
   ['none', 'None'],
@@ -26,37 +28,21 @@ export async function showSignUp(tab: Tab, profiles: NativeResult<'search'>['pro
   const service = input(tab.service, { required: true, 'data-focus': !page });
   const username = input(signup?.username || login?.username || '', { 'data-focus': Boolean(page) });
   const profile = select(profiles.map(({ id, name }) => [id, name]));
-  const factor = select(SALTS, suggestion.salt);
+  // A second factor that the config asks for can be exchanged for the other, but not left out.
+  const factor = select(SALTS.slice(suggestion.salt === 'none' ? 0 : 1), suggestion.salt);
   const recipe = recipeEditor(suggestion.flags);
 
-  async function chooseSalt(): Promise<{ salt?: Salt } | undefined> {
-    if (factor.value === 'none' || (factor.value === 'file' && suggestion?.salt === 'file')) return {};
-    const salt = await askSalt(factor.value === 'file' ? 'file' : 'passphrase', true);
-    return salt && { salt };
-  }
-
   async function save(): Promise<void> {
-    const salted = await chooseSalt();
-    if (!salted) return;
-    const names = { service: service.value, username: username.value };
-    const details = {
-      ...names,
-      flags: recipe.flags(),
-      ...salted,
-      ...(profiles.length > 1 && { profile: profile.value }),
-    };
-    if (page) {
-      const outcome = await attempt(async () => {
-        const reply = await ask('signUp', { ...details, page });
-        if (reply.ending.kind === 'failed' && !reply.saved)
-          throw new PgenError(reply.ending.code, reply.ending.message);
-        return reply;
-      });
-      if (!outcome?.saved) return;
-      const saving = { send: async (): Promise<Outcome> => outcome, saved: () => leave(view) };
-      return fillPage(page, { account: outcome.saved, ...salted }, { purpose: 'signup' }, saving);
+    const salted: Salted = {};
+    if (factor.value === 'passphrase' || (factor.value === 'file' && suggestion?.salt !== 'file')) {
+      const salt = await askSalt(factor.value, true);
+      if (!salt) return;
+      salted.salt = salt;
     }
-    if (!(await attempt(() => ask('create', details)))) return;
+    const names = { service: service.value, username: username.value };
+    const details = { ...names, flags: recipe.flags(), ...(profiles.length > 1 && { profile: profile.value }) };
+    if (page) return saveAndFill({ ...details, page }, salted, () => leave(view));
+    if (!(await attempt(() => ask('create', { ...details, ...salted }), salted))) return;
     leave(view);
     say('Saved.');
   }
@@ -69,4 +55,15 @@ export async function showSignUp(tab: Tab, profiles: NativeResult<'search'>['pro
   ];
   const view = { element: screen('New account', body, [submitButton(page ? 'Save and fill' : 'Save')], save) };
   show(view);
+}
+
+async function saveAndFill(details: PopupParams<'signUp'>, salted: Salted, saved: () => void): Promise<void> {
+  const outcome = await attempt(async () => {
+    const reply = await ask('signUp', { ...details, ...salted });
+    if (reply.ending.kind === 'failed' && !reply.saved) throw new PgenError(reply.ending.code, reply.ending.message);
+    return reply;
+  }, salted);
+  if (!outcome?.saved) return;
+  const entry = { account: outcome.saved, ...salted };
+  await fillPage(details.page, entry, { purpose: 'signup' }, { send: async () => outcome, saved });
 }

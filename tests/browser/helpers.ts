@@ -1,0 +1,122 @@
+// What the browser tests share.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { join } from 'node:path';
+import axe from 'axe-core';
+import { expect } from 'vitest';
+import { fieldsOf, openBrowser } from '../support/browser.ts';
+import { atEnd, makeUser } from '../support/home.ts';
+
+export const ME = 'me@example.org';
+export const EMPTY = { username: '', password: '' };
+
+export function eventually(look) {
+  return expect.poll(look, { timeout: 30_000, interval: 20 });
+}
+
+export async function browserFor(home, options) {
+  const browser = await openBrowser(home, options);
+  atEnd(browser.close);
+  return browser;
+}
+
+/** A user with a local server, and their browser. The host reaches the agent through `gate`. */
+export async function setUp(options = {}) {
+  const user = await makeUser();
+  const gate = await agentGate(user);
+  const browser = await browserFor(user, { ...options, env: { SSH_AUTH_SOCK: gate.path, ...options.env } });
+  return { user, gate, browser };
+}
+
+/** Creates an account in the terminal. Gives the fields of a login form that is filled with it. */
+export async function addAccount(user, service, username = ME, ...flags) {
+  return { username, password: await user.pgen(service, '--username', username, '--quick', ...flags) };
+}
+
+export async function store(user, service, text, ...flags) {
+  const { code, stderr } = await user.run(['store', service, '--yes', ...flags], { input: text });
+  expect(code, stderr).toBe(0);
+}
+
+export function configure(user, settings) {
+  writeFileSync(user.config, JSON.stringify({ ...JSON.parse(readFileSync(user.config, 'utf8')), ...settings }));
+}
+
+export function expectFields(frame, fields) {
+  return eventually(() => fieldsOf(frame)).toEqual(fields);
+}
+
+/** The user's real agent, behind a socket that can hold a request back as an agent's prompt does. */
+async function agentGate(user) {
+  const path = join(user.dir, 'gate');
+  let onRequest = (pass) => pass();
+  const server = createServer((socket) => {
+    const agent = connect(user.env.SSH_AUTH_SOCK).on('error', () => socket.destroy());
+    agent.pipe(socket).on('error', () => {});
+    socket.on('data', (request) => onRequest(() => agent.write(request))).on('close', () => agent.destroy());
+  });
+  await once(server.listen(path), 'listening');
+  atEnd(() => void server.close());
+  return {
+    path,
+    /** Runs `ask`, and lets the agent answer the request that follows only after `meanwhile`. */
+    async holding(ask, meanwhile) {
+      const held = new Promise((resolve) => {
+        onRequest = resolve;
+      });
+      await ask();
+      const pass = await held;
+      onRequest = (next) => next();
+      await meanwhile().finally(pass);
+    },
+  };
+}
+
+/** Runs `code` in the background script. */
+export async function inBackground({ browser, extensionId }, code, ...args) {
+  const isWorker = (target) => target.type() === 'service_worker' && target.url().includes(extensionId);
+  return (await (await browser.waitForTarget(isWorker)).worker()).evaluate(code, ...args);
+}
+
+export function toolbarButton(browser) {
+  return inBackground(browser, async () => ({
+    badge: await chrome.action.getBadgeText({}),
+    title: await chrome.action.getTitle({}),
+  }));
+}
+
+/**
+ * Checks the screen that the popup shows, in both themes: no axe-core violation, and nothing wider than the popup.
+ * With PGEN_SCREENSHOTS set to a folder, it also saves a picture of each.
+ */
+export async function audit({ page }, name) {
+  await page.waitForFunction(() => !document.querySelector('button:disabled, .busy'), { polling: 10 });
+  await page.evaluate(`globalThis.axe || (() => { ${axe.source} })()`);
+  for (const value of ['dark', 'light']) {
+    await page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value }]);
+    const { violations, passes } = await page.evaluate('axe.run({ preload: false })');
+    const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+    expect(found, `${name}, ${value}`).toEqual([]);
+    expect(passes.map(({ id }) => id)).toContain('color-contrast');
+    const folder = process.env.PGEN_SCREENSHOTS;
+    if (folder) await page.screenshot({ path: join(folder, `${name}-${value}.png`), captureBeyondViewport: false });
+  }
+  const overflowing = await page.$$eval('body, main, header, footer', (parts) =>
+    parts.filter((part) => part.scrollWidth > part.clientWidth).map((part) => part.localName),
+  );
+  expect(overflowing, name).toEqual([]);
+}
+
+/** Starts a virtual screen with a window manager. Gives its DISPLAY. */
+export async function startDesktop(home) {
+  const xvfb = spawn('Xvfb', ['-displayfd', '1', '-screen', '0', '1280x1000x24', '-nolisten', 'tcp', '-noreset']);
+  atEnd(() => void xvfb.kill());
+  const DISPLAY = `:${String((await once(xvfb.stdout, 'data'))[0]).trim()}`;
+  const env = { PATH: process.env.PATH, HOME: home.dir, DISPLAY };
+  const openbox = spawn('openbox', ['--startup', 'echo ready'], { env });
+  atEnd(() => void openbox.kill());
+  await once(openbox.stdout, 'data');
+  return DISPLAY;
+}

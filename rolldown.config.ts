@@ -17,4 +17,8 @@ export default defineConfig([
   programs({ pgen: 'cli/main.ts' }, { chunkFileNames: 'pgen/[name].cjs' }),
   programs({ 'pgen-clear': 'client/clipboard/clear-main.ts' }, {}),
   programs({ 'pgen-host': 'native-host/main.ts' }, { chunkFileNames: 'pgen-host/[name].cjs' }),
+  {
+    ...programs({ demo: 'scripts/demo/main.ts' }, { dir: 'build' }),
+    external: ['puppeteer-core'],
+  },
 ]);

@@ -1,5 +1,4 @@
 // What the browser tests share.
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
@@ -107,16 +106,4 @@ export async function audit({ page }, name) {
     parts.filter((part) => part.scrollWidth > part.clientWidth).map((part) => part.localName),
   );
   expect(overflowing, name).toEqual([]);
-}
-
-/** Starts a virtual screen with a window manager. Gives its DISPLAY. */
-export async function startDesktop(home) {
-  const xvfb = spawn('Xvfb', ['-displayfd', '1', '-screen', '0', '1280x1000x24', '-nolisten', 'tcp', '-noreset']);
-  atEnd(() => void xvfb.kill());
-  const DISPLAY = `:${String((await once(xvfb.stdout, 'data'))[0]).trim()}`;
-  const env = { PATH: process.env.PATH, HOME: home.dir, DISPLAY };
-  const openbox = spawn('openbox', ['--startup', 'echo ready'], { env });
-  atEnd(() => void openbox.kill());
-  await once(openbox.stdout, 'data');
-  return DISPLAY;
 }

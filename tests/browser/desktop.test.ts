@@ -1,0 +1,79 @@
+// What takes a real screen: the shortcuts, the context menu and the clipboard.
+import { beforeAll, expect, test } from 'vitest';
+import { drive, fieldsOf, LOGIN_FORM } from '../support/browser.ts';
+import { makeUser } from '../support/home.ts';
+import { startDesktop } from './desktop.ts';
+import { addAccount, browserFor, configure, EMPTY, eventually, expectFields, ME, toolbarButton } from './helpers.ts';
+
+let user, desktop, browser, login;
+
+beforeAll(async () => {
+  user = await makeUser();
+  login = await addAccount(user, 'example.com');
+  desktop = await startDesktop(user);
+  browser = await browserFor(user, { display: desktop.display });
+});
+
+async function pressOn(url, keys, html = LOGIN_FORM) {
+  await browser.visit(url, html);
+  desktop.key(keys);
+}
+
+test('Alt+Shift+L opens the popup, and Enter fills', async () => {
+  await pressOn('https://example.com/', 'alt+shift+l');
+  const popup = await browser.waitForPopup();
+  await popup.waitForFunction(() => document.hasFocus());
+  desktop.key('Return');
+  await expectFields(browser.page, login);
+});
+
+test('Alt+Shift+K fills the only match without the popup', async () => {
+  await pressOn('https://example.com/', 'alt+shift+k');
+  await expectFields(browser.page, login);
+  expect(browser.isPopupOpen()).toBe(false);
+});
+
+test.each([
+  ['https://evil.test/', LOGIN_FORM, 'No account matches evil.test'],
+  ['https://example.com/', '<p>Welcome</p>', 'There was nothing to fill'],
+])('on %s, it marks the toolbar button when it fills nothing', async (url, html, words) => {
+  await pressOn(url, 'alt+shift+k', html);
+  await eventually(() => toolbarButton(browser)).toEqual({ badge: '!', title: expect.stringContaining(words) });
+  expect(Object.values(await fieldsOf(browser.page)).join('')).toBe('');
+});
+
+test('it opens the popup where there is something to confirm or to choose', async () => {
+  await addAccount(user, 'two.test', 'first');
+  await addAccount(user, 'two.test', 'second');
+  for (const [url, words] of [
+    ['http://example.com/', 'has a question'],
+    ['https://two.test/', 'Several accounts match'],
+  ]) {
+    await pressOn(url, 'alt+shift+k');
+    await drive(await browser.waitForPopup()).sees(words);
+    expect(await fieldsOf(browser.page)).toEqual(EMPTY);
+  }
+});
+
+test('the context menu of a field fills its form', async () => {
+  await browser.visit('https://example.com/', LOGIN_FORM);
+  const before = desktop.windows().length;
+  await browser.page.click('[name=password]', { button: 'right' });
+  await eventually(() => desktop.windows().length).toBeGreaterThan(before);
+  desktop.key('f');
+  await expectFields(browser.page, login);
+});
+
+test('a copy lasts 45 seconds by default, and is cleared although the popup has closed', async () => {
+  await browser.visit('https://example.com/');
+  const popup = await browser.popup();
+  await popup.press('ArrowRight');
+  await popup.click('Copy username');
+  await popup.sees('Copied the username. The clipboard is cleared in 45 seconds.');
+  expect(desktop.clipboard()).toBe(ME);
+  configure(user, { clipboardSeconds: 4 });
+  await popup.click('Copy password');
+  await eventually(desktop.clipboard).toBe(login.password);
+  await browser.closePopup();
+  await eventually(desktop.clipboard).toBe('');
+});

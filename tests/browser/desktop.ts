@@ -1,0 +1,30 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { atEnd } from '../support/home.ts';
+
+/** A virtual screen with a window manager, a keyboard, a mouse and a clipboard. */
+export async function startDesktop(home) {
+  const xvfb = spawn('Xvfb', ['-displayfd', '1', '-screen', '0', '1280x1000x24', '-nolisten', 'tcp', '-noreset']);
+  atEnd(() => void xvfb.kill());
+  const display = `:${String((await once(xvfb.stdout, 'data'))[0]).trim()}`;
+  const env = { PATH: process.env.PATH, HOME: home.dir, DISPLAY: display };
+  const openbox = spawn('openbox', ['--startup', 'echo ready'], { env });
+  atEnd(() => void openbox.kill());
+  await once(openbox.stdout, 'data');
+  const output = (command, ...args) => spawnSync(command, args.map(String), { env, encoding: 'utf8' }).stdout;
+  const xdotool = (...args) => output('xdotool', ...args);
+  return {
+    display,
+    key: (...keys) => xdotool('key', ...keys),
+    click: (x, y, button = 1) => xdotool('mousemove', Math.round(x), Math.round(y), 'click', button),
+    clipboard: () => output('xclip', '-selection', 'clipboard', '-o'),
+    /** The windows on the screen, menus and popups included, as { x, y, width, height }. */
+    windows: () =>
+      xdotool('search', '--onlyvisible', '--maxdepth', 1, '--name', '', 'getwindowgeometry', '%@')
+        .split('Window')
+        .flatMap((text) => {
+          const [, x, y, width, height] = (/(-?\d+),(-?\d+).*?(\d+)x(\d+)/s.exec(text) ?? []).map(Number);
+          return width > 20 ? [{ x, y, width, height }] : [];
+        }),
+  };
+}

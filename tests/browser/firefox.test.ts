@@ -1,0 +1,53 @@
+import { join } from 'node:path';
+import { launch } from 'puppeteer-core';
+import { beforeAll, expect, test } from 'vitest';
+import { startWeb, submit } from '../support/browser.ts';
+import { atEnd, makeUser, ROOT } from '../support/home.ts';
+import { startDesktop } from './desktop.ts';
+import { addAccount, eventually, expectFields, ME } from './helpers.ts';
+
+const POPUP_WIDTH = 360;
+let desktop, page, login;
+
+beforeAll(async () => {
+  const user = await makeUser();
+  login = await addAccount(user, 'example.com');
+  await user.pgen('browser', 'install', '--browser', 'firefox');
+  desktop = await startDesktop(user);
+  const web = await startWeb(user.dir);
+  atEnd(web.close);
+  web.passwords.set(ME, login.password);
+  const firefox = await launch({
+    browser: 'firefox',
+    executablePath: process.env.FIREFOX ?? '/usr/bin/firefox-esr',
+    headless: false,
+    acceptInsecureCerts: true,
+    defaultViewport: null,
+    userDataDir: join(user.dir, 'firefox'),
+    env: { PATH: '/usr/bin:/bin', HOME: user.dir, DISPLAY: desktop.display },
+    extraPrefsFirefox: {
+      'network.dns.forceResolve': '127.0.0.1',
+      'network.socket.forcePort': `443=${web.httpsPort};80=${web.httpPort}`,
+      'network.proxy.type': 0,
+    },
+  });
+  atEnd(() => firefox.close());
+  await firefox.installExtension(join(ROOT, 'dist/firefox'));
+  [page] = await firefox.pages();
+});
+
+test('in Firefox, the shortcut fills through the real host', async () => {
+  await page.goto('https://example.com/login');
+  desktop.key('alt+shift+k');
+  await expectFields(page, login);
+  expect(await submit(page)).toBe('You are logged in');
+});
+
+test('in Firefox, a click on the account in the popup fills it', async () => {
+  await page.goto('https://example.com/login');
+  desktop.key('alt+shift+l');
+  const popup = () => desktop.windows().find(({ width, height }) => Math.abs(width - POPUP_WIDTH) < 50 && height > 200);
+  await eventually(popup).toBeDefined();
+  desktop.click(popup().x + 150, popup().y + 115);
+  await expectFields(page, login);
+});

@@ -7,7 +7,12 @@ import { type Chromium, pressEnter } from './chromium.ts';
 export const USERNAME = 'me@example.org';
 const SCREENSHOT = '.demo/popup.png';
 
-export async function tour(chromium: Chromium, page: Page, origin: string, step: (text: string) => void): Promise<void> {
+export async function tour(
+  chromium: Chromium,
+  page: Page,
+  origin: string,
+  step: (text: string) => void,
+): Promise<void> {
   await page.goto(`${origin}/signup`);
   await page.type('[name=username]', USERNAME);
   step(`Opened ${origin}/signup and typed ${USERNAME}`);

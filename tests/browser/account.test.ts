@@ -25,7 +25,10 @@ test('reveal shows each character over its position, until it is pressed again',
   await audit(popup, 'account');
   await popup.click('Reveal password');
   await eventually(() => textsOf(popup, '.positions li')).toEqual([...password]);
-  const shown = await popup.page.$eval('.positions li:nth-child(7)', (cell) => getComputedStyle(cell, '::after').content);
+  const shown = await popup.page.$eval(
+    '.positions li:nth-child(7)',
+    (cell) => getComputedStyle(cell, '::after').content,
+  );
   expect(shown).toBe('"7"');
   await audit(popup, 'reveal');
   await popup.click('Reveal password');

@@ -15,7 +15,11 @@ beforeAll(async () => {
 async function allow(pattern) {
   const settings = await browser.browser.newPage();
   await settings.goto('chrome://extensions');
-  await settings.evaluate((id, host) => chrome.developerPrivate.addHostPermission(id, host), browser.extensionId, pattern);
+  await settings.evaluate(
+    (id, host) => chrome.developerPrivate.addHostPermission(id, host),
+    browser.extensionId,
+    pattern,
+  );
   await settings.close();
 }
 
@@ -94,17 +98,22 @@ test('a trusted frame can be taken away again', async () => {
   await (await enterOn(frame('https://id.partner.test/form'))).sees('Fill another site’s frame?');
 });
 
-test.each(['ads.test', 'id.partner.test'])('a form in a frame of %s neither blocks nor gets the page’s own fill', async (host) => {
-  browser.web.pages['/form-in-focus'] = LOGIN_FORM.replace('name="password"', 'name="password" autofocus');
-  const ad = frame(`https://${host}/form-in-focus`);
-  await enterOn(ad + LOGIN_FORM);
-  await eventually(browser.isPopupOpen).toBe(false);
-  expect([await fieldsOf(browser.page), await fieldsOf(inner())]).toEqual([login, EMPTY]);
+test.each(['ads.test', 'id.partner.test'])(
+  'a form in a frame of %s neither blocks nor gets the page’s own fill',
+  async (host) => {
+    browser.web.pages['/form-in-focus'] = LOGIN_FORM.replace('name="password"', 'name="password" autofocus');
+    const ad = frame(`https://${host}/form-in-focus`);
+    await enterOn(ad + LOGIN_FORM);
+    await eventually(browser.isPopupOpen).toBe(false);
+    expect([await fieldsOf(browser.page), await fieldsOf(inner())]).toEqual([login, EMPTY]);
 
-  await enterOn(`${ad}<form><h1>Log in</h1><input name="username" autocomplete="username"><button>Next</button></form>`);
-  await expectFields(browser.page, { username: ME });
-  expect(await fieldsOf(inner())).toEqual(EMPTY);
-});
+    await enterOn(
+      `${ad}<form><h1>Log in</h1><input name="username" autocomplete="username"><button>Next</button></form>`,
+    );
+    await expectFields(browser.page, { username: ME });
+    expect(await fieldsOf(inner())).toEqual(EMPTY);
+  },
+);
 
 test('a confirmation does not carry over to a frame that takes its place', async () => {
   await allow('https://other.test/*');

@@ -35,11 +35,14 @@ test('the fill finishes although the popup has closed', async () => {
   await expectFields(browser.page, login);
 });
 
-test.each(['https://evil.test/', 'https://example.com/?another'])('a page that goes on to %s gets nothing', async (url) => {
-  await interrupt(() => browser.page.goto(url));
-  await audit(await expectNews('The page changed, so nothing was filled.'), 'news');
-  expect(await fieldsOf(browser.page)).toEqual(EMPTY);
-});
+test.each(['https://evil.test/', 'https://example.com/?another'])(
+  'a page that goes on to %s gets nothing',
+  async (url) => {
+    await interrupt(() => browser.page.goto(url));
+    await audit(await expectNews('The page changed, so nothing was filled.'), 'news');
+    expect(await fieldsOf(browser.page)).toEqual(EMPTY);
+  },
+);
 
 test('a frame that is replaced gets nothing', async () => {
   browser.web.pages['/framed'] = '<iframe src="/" width="500" height="150"></iframe>';

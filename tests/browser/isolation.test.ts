@@ -32,7 +32,11 @@ test('a page can neither message the extension nor load a file of it', async () 
   const page = await browser.visit('https://example.com/');
   expect(await page.evaluate(() => typeof globalThis.chrome?.runtime)).toBe('undefined');
   for (const file of ['manifest.json', 'extension/fill/index.js', 'extension/popup/index.html']) {
-    const load = (url) => fetch(url).then(({ status }) => status, ({ name }) => name);
+    const load = (url) =>
+      fetch(url).then(
+        ({ status }) => status,
+        ({ name }) => name,
+      );
     expect(await page.evaluate(load, `chrome-extension://${browser.extensionId}/${file}`)).toBe('TypeError');
   }
 });

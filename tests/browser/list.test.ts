@@ -46,10 +46,21 @@ test('the keyboard alone reaches an account’s details, and comes back to the s
   await popup.sees('Remove');
   const reached = new Set();
   for (let tabs = 0; tabs < 12; tabs++) {
-    reached.add(await popup.page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent));
+    reached.add(
+      await popup.page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent),
+    );
     await popup.press('Tab');
   }
-  const wanted = ['Back', 'Copy username', 'Reveal password', 'Copy password', 'Change password', 'Edit', 'Remove', 'Fill'];
+  const wanted = [
+    'Back',
+    'Copy username',
+    'Reveal password',
+    'Copy password',
+    'Change password',
+    'Edit',
+    'Remove',
+    'Fill',
+  ];
   expect([...reached]).toEqual(expect.arrayContaining(wanted));
   await popup.press('Escape');
   await popup.sees('New account');

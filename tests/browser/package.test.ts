@@ -14,7 +14,11 @@ test.each(['chrome', 'firefox'])('the %s build asks for little, and offers pages
     expect(manifest).not.toHaveProperty(key);
   }
   expect(manifest.version).toBe(JSON.parse(read('package.json')).version);
-  for (const permission of [...manifest.permissions, ...manifest.optional_permissions, ...manifest.optional_host_permissions]) {
+  for (const permission of [
+    ...manifest.permissions,
+    ...manifest.optional_permissions,
+    ...manifest.optional_host_permissions,
+  ]) {
     expect(String(read('docs/browser.md'))).toContain(`\`${permission}\``);
   }
 });

@@ -10,7 +10,8 @@ import {
   type Version,
   versionsOf,
 } from './account.ts';
-import { describeRecipe, entropyBits, type Recipe } from './recipe.ts';
+import { entropyBits } from './entropy.ts';
+import { describeRecipe, type Recipe } from './recipe.ts';
 import { isDerived } from './secret.ts';
 import { counted } from './text.ts';
 

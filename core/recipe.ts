@@ -42,13 +42,6 @@ export function without(set: string, other: string): string {
   return [...set].filter((char) => !other.includes(char)).join('');
 }
 
-/** Bits in the draw, leaving out what the shuffle adds and what `maxRun` takes away. */
-export function entropyBits(recipe: Recipe): number {
-  if (recipe.kind === 'words') return recipe.count * 11;
-  const free = (recipe.length - recipe.required.length) * Math.log2(recipe.alphabet.length);
-  return Math.floor(recipe.required.reduce((bits, set) => bits + Math.log2(set.length), free));
-}
-
 export function describeRecipe(recipe: Recipe): string {
   if (recipe.kind === 'words') return `${counted(recipe.count, 'word')} joined by "${recipe.separator}"`;
   const required = [...new Set(recipe.required)].map(

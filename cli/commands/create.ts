@@ -2,9 +2,10 @@
 import { planCreate, planSet, savePlan } from '../../client/plans.ts';
 import { suggestFlags } from '../../client/site-rules.ts';
 import { type Account, accountName, candidates, PASSWORD } from '../../core/account.ts';
+import { entropyBits } from '../../core/entropy.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import { makeRecipe } from '../../core/make-recipe.ts';
-import { describeRecipe, entropyBits } from '../../core/recipe.ts';
+import { describeRecipe } from '../../core/recipe.ts';
 import { hasFlags, layFlags, type RecipeFlags, readRecipeFlags } from '../../core/recipe-flags.ts';
 import { nearMatches } from '../../core/search.ts';
 import { checkedName } from '../../core/text.ts';

@@ -14,10 +14,11 @@ import {
 import { defaultSaltKind } from '../../client/salts.ts';
 import { suggestFlags } from '../../client/site-rules.ts';
 import { type Account, accountName, type Details, PASSWORD } from '../../core/account.ts';
+import { entropyBits } from '../../core/entropy.ts';
 import { PgenError } from '../../core/errors.ts';
 import { makeRecipe } from '../../core/make-recipe.ts';
 import type { NativeParams, NativeResult } from '../../core/native-protocol.ts';
-import { describeRecipe, entropyBits } from '../../core/recipe.ts';
+import { describeRecipe } from '../../core/recipe.ts';
 import { impliedSite, serviceKey, siteKey } from '../../core/service-key.ts';
 import { checkedName } from '../../core/text.ts';
 import { lookUp, rememberSaltFile, saltsFor, summarize } from './accounts.ts';

@@ -107,6 +107,23 @@ export const COMMANDS: Command[] = [
     load: async () => (await import('./commands/store.ts')).otp,
   },
   {
+    name: 'import',
+    operands: ['FILE'],
+    summary: "bring in another manager's export, or a pass store",
+    flags: ['dry-run', 'keep-both', 'encoding', 'salt-file', 'passphrase', 'no-salt'],
+    examples: ['passwords.csv --dry-run', 'bitwarden.json', '~/.password-store'],
+    more: "It reads CSV with a header, Bitwarden's and PGen's JSON, up to 32 MiB. It never overwrites a secret.",
+    load: async () => (await import('./commands/import.ts')).importAccounts,
+  },
+  {
+    name: 'export',
+    operands: [],
+    summary: 'write every account with its secrets, as JSON or CSV',
+    flags: ['format', 'output', 'gpg-recipient', 'partial', 'salt-file', 'passphrase'],
+    examples: ['--format csv --output passwords.csv', '--gpg-recipient me@example.com --output pgen.json.asc'],
+    load: async () => (await import('./commands/export.ts')).exportAccounts,
+  },
+  {
     name: 'backup',
     operands: ['FILE'],
     summary: 'write the server key and every account to one encrypted file',

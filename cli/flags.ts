@@ -32,6 +32,14 @@ export const FLAGS = {
   names: { help: 'print service keys alone, each once' },
   limit: { value: 'N', help: 'how many entries, at most 1000 (default 50)' },
 
+  'dry-run': { help: 'show the summary, and change nothing' },
+  'keep-both': { help: 'import a conflicting row too, as SERVICE/2' },
+  encoding: { value: 'NAME', help: 'of a file that is not Unicode, such as windows-1251' },
+  format: { value: 'json|csv', help: 'json keeps everything (default); csv is for browsers and other managers' },
+  output: { value: 'FILE', help: 'write to a file of mode 0600 instead of stdout' },
+  'gpg-recipient': { value: 'ID', repeats: true, help: 'encrypt to this key with gpg' },
+  partial: { help: 'leave out, and name, the secrets whose salt is not given' },
+
   server: { value: 'ADDRESS', help: 'ssh://USER@HOST:PORT, USER@HOST, an alias from ~/.ssh/config, or local' },
   'host-key': { value: 'SHA256:…', help: "the server's host key, as pgen-server host-key prints it" },
   key: { value: 'FILE|FINGERPRINT', help: 'which SSH key' },

@@ -14,6 +14,7 @@ export const LIMITS = {
   recordBytes: MIB,
   accounts: 100_000,
   databaseBytes: 128 * MIB,
+  importBytes: 32 * MIB,
   members: 1000,
   profilesPerKey: 100,
   messageBytes: 4 * MIB,

@@ -1,0 +1,59 @@
+// The CSV that browsers and other managers import.
+import { accountName, NOTES, OTP, PASSWORD } from '../../core/account.ts';
+import { impliedSite } from '../../core/service-key.ts';
+import { type ClearAccount, currentText, MAIN_FIELDS } from './format.ts';
+
+/** Holds the service key of an account whose `url` and `name` would give another key, or another site. */
+export const SERVICE_COLUMN = 'pgen_service';
+
+const FORMULA = /^(\s*[=+\-@]|[\t\r])/;
+
+const COLUMNS: { name: string; optional?: true; cell(account: ClearAccount): string }[] = [
+  { name: 'name', cell: ({ service }) => service },
+  { name: 'url', cell: (account) => (mainSite(account) ? `https://${mainSite(account)}/` : '') },
+  { name: 'username', cell: ({ username }) => username },
+  { name: 'password', cell: (account) => currentText(account, PASSWORD) },
+  { name: 'note', cell: (account) => currentText(account, NOTES) },
+  { name: 'totp', optional: true, cell: (account) => currentText(account, OTP) },
+  {
+    name: SERVICE_COLUMN,
+    optional: true,
+    cell: (account) => (mainSite(account) === impliedSite(account.service) ? '' : account.service),
+  },
+];
+
+/** Cells stay exact. Rows end in a bare line feed, which tells an import that a CR in a note is meant. */
+export function toCsv(accounts: ClearAccount[]): string {
+  const columns = COLUMNS.filter(({ optional, cell }) => !optional || accounts.some((account) => cell(account)));
+  const rows = accounts.map((account) => columns.map(({ cell }) => `"${cell(account).replaceAll('"', '""')}"`));
+  return [columns.map(({ name }) => name), ...rows].map((cells) => `${cells.join(',')}\n`).join('');
+}
+
+/** What the user should know about these accounts as CSV. */
+export function csvWarnings(accounts: ClearAccount[]): string[] {
+  const about = (text: string, applies: (account: ClearAccount) => boolean): string[] => {
+    const names = accounts.filter(applies).map(accountName);
+    return names.length > 0 ? [`${text}: ${names.join(', ')}.`] : [];
+  };
+  return [
+    ...about('Do not open this CSV in a spreadsheet, which would read a cell of these as a formula', (account) =>
+      COLUMNS.some(({ cell }) => FORMULA.test(cell(account))),
+    ),
+    ...about(
+      'CSV has no place for further fields, sites or frames; --format json keeps those of',
+      ({ secrets, sites, frames }) =>
+        sites.length > 1 || frames.length > 0 || [...secrets.keys()].some((field) => !MAIN_FIELDS.includes(field)),
+    ),
+    ...about('CSV has no place for earlier versions; --format json keeps those of', ({ secrets }) =>
+      [...secrets.values()].some((texts) => texts.length > 1),
+    ),
+    ...about(
+      'A browser takes only rows with a site and a password, so it will pass over',
+      (account) => !mainSite(account) || !account.secrets.has(PASSWORD),
+    ),
+  ];
+}
+
+function mainSite({ service, sites }: ClearAccount): string | undefined {
+  return sites.includes(service) ? service : sites[0];
+}

@@ -1,0 +1,43 @@
+// PGen's JSON export. docs/import-export.md gives it as a contract.
+import { NOTES, OTP, PASSWORD } from '../../core/account.ts';
+import { byCode, printable } from '../../core/text.ts';
+
+/** An account with its secrets in the clear, on its way in or out. */
+export interface ClearAccount {
+  service: string;
+  username: string;
+  sites: string[];
+  frames: string[];
+  /** For each field its texts, oldest first. The last is the current one. */
+  secrets: Map<string, string[]>;
+}
+
+/** The fields that every format has a place for. */
+export const MAIN_FIELDS = [PASSWORD, NOTES, OTP];
+
+/** A field's current text, or '' where there is none. */
+export function currentText({ secrets }: ClearAccount, field: string): string {
+  return secrets.get(field)?.at(-1) ?? '';
+}
+
+export function toJson(accounts: ClearAccount[]): string {
+  return `${printable(JSON.stringify(accounts.map(exported), null, 2))}\n`;
+}
+
+function exported(account: ClearAccount): object {
+  const { service, username, sites, frames, secrets } = account;
+  const sorted = [...secrets].sort(([a], [b]) => byCode(a, b));
+  const fields = sorted.flatMap(([field, texts]) => (MAIN_FIELDS.includes(field) ? [] : [[field, texts.at(-1)]]));
+  const earlier = sorted.flatMap(([field, texts]) => (texts.length > 1 ? [[field, texts.slice(0, -1)]] : []));
+  return {
+    service,
+    username,
+    password: currentText(account, PASSWORD),
+    notes: currentText(account, NOTES),
+    sites,
+    ...(secrets.has(OTP) && { otp: currentText(account, OTP) }),
+    ...(fields.length > 0 && { fields: Object.fromEntries(fields) }),
+    ...(frames.length > 0 && { frames }),
+    ...(earlier.length > 0 && { earlier: Object.fromEntries(earlier) }),
+  };
+}

@@ -1,0 +1,67 @@
+// Opening every account of a profile.
+import { type Account, accountName, currentVersion } from '../../core/account.ts';
+import { PgenError } from '../../core/errors.ts';
+import { byCode } from '../../core/text.ts';
+import type { Profile } from '../profile.ts';
+import type { Salts } from '../salts.ts';
+import { readSecrets } from '../secrets.ts';
+import type { ClearAccount } from './format.ts';
+
+/** A secret that could not be opened. */
+export interface Unopened {
+  service: string;
+  username: string;
+  field: string;
+  earlier: boolean;
+  code: PgenError['code'];
+}
+
+/** Sorted by name, without abandoned versions. An account none of whose current secrets opens is left out. */
+export async function openAccounts(
+  profile: Profile,
+  accounts: Account[],
+  salts: Salts,
+): Promise<{ opened: ClearAccount[]; unopened: Unopened[] }> {
+  const sorted = accounts.toSorted((a, b) => byCode(a.service, b.service) || byCode(a.username, b.username));
+  const pairs = sorted.map((account) => {
+    const { service, username, sites, frames } = account;
+    return { account, clear: { service, username, sites, frames, secrets: new Map<string, string[]>() } };
+  });
+  const refs = pairs.flatMap((pair) =>
+    pair.account.secrets.flatMap(({ field, versions }) =>
+      versions.filter(({ abandoned }) => !abandoned).map((version) => ({ ...pair, field, version })),
+    ),
+  );
+  const unopened: Unopened[] = [];
+  const incomplete = new Set<ClearAccount>();
+  for (const { account, clear, field, version, text } of await readSecrets(profile, refs, salts)) {
+    if (typeof text === 'string') {
+      clear.secrets.set(field, [...(clear.secrets.get(field) ?? []), text]);
+      continue;
+    }
+    const earlier = version !== currentVersion(account, field);
+    // An earlier text must not pass for the current one.
+    if (!earlier) clear.secrets.delete(field);
+    unopened.push({ service: account.service, username: account.username, field, earlier, code: text.code });
+    incomplete.add(clear);
+  }
+  const opened = pairs.map(({ clear }) => clear).filter((clear) => clear.secrets.size > 0 || !incomplete.has(clear));
+  return { opened, unopened };
+}
+
+/** A line for each, indented. */
+export function listUnopened(unopened: Unopened[]): string {
+  const lines = unopened.map(
+    (each) => `\n  ${accountName(each)}: ${each.earlier ? 'an earlier ' : ''}${each.field} (${each.code})`,
+  );
+  return [...new Set(lines)].join('');
+}
+
+export function incompleteExport(unopened: Unopened[]): PgenError {
+  return new PgenError(
+    unopened[0]?.code ?? 'check-failed',
+    `Nothing was exported, because these secrets could not be opened:${listUnopened(unopened)}\n` +
+      'Give their salt with --salt-file or --passphrase. With several salts, export once for each and add --partial, ' +
+      'which leaves out what does not open.',
+  );
+}

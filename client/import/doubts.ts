@@ -1,0 +1,36 @@
+// Secrets that are imported exactly as they are, but that may not be what the user means.
+import { OTP, PASSWORD } from '../../core/account.ts';
+import { parseOtp } from '../../core/otp.ts';
+import { currentText } from '../export/format.ts';
+import type { Incoming, Reading } from './reading.ts';
+
+const ODD_PASSWORDS: [RegExp, string][] = [
+  [/^\s|\s$|[\r\n]/, 'has a space at one end, or a line break'],
+  [/^(\d([.,]\d+)?E\+\d+|#(NAME\?|VALUE!|REF!|ERROR!)|'[=+\-@].*|=".*")$/, 'looks as if a spreadsheet had changed it'],
+  [/\ufffd|[ÂÃ][\xa0-\xbf]|â€/, 'looks garbled by an earlier change of encoding'],
+];
+
+export function noteDoubts({ warnings }: Reading, account: Incoming, guessedEncoding: boolean): void {
+  const { row, service, username, secrets } = account;
+  for (const [pattern, oddity] of ODD_PASSWORDS) {
+    if (pattern.test(currentText(account, PASSWORD))) warnings.add(`A password ${oddity}, and is kept as it is`, row);
+  }
+  if (secrets.has(OTP) && !isComputable(currentText(account, OTP))) {
+    warnings.add('A one-time-code seed is kept, but PGen cannot compute its codes', row);
+  }
+  if (guessedEncoding && /\P{ASCII}/u.test([service, username, ...secrets.values()].join())) {
+    warnings.add(
+      'The text is not UTF-8 and was read as Windows-1252. If that is wrong, give --encoding: letters outside ASCII depend on it',
+      row,
+    );
+  }
+}
+
+function isComputable(seed: string): boolean {
+  try {
+    parseOtp(seed);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,63 @@
+// PGen's own JSON export.
+import * as v from 'valibot';
+import { NOTES, OTP, PASSWORD } from '../../core/account.ts';
+import { PgenError } from '../../core/errors.ts';
+import { impliedSite, parseUrl, serviceKey, siteKey } from '../../core/service-key.ts';
+import { checkedKey, checkedName } from '../../core/text.ts';
+import { Reading } from './reading.ts';
+
+const Text = v.nullish(v.string(), '');
+const Texts = v.array(v.string());
+/** An object as its entries. `v.record` would drop a field that is called "constructor". */
+const byField = <T>(value: v.GenericSchema<T>): v.GenericSchema<unknown, [string, T][]> =>
+  v.pipe(
+    v.custom<object>((data) => typeof data === 'object' && data !== null && !Array.isArray(data)),
+    v.transform((data) => Object.entries(data)),
+    v.array(v.tuple([v.string(), value])),
+  );
+
+export const OwnItem = v.looseObject({
+  service: v.string(),
+  username: Text,
+  password: Text,
+  notes: Text,
+  otp: Text,
+  sites: v.optional(Texts),
+  frames: v.optional(Texts, []),
+  fields: v.optional(byField(v.string()), {}),
+  earlier: v.optional(byField(Texts), {}),
+});
+
+export function readOwn(items: v.InferOutput<typeof OwnItem>[]): Reading {
+  const reading = new Reading('PGen JSON', 'item');
+  for (const [index, item] of items.entries()) {
+    const row = index + 1;
+    const { service, username, password, notes, otp, sites, frames, fields, earlier, ...rest } = item;
+    for (const key of Object.keys(rest)) reading.notImported.add(`the key "${key}"`, row);
+    reading.take(row, () => ({
+      service: serviceKey(service),
+      username: checkedName('username', username),
+      sites: [...new Set(sites?.map(siteKey) ?? [impliedSite(service) ?? []].flat())],
+      frames: frames.map(checkedOrigin),
+      secrets: secretsOf([[PASSWORD, password], [NOTES, notes], [OTP, otp], ...fields], new Map(earlier)),
+    }));
+  }
+  return reading;
+}
+
+function secretsOf(current: [string, string][], earlier: Map<string, string[]>): Map<string, string[]> {
+  const secrets = new Map<string, string[]>();
+  for (const [name, text] of current.filter(([, text]) => text)) {
+    const field = checkedKey('name of a field', name);
+    if (secrets.has(field)) throw new PgenError('invalid-input', `It has the field ${field} twice. Rename one.`);
+    secrets.set(field, [...(earlier.get(name) ?? []).filter(Boolean), text]);
+    earlier.delete(name);
+  }
+  if (earlier.size === 0) return secrets;
+  throw new PgenError('invalid-input', 'It has earlier versions of a field without a current one. Give that too.');
+}
+
+function checkedOrigin(frame: string): string {
+  if (/^https?:/.test(frame) && parseUrl(frame)?.origin === frame) return checkedName('frame', frame);
+  throw new PgenError('invalid-input', 'One of its frames is not an origin such as https://example.com. Correct it.');
+}

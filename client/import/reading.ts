@@ -1,0 +1,74 @@
+// What comes of reading an export, whatever its format.
+import { PgenError } from '../../core/errors.ts';
+import { LIMITS } from '../../core/limits.ts';
+import { storable } from '../../core/secret.ts';
+import type { ClearAccount } from '../export/format.ts';
+
+/** A CSV row as a spreadsheet counts it, a JSON item counted from 1, or a file of a pass store. */
+export type Row = number | string;
+
+/** What became of a row, and why. It holds no secret. */
+export interface Remark {
+  row: Row;
+  service?: string;
+  username?: string;
+  reason: string;
+}
+
+export type Incoming = ClearAccount & { row: Row };
+
+/** Rows gathered under what is to be said of them. */
+export class RowsByText extends Map<string, Row[]> {
+  add(text: string, row: Row): void {
+    const rows = this.get(text) ?? [];
+    if (rows.at(-1) !== row) rows.push(row);
+    this.set(text, rows);
+  }
+}
+
+export class Reading {
+  readonly format: string;
+  /** What messages call a row. */
+  readonly unit: 'row' | 'item' | 'file';
+  readonly accounts: Incoming[] = [];
+  /** Rows that hold nothing to bring in. */
+  readonly skipped: Remark[] = [];
+  /** Rows that hold something that PGen cannot keep. */
+  readonly refused: Remark[] = [];
+  /** Parts of rows that PGen has no place for. */
+  readonly notImported = new RowsByText();
+  readonly warnings = new RowsByText();
+
+  constructor(format: string, unit: Reading['unit']) {
+    this.format = format;
+    this.unit = unit;
+  }
+
+  /** Takes the account that `make` gives, if any. A row that is invalid or past a limit is refused alone. */
+  take(row: Row, make: () => ClearAccount | undefined): void {
+    if (this.accounts.length >= LIMITS.accounts) throw tooManyRows();
+    try {
+      const account = make();
+      if (account) this.accounts.push({ ...checked(account), row });
+    } catch (error) {
+      if (!(error instanceof PgenError)) throw error;
+      this.refused.push({ row, reason: error.message });
+    }
+  }
+}
+
+export function badFile(message: string): PgenError {
+  return new PgenError('bad-file', `${message} Nothing was imported.`);
+}
+
+export function tooManyRows(): PgenError {
+  return new PgenError('too-large', `The file is over the limit of ${LIMITS.accounts} rows. Give a smaller file.`);
+}
+
+function checked(account: ClearAccount): ClearAccount {
+  if (Math.max(account.sites.length, account.frames.length) > LIMITS.sites) {
+    throw new PgenError('limit', `An account has at most ${LIMITS.sites} sites. Remove some.`);
+  }
+  for (const text of [...account.secrets.values()].flat()) storable(text);
+  return account;
+}

@@ -1,0 +1,84 @@
+// An import's dealings with the profile: opening what it must compare, and saving what it adds.
+import { type Account, accountName, currentSecrets, currentVersion, type SaltKind } from '../../core/account.ts';
+import { changeAccount, createAccount, type NewVersion } from '../../core/changes.ts';
+import { LIMITS } from '../../core/limits.ts';
+import { makeVersion, newLabel } from '../../core/secret.ts';
+import type { Profile } from '../profile.ts';
+import type { Salts } from '../salts.ts';
+import { readSecrets } from '../secrets.ts';
+import { type Holder, type ImportPlan, nameKey, nameKeys } from './plan.ts';
+import type { Incoming } from './reading.ts';
+import type { Progress } from './source.ts';
+
+/** Opens the saved accounts that have had the name of a row, and no others. A field's current text comes last. */
+export async function openNamesakes(profile: Profile, rows: Incoming[], salts: Salts): Promise<Holder[]> {
+  const wanted = new Set(rows.map(nameKey));
+  const holders = (await profile.list())
+    .filter((saved) => nameKeys(saved).some((key) => wanted.has(key)))
+    .map((saved) => {
+      const { service, username, sites, frames } = saved;
+      return { service, username, sites, frames, saved, secrets: new Map(), texts: new Map(), locked: false };
+    });
+  for (const batch of batches(holders)) {
+    const refs = batch.flatMap((holder) =>
+      holder.saved.secrets.flatMap(({ field, versions }) =>
+        versions.map((version) => ({ holder, account: holder.saved, field, version })),
+      ),
+    );
+    for (const { holder, account, field, version, text } of await readSecrets(profile, refs, salts)) {
+      const others = holder.texts.get(field) ?? [];
+      const isCurrent = version === currentVersion(account, field);
+      if (typeof text === 'string') holder.texts.set(field, isCurrent ? [...others, text] : [text, ...others]);
+      else holder.locked ||= isCurrent;
+    }
+  }
+  return holders;
+}
+
+/** Encrypts every new secret, and saves all of them or none. `saved` is what the plan was made against. */
+export async function saveImport(
+  { profile, salts }: { profile: Profile; salts: Salts },
+  plan: ImportPlan,
+  saved: Holder[],
+  progress: Progress,
+): Promise<void> {
+  const removed = new Map(saved.flatMap((holder) => (holder.saved?.removed ? [[nameKey(holder), holder.saved]] : [])));
+  const holders = [...plan.added, ...plan.extended];
+  const profileKey = await profile.key();
+  const accounts: Account[] = [];
+  for (const batch of batches(holders)) {
+    const versions = new Map<Holder, NewVersion[]>(batch.map((holder) => [holder, []]));
+    const secrets = batch.flatMap((holder) =>
+      [...holder.secrets].flatMap(([field, texts]) =>
+        texts.map((text) => ({ holder, text, label: newLabel(holder, field) })),
+      ),
+    );
+    for (const { holder, text, label, share } of await profile.withShares(secrets)) {
+      const kind = saltKind(holder, salts);
+      const salt = await salts.bytes(kind, accountName(holder), true);
+      const { version } = makeVersion({ profileKey, label, share, salt }, kind, { text });
+      versions.get(holder)?.push({ field: label.field, version });
+    }
+    for (const [holder, add] of versions) {
+      accounts.push(
+        holder.saved
+          ? changeAccount(holder.saved, 'import', { add })
+          : createAccount(holder, add, removed.get(nameKey(holder))),
+      );
+    }
+    progress('Encrypting', accounts.length, holders.length);
+  }
+  await profile.save(accounts);
+}
+
+/** A further field takes its account's salt, as with "pgen store". */
+function saltKind({ saved }: Holder, salts: Salts): SaltKind {
+  return salts.chosen ?? (saved && currentSecrets(saved)[0]?.version.salt) ?? salts.usual;
+}
+
+function batches<T>(items: T[]): T[][] {
+  const size = LIMITS.labelsPerRequest;
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}

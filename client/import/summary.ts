@@ -1,0 +1,81 @@
+// An import as people and programs are shown it. Nothing here is secret.
+import { accountName } from '../../core/account.ts';
+import { counted } from '../../core/text.ts';
+import type { ImportPlan } from './plan.ts';
+import type { Reading, Remark, Row } from './reading.ts';
+
+export interface Summary {
+  format: string;
+  added: number;
+  extended: number;
+  present: number;
+  remarks: Remark[];
+  skipped: Remark[];
+  refused: Remark[];
+  conflicts: Remark[];
+  notImported: { what: string; rows: Row[] }[];
+  warnings: { message: string; rows: Row[] }[];
+}
+
+export function summarize(reading: Reading, { added, extended, present, remarks, conflicts }: ImportPlan): Summary {
+  return {
+    format: reading.format,
+    added: added.length,
+    extended: extended.length,
+    present,
+    remarks,
+    skipped: reading.skipped,
+    refused: reading.refused,
+    conflicts,
+    notImported: [...reading.notImported].map(([what, rows]) => ({ what, rows })),
+    warnings: [...reading.warnings].map(([message, rows]) => ({ message, rows })),
+  };
+}
+
+/** What matters most comes last, next to the question. */
+export function formatSummary(summary: Summary, unit: string): string[] {
+  const section = (heading: string, lines: string[]): string[] =>
+    lines.length > 0 ? [`${heading}:`, ...lines.map((line) => `  ${line}`)] : [];
+  const describe = ({ row, service, username = '', reason }: Remark): string =>
+    `${unit} ${row}${service === undefined ? '' : `, ${accountName({ service, username })}`}: ${reason}`;
+  return [
+    `Format: ${summary.format}.`,
+    ...section(
+      'PGen has no place for these, so they are not imported',
+      summary.notImported.map(
+        ({ what, rows }) => `${what} (${rows.length > 10 ? counted(rows.length, unit) : listRows(rows, unit)})`,
+      ),
+    ),
+    ...section('Remarks', summary.remarks.map(describe)),
+    ...section('Skipped', summary.skipped.map(describe)),
+    ...section(
+      'Warnings',
+      summary.warnings.map(({ message, rows }) => `${message} (${listRows(rows, unit)}).`),
+    ),
+    ...section('Refused, and NOT imported', summary.refused.map(describe)),
+    ...section('Conflicts, NOT imported (--keep-both imports them as SERVICE/2)', summary.conflicts.map(describe)),
+  ];
+}
+
+export function formatCounts({ added, extended, present, skipped, refused, conflicts }: Summary): string {
+  const others = [
+    [extended, `${extended} with a field added`],
+    [present, `${present} here already`],
+    [skipped.length, `${skipped.length} skipped`],
+    [refused.length, `${refused.length} refused`],
+    [conflicts.length, counted(conflicts.length, 'conflict')],
+  ];
+  return [counted(added, 'new account'), ...others.filter(([count]) => count).map(([, text]) => text)].join(', ');
+}
+
+/** The last word of an import that leaves secrets behind. */
+export function leftBehind({ refused, conflicts }: Summary, unit: string): string | undefined {
+  const rows = [...refused, ...conflicts].map(({ row }) => row);
+  if (rows.length === 0) return undefined;
+  const next = conflicts.length > 0 ? ' To bring in the conflicts too, run this again with --keep-both.' : '';
+  return `The secrets of ${listRows(rows, unit)} were NOT imported, so keep the original.${next}`;
+}
+
+function listRows(rows: Row[], unit: string): string {
+  return `${unit}${rows.length === 1 ? '' : 's'} ${rows.join(', ')}`;
+}

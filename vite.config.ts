@@ -25,7 +25,9 @@ function pack(folder: string, zip: string): Plugin {
     writeBundle(_options, bundle): void {
       // crxjs also leaves the fill script behind as a module, which nothing loads.
       const chunks = Object.values(bundle).filter((file) => file.type === 'chunk');
-      unused = chunks.filter((chunk) => chunk.facadeModuleId?.includes('/fill/')).map((chunk) => chunk.fileName);
+      unused = chunks
+        .filter((chunk) => chunk.facadeModuleId?.includes('/extension/fill/index.ts'))
+        .map((chunk) => chunk.fileName);
     },
     closeBundle(): void {
       for (const file of unused) rmSync(join(folder, file));

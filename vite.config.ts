@@ -11,7 +11,7 @@ function firefoxManifest(): object {
   const { key: _key, minimum_chrome_version: _version, background, ...common } = manifest;
   const gecko = {
     id: FIREFOX_EXTENSION_ID,
-    strict_min_version: '140.0',
+    strict_min_version: '142.0',
     data_collection_permissions: { required: ['none'] },
   };
   return { ...common, background: { scripts: [background.service_worker] }, browser_specific_settings: { gecko } };
@@ -54,6 +54,6 @@ export default defineConfig(({ mode }) => {
       crx({ manifest: (browser === 'firefox' ? firefoxManifest() : manifest) as ManifestV3Export, browser }),
       pack(outDir, `dist/pgen-${browser}.zip`),
     ],
-    build: { outDir, target: ['chrome127', 'firefox140'], assetsInlineLimit: 0, modulePreload: { polyfill: false } },
+    build: { outDir, target: ['chrome127', 'firefox142'], assetsInlineLimit: 0, modulePreload: { polyfill: false } },
   };
 });

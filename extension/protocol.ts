@@ -29,7 +29,12 @@ const Ending = v.variant('kind', [
 /** How a fill ended. `saved` is the account, if it was created or changed on the way. */
 const Outcome = v.object({ ending: Ending, saved: maybe(create.result.entries.account) });
 
-const Form = v.object({ roles: texts, username: v.string(), rules: suggest.params.entries.page.wrapped });
+const Form = v.object({
+  score: v.number(),
+  roles: texts,
+  username: v.string(),
+  rules: suggest.params.entries.page.wrapped,
+});
 const order = { page: Page, account, salt, confirmed: maybe(Confirmation) };
 
 export const POPUP_OPERATIONS = {

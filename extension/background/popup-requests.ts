@@ -1,12 +1,16 @@
 import browser, { type Runtime } from 'webextension-polyfill';
+import { toPgenError } from '../../core/errors.ts';
 import { answer, type Handlers } from '../../core/message.ts';
 import type { Purpose } from '../fill/contract.ts';
-import { type Outcome, POPUP_OPERATIONS, type PopupOperations, type PopupResult } from '../protocol.ts';
+import { POPUP_OPERATIONS, type PopupOperations, type PopupResult } from '../protocol.ts';
 import { fill, rotate, signUp } from './fill.ts';
 import { candidates } from './frames.ts';
 import { askHost } from './host.ts';
 import { newsOf, setNews, takeNews } from './news.ts';
 import { surveyPage, webOrigin } from './page.ts';
+
+/** Passes on how `work` ends. If the popup has closed by then, a failure or what `describe` gives becomes news. */
+type Deliver = <T>(work: Promise<T>, describe?: (result: T) => string | undefined) => Promise<T>;
 
 const PURPOSES: Purpose[] = ['login', 'signup', 'change', 'code'];
 
@@ -21,9 +25,15 @@ export function servePopup(port: Runtime.Port): void {
   port.onDisconnect.addListener(() => {
     open = false;
   });
-  const handlers = popupHandlers(async (outcome) => {
-    if (!open) await setNews(newsOf(outcome));
-    return outcome;
+  const handlers = popupHandlers(async (work, describe) => {
+    try {
+      const result = await work;
+      if (!open) await setNews(describe?.(result));
+      return result;
+    } catch (error) {
+      if (!open) await setNews(toPgenError(error).message);
+      throw error;
+    }
   });
   port.onMessage.addListener(async (message) => {
     const reply = await answer(POPUP_OPERATIONS, handlers, message);
@@ -31,18 +41,18 @@ export function servePopup(port: Runtime.Port): void {
   });
 }
 
-function popupHandlers(deliver: (outcome: Outcome) => Promise<Outcome>): Handlers<PopupOperations> {
+function popupHandlers(deliver: Deliver): Handlers<PopupOperations> {
   return {
     search: (params) => askHost('search', params),
     reveal: (params) => askHost('reveal', params),
-    copy: (params) => askHost('copy', params),
+    copy: (params) => deliver(askHost('copy', params)),
     suggest: (params) => askHost('suggest', params),
     recipe: (params) => askHost('recipe', params),
-    create: (params) => askHost('create', params),
-    change: (params) => askHost('change', params),
-    fill: (params) => fill(params).then(deliver),
-    signUp: (params) => signUp(params).then(deliver),
-    rotate: (params) => rotate(params).then(deliver),
+    create: (params) => deliver(askHost('create', params)),
+    change: (params) => deliver(askHost('change', params)),
+    fill: (params) => deliver(fill(params), newsOf),
+    signUp: (params) => deliver(signUp(params), newsOf),
+    rotate: (params) => deliver(rotate(params), newsOf),
     news: takeNews,
     async open({ tabId }) {
       const origin = webOrigin((await browser.tabs.get(tabId)).url);

@@ -13,9 +13,8 @@ let slots = new WeakMap<Element, Element>();
 function shadowOf(element: Element): ShadowRoot | null {
   const { shadowRoot, localName } = element;
   if (shadowRoot || !(HOST.test(localName) || (PROSE.test(localName) && !element.hasChildNodes()))) return shadowRoot;
-  if (chrome.dom) {
-    return element instanceof HTMLElement ? chrome.dom.openOrClosedShadowRoot(element) : null;
-  }
+  const { dom } = chrome;
+  if (dom) return element instanceof HTMLElement ? dom.openOrClosedShadowRoot(element) : null;
   return (element as { openOrClosedShadowRoot?: ShadowRoot | null }).openOrClosedShadowRoot ?? null;
 }
 

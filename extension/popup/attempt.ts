@@ -26,7 +26,7 @@ export async function attempt<T>(work: () => Promise<T>, holder: { salt?: Salt }
         if (wrong) kind ??= holder.salt?.passphrase === undefined ? 'file' : 'passphrase';
         else kind = error.code === 'needs-passphrase' ? 'passphrase' : 'file';
         const answer = askSalt(kind, false);
-        if (wrong) say(error.message, 'error');
+        if (wrong || holder.salt?.saltFile) say(error.message, 'error');
         const salt = await answer;
         if (salt) holder.salt = { ...holder.salt, ...salt };
         else return void delete holder.salt;

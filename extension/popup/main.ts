@@ -28,4 +28,6 @@ async function start(): Promise<void> {
   if (message && message !== shown) say(message, 'warning');
 }
 
+// A popup is at most 600 pixels high, and less on a small screen. Within that, only the middle of a screen scrolls.
+document.body.style.maxHeight = `${Math.min(590, screen.availHeight - 100)}px`;
 void start();

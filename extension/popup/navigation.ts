@@ -3,6 +3,8 @@ import { h, setChildren } from './dom.ts';
 
 export interface View {
   element: HTMLElement;
+  /** Takes the focus whenever the screen is shown. Without it, the focus returns to where it was. */
+  focus?: HTMLElement;
   /** Called when the screen above it closes. */
   resume?(): void;
   /** Called when it closes. */
@@ -61,7 +63,12 @@ function display(): void {
   holder.replaceChildren(top.view.element);
   const earlier = top.focus instanceof HTMLElement && holder.contains(top.focus) ? top.focus : undefined;
   // With the focus on the heading, a key that is still held down presses nothing.
-  (earlier ?? holder.querySelector<HTMLElement>('[data-focus]') ?? holder.querySelector('h1'))?.focus();
+  (
+    top.view.focus ??
+    earlier ??
+    holder.querySelector<HTMLElement>('[data-focus]') ??
+    holder.querySelector('h1')
+  )?.focus();
 }
 
 document.addEventListener('keydown', (event) => {

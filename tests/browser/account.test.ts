@@ -23,6 +23,7 @@ test('reveal shows each character over its position, until it is pressed again',
   const { password } = await addAccount(user, 'example.com');
   const popup = await detailsOn('example.com');
   await audit(popup, 'account');
+  expect(await popup.text()).not.toContain('Fill as the new password');
   await popup.click('Reveal password');
   await eventually(() => textsOf(popup, '.positions li')).toEqual([...password]);
   const shown = await popup.page.$eval(

@@ -3,7 +3,17 @@ import { beforeAll, expect, test } from 'vitest';
 import { drive, fieldsOf, LOGIN_FORM } from '../support/browser.ts';
 import { makeUser } from '../support/home.ts';
 import { startDesktop } from './desktop.ts';
-import { addAccount, browserFor, configure, EMPTY, eventually, expectFields, ME, toolbarButton } from './helpers.ts';
+import {
+  addAccount,
+  browserFor,
+  configure,
+  EMPTY,
+  eventually,
+  expectFields,
+  inBackground,
+  ME,
+  toolbarButton,
+} from './helpers.ts';
 
 let user, desktop, browser, login;
 
@@ -16,6 +26,8 @@ beforeAll(async () => {
 
 async function pressOn(url, keys, html = LOGIN_FORM) {
   await browser.visit(url, html);
+  await eventually(() => desktop.windows()).toHaveLength(1);
+  await eventually(() => inBackground(browser, async () => (await chrome.windows.getLastFocused()).focused)).toBe(true);
   desktop.key(keys);
 }
 
@@ -76,4 +88,33 @@ test('a copy lasts 45 seconds by default, and is cleared although the popup has 
   await eventually(desktop.clipboard).toBe(login.password);
   await browser.closePopup();
   await eventually(desktop.clipboard).toBe('');
+});
+
+/** Chooses `label` in the popup, and says yes to the prompt that the browser then shows. */
+async function allowThrough(label, permissions) {
+  const popup = await browser.popup();
+  await popup.enter();
+  await popup.sees(label);
+  const before = desktop.windows().map(({ id }) => id);
+  await popup.click(label);
+  // The browser ignores clicks on a prompt that has only just appeared.
+  await eventually(() => {
+    const prompt = desktop.windows().find(({ id }) => !before.includes(id));
+    if (prompt) desktop.click(prompt.x + prompt.width - 60, prompt.y + prompt.height - 42);
+    return inBackground(browser, (wanted) => chrome.permissions.contains(wanted), permissions);
+  }).toBe(true);
+}
+
+test('a login frame that redirects is reached through the browser’s own prompts', async () => {
+  browser.web.pages['/start'] = (_, response) => response.writeHead(302, { location: 'https://id.test/form' }).end();
+  browser.web.pages['/form'] = LOGIN_FORM;
+  await browser.visit('https://example.com/', '<iframe src="https://sso.test/start" width="500"></iframe>');
+  await allowThrough('Look in https://sso.test', { origins: ['https://sso.test/*'] });
+  await allowThrough('Find where the frame went', { permissions: ['webNavigation'] });
+  await allowThrough('Look in https://id.test', { origins: ['https://id.test/*'] });
+  const popup = await browser.popup();
+  await popup.enter();
+  await popup.sees('https://id.test');
+  await popup.click('Trust and fill');
+  await expectFields(browser.page.frames()[1], login);
 });

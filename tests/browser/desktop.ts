@@ -2,9 +2,11 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { atEnd } from '../support/home.ts';
 
+const HEIGHT = 1000;
+
 /** A virtual screen with a window manager, a keyboard, a mouse and a clipboard. */
 export async function startDesktop(home) {
-  const xvfb = spawn('Xvfb', ['-displayfd', '1', '-screen', '0', '1280x1000x24', '-nolisten', 'tcp', '-noreset']);
+  const xvfb = spawn('Xvfb', ['-displayfd', '1', '-screen', '0', `1280x${HEIGHT}x24`, '-nolisten', 'tcp', '-noreset']);
   atEnd(() => void xvfb.kill());
   const display = `:${String((await once(xvfb.stdout, 'data'))[0]).trim()}`;
   const env = { PATH: process.env.PATH, HOME: home.dir, DISPLAY: display };
@@ -18,13 +20,13 @@ export async function startDesktop(home) {
     key: (...keys) => xdotool('key', ...keys),
     click: (x, y, button = 1) => xdotool('mousemove', Math.round(x), Math.round(y), 'click', button),
     clipboard: () => output('xclip', '-selection', 'clipboard', '-o'),
-    /** The windows on the screen, menus and popups included, as { x, y, width, height }. */
+    /** The windows on the screen, menus and popups included, as { id, x, y, width, height }. */
     windows: () =>
       xdotool('search', '--onlyvisible', '--maxdepth', 1, '--name', '', 'getwindowgeometry', '%@')
         .split('Window')
         .flatMap((text) => {
-          const [, x, y, width, height] = (/(-?\d+),(-?\d+).*?(\d+)x(\d+)/s.exec(text) ?? []).map(Number);
-          return width > 20 ? [{ x, y, width, height }] : [];
+          const [, id, x, y, width, height] = (/(\d+).*?(-?\d+),(-?\d+).*?(\d+)x(\d+)/s.exec(text) ?? []).map(Number);
+          return width > 20 && height < HEIGHT ? [{ id, x, y, width, height }] : [];
         }),
   };
 }

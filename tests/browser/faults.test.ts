@@ -78,12 +78,12 @@ test('a server with another host key', async () => {
   await other.stop();
   other.port = server.port;
   await other.start();
-  await faultShown('The server’s host key has changed', other.hostKey);
+  await faultShown('The server’s host key has changed', 'pgen-server host-key');
   await other.stop();
 });
 
 test('a key that the server no longer lets in', async () => {
-  server.admin('revoke', user.key.fingerprint, '--yes');
+  server.admin('revoke', user.key.fingerprint);
   await server.start();
   await faultShown('The server refused your key');
 });

@@ -1,20 +1,20 @@
 import { join } from 'node:path';
 import { launch } from 'puppeteer-core';
 import { beforeAll, expect, test } from 'vitest';
-import { startWeb, submit } from '../support/browser.ts';
+import { fieldsOf, LOGIN_FORM, startWeb, submit } from '../support/browser.ts';
 import { atEnd, makeUser, ROOT } from '../support/home.ts';
 import { startDesktop } from './desktop.ts';
-import { addAccount, eventually, expectFields, ME } from './helpers.ts';
+import { addAccount, EMPTY, eventually, expectFields, ME } from './helpers.ts';
 
 const POPUP_WIDTH = 360;
-let desktop, page, login;
+let desktop, web, page, login;
 
 beforeAll(async () => {
   const user = await makeUser();
   login = await addAccount(user, 'example.com');
   await user.pgen('browser', 'install', '--browser', 'firefox');
   desktop = await startDesktop(user);
-  const web = await startWeb(user.dir);
+  web = await startWeb(user.dir);
   atEnd(web.close);
   web.passwords.set(ME, login.password);
   const firefox = await launch({
@@ -41,6 +41,17 @@ test('in Firefox, the shortcut fills through the real host', async () => {
   desktop.key('alt+shift+k');
   await expectFields(page, login);
   expect(await submit(page)).toBe('You are logged in');
+});
+
+test('in Firefox, the site’s own frame is filled, and neither another site’s nor a sandboxed one', async () => {
+  web.pages['/form'] = LOGIN_FORM;
+  web.pages['/framed'] = `<iframe src="https://ads.test/form?ad"></iframe>
+    <iframe sandbox="allow-scripts" src="/form?sandboxed"></iframe><iframe src="/form?own"></iframe>`;
+  await page.goto('https://example.com/framed');
+  const frame = (name) => page.frames().find((each) => each.url().endsWith(name));
+  desktop.key('alt+shift+k');
+  await expectFields(frame('own'), login);
+  expect([await fieldsOf(frame('ad')), await fieldsOf(frame('sandboxed'))]).toEqual([EMPTY, EMPTY]);
 });
 
 test('in Firefox, a click on the account in the popup fills it', async () => {

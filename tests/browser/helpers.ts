@@ -12,7 +12,7 @@ export const ME = 'me@example.org';
 export const EMPTY = { username: '', password: '' };
 
 export function eventually(look) {
-  return expect.poll(look, { timeout: 30_000, interval: 20 });
+  return expect.poll(look, { timeout: 8_000, interval: 20 });
 }
 
 export async function browserFor(home, options) {
@@ -87,7 +87,7 @@ export function toolbarButton(browser) {
 }
 
 /**
- * Checks the screen that the popup shows, in both themes: no axe-core violation, and nothing wider than the popup.
+ * Checks the screen that the popup shows, in both themes: no axe-core violation, and nothing larger than the popup.
  * With PGEN_SCREENSHOTS set to a folder, it also saves a picture of each.
  */
 export async function audit({ page }, name) {
@@ -106,4 +106,5 @@ export async function audit({ page }, name) {
     parts.filter((part) => part.scrollWidth > part.clientWidth).map((part) => part.localName),
   );
   expect(overflowing, name).toEqual([]);
+  await page.waitForFunction(() => document.body.offsetHeight <= innerHeight, { polling: 10 });
 }

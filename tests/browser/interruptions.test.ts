@@ -69,6 +69,14 @@ test('a warning reaches the user although the popup has closed', async () => {
   expect(await fieldsOf(browser.page)).toEqual(login);
 });
 
+test('so does a copy that failed', async () => {
+  await browser.visit('https://example.com/');
+  const popup = await browser.popup();
+  await popup.press('ArrowRight');
+  await gate.holding(() => popup.click('Copy password'), browser.closePopup);
+  await expectNews('There is no clipboard here');
+});
+
 async function signUpThen(host, meanwhile) {
   await browser.visit(`https://${host}/signup`);
   await browser.page.type('[name=username]', ME);

@@ -1,8 +1,9 @@
 // The first screen: search, long names, many accounts, several profiles.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { LOGIN_FORM } from '../support/browser.ts';
+import { startServer } from '../support/server.ts';
 import { addAccount, audit, eventually, expectFields, ME, setUp, store } from './helpers.ts';
 
 let user, gate, browser, login;
@@ -112,4 +113,25 @@ test('of 5,000 accounts the list shows a part and says so, and any one can be fo
   await usual.sees(ME);
   await usual.enter();
   await expectFields(browser.page, login);
+});
+
+test('with several profiles each account is labelled, and one that cannot be read becomes a notice', async () => {
+  const server = await startServer(user.key);
+  await user.pgen('init', '--quick', '--profile', 'team', ...server.initArgs);
+  const popup = await popupOn('https://shared.test/signup');
+  await popup.enter();
+  await popup.set('Username', 'ops');
+  await popup.set('Profile', JSON.parse(readFileSync(user.config)).profiles[1].id);
+  await popup.click('Save and fill');
+  await eventually(browser.isPopupOpen).toBe(false);
+  expect(await user.json('list', '--profile', 'team')).toMatchObject([{ service: 'shared.test', username: 'ops' }]);
+  await addAccount(user, 'shared.test');
+  const both = await popupOn('https://shared.test/');
+  expect(await both.page.$$eval('.tag', (tags) => tags.map((tag) => tag.textContent))).toEqual(['personal', 'team']);
+
+  await server.stop();
+  const one = await popupOn('https://shared.test/');
+  await one.sees('The profile "team" could not be read.');
+  expect(await rowsOf(one)).toHaveLength(1);
+  await audit(one, 'notice');
 });

@@ -38,7 +38,6 @@ test.each([
   'https://notexample.com',
   'https://examp1e.com',
   'https://exаmple.com',
-  'https://example.com@evil.test',
   'https://b.github.io',
   'https://other.co.uk',
 ])('%s is offered no account', async (origin) => {

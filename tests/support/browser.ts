@@ -58,7 +58,11 @@ export async function openBrowser(home, options = {}) {
     headless: !display,
     // A browser started from the desktop has neither the shell's PATH nor its agent variable.
     env: { PATH: '/usr/bin:/bin', HOME: home.dir, ...(display && { DISPLAY: display }), ...env },
-    args: [`--host-resolver-rules=${rules}`, '--ignore-certificate-errors'],
+    args: [
+      `--host-resolver-rules=${rules}`,
+      '--ignore-certificate-errors',
+      '--disable-features=HttpsUpgrades,HttpsFirstBalancedModeAutoEnable',
+    ],
   });
   const page = await chromium.browser.newPage();
   return {
@@ -102,7 +106,7 @@ export function fieldsOf(frame) {
 export function drive(page) {
   const text = () => page.evaluate(() => document.body.innerText);
   const waitFor = (what, condition, argument) =>
-    page.waitForFunction(condition, { polling: 10, timeout: 30_000 }, argument).catch(async () => {
+    page.waitForFunction(condition, { polling: 10, timeout: 8_000 }, argument).catch(async () => {
       throw new Error(`The popup has no ${what}. It shows:\n${await text().catch(() => 'nothing: it has closed')}`);
     });
   const control = (label) =>

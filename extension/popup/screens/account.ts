@@ -53,8 +53,9 @@ function liveScreen(tab: Tab, entry: Entry, changer: Changer): HTMLElement {
   const menu = h('div', { class: 'card' }, ...menuItems(tab, entry, changer));
   const fill = page && password && button('Fill', () => fillPage(page, entry, { purpose: 'login' }), 'primary', 'fill');
   fill?.setAttribute('data-focus', '');
-  const addSignUp = ({ signup }: Forms): void => {
-    if (!page || !password || !signup) return;
+  const addSignUp = ({ signup, login }: Forms): void => {
+    // Any password box could take a new password, but a plain login form scores far lower for that.
+    if (!page || !password || !signup || signup.score < (login?.score ?? 0) / 2) return;
     menu.prepend(menuItem('form', 'Fill as the new password', () => fillPage(page, entry, { purpose: 'signup' })));
   };
   void tab.forms.then(addSignUp);

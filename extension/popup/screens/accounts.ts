@@ -24,7 +24,6 @@ export function accountsView(tab: Tab, first: Listing): View {
     'aria-label': 'Search all accounts',
     'aria-haspopup': 'grid',
     'aria-controls': 'accounts',
-    'data-focus': true,
   });
   const open = (account: Summary): void => show(accountView(tab, { account }));
   const choose = (account: Summary): unknown =>
@@ -95,7 +94,11 @@ export function accountsView(tab: Tab, first: Listing): View {
   const brand = h('h1', { class: 'brand' }, 'PGen');
   const header = h('header', { class: 'top' }, brand, h('div', { class: 'search' }, icon('search'), search));
   const main = h('main', { class: 'list' }, above, list.element, below);
-  return { element: h('div', { class: 'screen' }, header, main, footer), resume: () => load(list.selected()?.id) };
+  return {
+    element: h('div', { class: 'screen' }, header, main, footer),
+    focus: search,
+    resume: () => load(list.selected()?.id),
+  };
 }
 
 function groupsOf({ page, service }: Tab, accounts: Summary[], text: string): Group[] {

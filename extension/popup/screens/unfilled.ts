@@ -23,7 +23,7 @@ export function offerCopy(entry: Entry, { title, text, secrets, closed }: Unfill
         if (await browser.permissions.request(permissions)) done(true);
         else say('The browser gave no access. Copy the password instead.', 'warning');
       };
-      return menuItem('form', label, request, 'The browser asks first. If this popup closes, fill again.');
+      return menuItem('form', label, request, 'Allow it in the browser, then fill again.');
     };
     const { account } = entry;
     const copies = Object.entries({

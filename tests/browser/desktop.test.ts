@@ -1,12 +1,12 @@
 // What takes a real screen: the shortcuts, the context menu and the clipboard.
 import { beforeAll, expect, test } from 'vitest';
 import { drive, fieldsOf, LOGIN_FORM } from '../support/browser.ts';
+import { configure } from '../support/config.ts';
 import { makeUser } from '../support/home.ts';
 import { startDesktop } from './desktop.ts';
 import {
   addAccount,
   browserFor,
-  configure,
   EMPTY,
   eventually,
   expectFields,

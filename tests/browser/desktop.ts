@@ -1,20 +1,18 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { startX11 } from '../support/displays.ts';
 import { atEnd } from '../support/home.ts';
-
-const HEIGHT = 1000;
 
 /** A virtual screen with a window manager, a keyboard, a mouse and a clipboard. */
 export async function startDesktop(home) {
-  const xvfb = spawn('Xvfb', ['-displayfd', '1', '-screen', '0', `1280x${HEIGHT}x24`, '-nolisten', 'tcp', '-noreset']);
-  atEnd(() => void xvfb.kill());
-  const display = `:${String((await once(xvfb.stdout, 'data'))[0]).trim()}`;
+  const { DISPLAY: display } = await startX11();
   const env = { PATH: process.env.PATH, HOME: home.dir, DISPLAY: display };
   const openbox = spawn('openbox', ['--startup', 'echo ready'], { env });
   atEnd(() => void openbox.kill());
   await once(openbox.stdout, 'data');
   const output = (command, ...args) => spawnSync(command, args.map(String), { env, encoding: 'utf8' }).stdout;
   const xdotool = (...args) => output('xdotool', ...args);
+  const screenHeight = Number(xdotool('getdisplaygeometry').split(' ')[1]);
   return {
     display,
     key: (...keys) => xdotool('key', ...keys),
@@ -26,7 +24,7 @@ export async function startDesktop(home) {
         .split('Window')
         .flatMap((text) => {
           const [, id, x, y, width, height] = (/(\d+).*?(-?\d+),(-?\d+).*?(\d+)x(\d+)/s.exec(text) ?? []).map(Number);
-          return width > 20 && height < HEIGHT ? [{ id, x, y, width, height }] : [];
+          return width > 20 && height < screenHeight ? [{ id, x, y, width, height }] : [];
         }),
   };
 }

@@ -2,9 +2,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { beforeAll, expect, test } from 'vitest';
 import { LOGIN_FORM } from '../support/browser.ts';
+import { configure } from '../support/config.ts';
 import { makeHome, makeKey } from '../support/home.ts';
 import { startServer } from '../support/server.ts';
-import { addAccount, audit, browserFor, configure, expectFields, ME } from './helpers.ts';
+import { addAccount, audit, browserFor, expectFields, ME } from './helpers.ts';
 
 // One user goes through these in order, from first run to a broken set-up.
 let user, server, browser, login;

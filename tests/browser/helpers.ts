@@ -1,6 +1,5 @@
 // What the browser tests share.
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import axe from 'axe-core';
@@ -37,10 +36,6 @@ export async function addAccount(user, service, username = ME, ...flags) {
 export async function store(user, service, text, ...flags) {
   const { code, stderr } = await user.run(['store', service, '--yes', ...flags], { input: text });
   expect(code, stderr).toBe(0);
-}
-
-export function configure(user, settings) {
-  writeFileSync(user.config, JSON.stringify({ ...JSON.parse(readFileSync(user.config, 'utf8')), ...settings }));
 }
 
 export function expectFields(frame, fields) {

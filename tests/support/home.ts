@@ -91,7 +91,8 @@ export async function makeHome({ key = makeKey(), env: extra = {} } = {}) {
 /** A home after `pgen init --quick ARGS`, with `profileId` and `recoveryPhrase`. */
 export async function makeUser(args = [], options = {}) {
   const home = await makeHome(options);
-  return Object.assign(home, await home.json('init', '--quick', ...args));
+  const { profileId, recoveryPhrase } = await home.json('init', '--quick', ...args);
+  return Object.assign(home, { profileId, recoveryPhrase });
 }
 
 /** Every file under `dir`, as { path: text }. */

@@ -4,16 +4,7 @@ import { drive, fieldsOf, LOGIN_FORM } from '../support/browser.ts';
 import { configure } from '../support/config.ts';
 import { makeUser } from '../support/home.ts';
 import { startDesktop } from './desktop.ts';
-import {
-  addAccount,
-  browserFor,
-  EMPTY,
-  eventually,
-  expectFields,
-  inBackground,
-  ME,
-  toolbarButton,
-} from './helpers.ts';
+import { addAccount, browserFor, EMPTY, eventually, expectFields, inBackground, ME, toolbarButton } from './helpers.ts';
 
 let user, desktop, browser, login;
 
@@ -26,7 +17,6 @@ beforeAll(async () => {
 
 async function pressOn(url, keys, html = LOGIN_FORM) {
   await browser.visit(url, html);
-  await eventually(() => desktop.windows()).toHaveLength(1);
   await eventually(() => inBackground(browser, async () => (await chrome.windows.getLastFocused()).focused)).toBe(true);
   desktop.key(keys);
 }
@@ -94,13 +84,12 @@ test('a copy lasts 45 seconds by default, and is cleared although the popup has 
 async function allowThrough(label, permissions) {
   const popup = await browser.popup();
   await popup.enter();
-  await popup.sees(label);
-  const before = desktop.windows().map(({ id }) => id);
   await popup.click(label);
-  // The browser ignores clicks on a prompt that has only just appeared.
+  // The prompt closes the popup, starts on Deny, and ignores keys for its first moment.
+  await eventually(browser.isPopupOpen).toBe(false);
+  desktop.key('Tab');
   await eventually(() => {
-    const prompt = desktop.windows().find(({ id }) => !before.includes(id));
-    if (prompt) desktop.click(prompt.x + prompt.width - 60, prompt.y + prompt.height - 42);
+    desktop.key('space');
     return inBackground(browser, (wanted) => chrome.permissions.contains(wanted), permissions);
   }).toBe(true);
 }

@@ -16,15 +16,15 @@ export async function startDesktop(home) {
   return {
     display,
     key: (...keys) => xdotool('key', ...keys),
-    click: (x, y, button = 1) => xdotool('mousemove', Math.round(x), Math.round(y), 'click', button),
+    click: (x, y) => xdotool('mousemove', Math.round(x), Math.round(y), 'click', 1),
     clipboard: () => output('xclip', '-selection', 'clipboard', '-o'),
-    /** The windows on the screen, menus and popups included, as { id, x, y, width, height }. */
+    /** The windows on the screen, menus and Firefox's popup included, as { x, y, width, height }. */
     windows: () =>
       xdotool('search', '--onlyvisible', '--maxdepth', 1, '--name', '', 'getwindowgeometry', '%@')
         .split('Window')
         .flatMap((text) => {
-          const [, id, x, y, width, height] = (/(\d+).*?(-?\d+),(-?\d+).*?(\d+)x(\d+)/s.exec(text) ?? []).map(Number);
-          return width > 20 && height < screenHeight ? [{ id, x, y, width, height }] : [];
+          const [, x, y, width, height] = (/(-?\d+),(-?\d+).*?(\d+)x(\d+)/s.exec(text) ?? []).map(Number);
+          return width > 20 && height < screenHeight ? [{ x, y, width, height }] : [];
         }),
   };
 }

@@ -29,6 +29,8 @@ beforeAll(async () => {
       'network.dns.forceResolve': '127.0.0.1',
       'network.socket.forcePort': `443=${web.httpsPort};80=${web.httpPort}`,
       'network.proxy.type': 0,
+      // Under remote control Firefox would otherwise fake the focus, and keys would not reach the popup.
+      'focusmanager.testmode': false,
     },
   });
   atEnd(() => firefox.close());
@@ -54,11 +56,16 @@ test('in Firefox, the site’s own frame is filled, and neither another site’s
   expect([await fieldsOf(frame('ad')), await fieldsOf(frame('sandboxed'))]).toEqual([EMPTY, EMPTY]);
 });
 
-test('in Firefox, a click on the account in the popup fills it', async () => {
+const popup = () => desktop.windows().find(({ width, height }) => Math.abs(width - POPUP_WIDTH) < 50 && height > 200);
+
+test.each([
+  ['Enter', () => desktop.key('Return')],
+  ['a click on the account', () => desktop.click(popup().x + 150, popup().y + 115)],
+])('in the popup of Firefox, %s fills and closes it', async (_, choose) => {
   await page.goto('https://example.com/login');
   desktop.key('alt+shift+l');
-  const popup = () => desktop.windows().find(({ width, height }) => Math.abs(width - POPUP_WIDTH) < 50 && height > 200);
   await eventually(popup).toBeDefined();
-  desktop.click(popup().x + 150, popup().y + 115);
+  choose();
   await expectFields(page, login);
+  await eventually(popup).toBeUndefined();
 });

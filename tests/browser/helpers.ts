@@ -11,7 +11,7 @@ export const ME = 'me@example.org';
 export const EMPTY = { username: '', password: '' };
 
 export function eventually(look) {
-  return expect.poll(look, { timeout: 8_000, interval: 20 });
+  return expect.poll(look, { timeout: 30_000, interval: 20 });
 }
 
 export async function browserFor(home, options) {

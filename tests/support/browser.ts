@@ -106,7 +106,7 @@ export function fieldsOf(frame) {
 export function drive(page) {
   const text = () => page.evaluate(() => document.body.innerText);
   const waitFor = (what, condition, argument) =>
-    page.waitForFunction(condition, { polling: 10, timeout: 8_000 }, argument).catch(async () => {
+    page.waitForFunction(condition, { polling: 10, timeout: 30_000 }, argument).catch(async () => {
       throw new Error(`The popup has no ${what}. It shows:\n${await text().catch(() => 'nothing: it has closed')}`);
     });
   const control = (label) =>

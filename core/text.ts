@@ -2,7 +2,7 @@ import { PgenError } from './errors.ts';
 import { LIMITS } from './limits.ts';
 
 // Control characters, halves of surrogate pairs, line separators, and the marks that reorder text.
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+export const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
 export function isPrintable(text: string): boolean {
   return text.search(UNPRINTABLE) < 0;

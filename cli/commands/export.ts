@@ -44,7 +44,7 @@ export function exportAccounts(call: Invocation): Promise<void> {
 function formatOf({ args }: Invocation, file: string | undefined): string {
   const format = args.value('format')?.toLowerCase() ?? (/\.csv(\.gpg|\.asc)?$/i.test(file ?? '') ? 'csv' : 'json');
   if (!['json', 'csv'].includes(format)) throw new PgenError('usage', '--format is json or csv. Give one of them.');
-  if (file === '') throw new PgenError('usage', '--output is empty. Name a file, or leave it out for stdout.');
+  if (file === '' || file === '-') throw new PgenError('usage', '--output names a file. For stdout, leave it out.');
   if (args.has('json') && file === undefined && (format === 'csv' || args.has('gpg-recipient'))) {
     throw new PgenError('usage', 'This export is not JSON, so it cannot go to stdout under --json. Add --output FILE.');
   }

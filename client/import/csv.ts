@@ -27,6 +27,7 @@ export function readCsv(text: string): Reading {
       if (lineEnd) entry.notes = entry.notes.replace(lineEnd, '\n');
       takeEntry(reading, row, entry);
       for (const { name, index, role } of columns.filter(({ index }) => cells[index])) {
+        if (!role && name) reading.warnings.add(`The column ${name} is unknown, and is kept as a field`, row);
         if (role === 'folder') reading.notImported.add('folders and tags', row);
         if (role === 'bookkeeping' || name === '') reading.notImported.add(`the column ${name || index + 1}`, row);
       }
@@ -46,10 +47,10 @@ function passwordIndex({ header, columns, rows }: Table): number {
   const [column, another] = columns.filter(({ role }) => role === 'password');
   if (!column || another) throw badFile('The header has more than one password column. Rename all but one.');
   const isPadded = (cell: string): boolean => cell !== cell.trim();
-  const passwords = rows.map(({ cells }) => cells[column.index] ?? '').filter(Boolean);
-  if (header.some(isPadded) && passwords.length > 0 && passwords.every(isPadded)) {
+  const cells = rows.flatMap(({ cells }) => cells.filter(Boolean));
+  if (header.some(isPadded) && cells.filter(isPadded).length > cells.length / 4) {
     throw badFile(
-      'The header and every password have spaces round them, so it is unclear which belong to a password. ' +
+      'The header and the cells have spaces round them, so it is unclear which belong to a password. ' +
         'Remove the spaces beside the delimiters.',
     );
   }

@@ -9,6 +9,9 @@ export interface Decoded {
   guessed: boolean;
 }
 
+/** UTF-8's accents and punctuation, as they look when read as Windows-1252. */
+export const GARBLED = /[ÂÃ][\xa0-\xbf]|â€/;
+
 const ADVICE = 'Name its encoding with --encoding, or save it as UTF-8.';
 /** By the first bytes in hex: a byte-order mark, or the zeros of ASCII letters in UTF-16. */
 const MARKS: [RegExp, string][] = [
@@ -29,7 +32,7 @@ export function decode(bytes: Buffer, encoding: string | undefined): Decoded {
   if (/[\0\x80-\x9f]/.test(text)) throw badFile(`The file is neither UTF-8 nor Windows-1252 text. ${ADVICE}`);
   const lines = bytes.toString('latin1').split(/\r\n?|\n/);
   const isValid = (line: string): boolean => isUtf8(Buffer.from(line, 'latin1'));
-  if (lines.some((line) => /[\x80-\xff]/.test(line) && isValid(line))) {
+  if (GARBLED.test(text) || lines.some((line) => /[\x80-\xff]/.test(line) && isValid(line))) {
     const line = lines.findIndex((each) => !isValid(each)) + 1;
     throw badFile(`The file seems to mix encodings: some of it is UTF-8, but line ${line} is not. ${ADVICE}`);
   }

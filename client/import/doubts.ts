@@ -2,12 +2,14 @@
 import { OTP, PASSWORD } from '../../core/account.ts';
 import { parseOtp } from '../../core/otp.ts';
 import { currentText } from '../export/format.ts';
+import { GARBLED } from './decode.ts';
 import type { Incoming, Reading } from './reading.ts';
 
 const ODD_PASSWORDS: [RegExp, string][] = [
   [/^\s|\s$|[\r\n]/, 'has a space at one end, or a line break'],
   [/^(\d([.,]\d+)?E\+\d+|#(NAME\?|VALUE!|REF!|ERROR!)|'[=+\-@].*|=".*")$/, 'looks as if a spreadsheet had changed it'],
-  [/\ufffd|[ÂÃ][\xa0-\xbf]|â€/, 'looks garbled by an earlier change of encoding'],
+  [GARBLED, 'looks garbled by an earlier change of encoding'],
+  [/\ufffd/, 'has lost a character to an earlier change of encoding'],
 ];
 
 export function noteDoubts({ warnings }: Reading, account: Incoming, guessedEncoding: boolean): void {
@@ -15,6 +17,7 @@ export function noteDoubts({ warnings }: Reading, account: Incoming, guessedEnco
   for (const [pattern, oddity] of ODD_PASSWORDS) {
     if (pattern.test(currentText(account, PASSWORD))) warnings.add(`A password ${oddity}, and is kept as it is`, row);
   }
+  if (username !== username.trim()) warnings.add('A username has a space at one end, and is kept as it is', row);
   if (secrets.has(OTP) && !isComputable(currentText(account, OTP))) {
     warnings.add('A one-time-code seed is kept, but PGen cannot compute its codes', row);
   }

@@ -2,7 +2,7 @@
 import { NOTES, OTP, PASSWORD } from '../../core/account.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { impliedSite, parseUrl, serviceKey } from '../../core/service-key.ts';
-import { checkedKey, checkedName } from '../../core/text.ts';
+import { checkedKey, checkedName, isPrintable, UNPRINTABLE } from '../../core/text.ts';
 import { MAIN_FIELDS } from '../export/format.ts';
 import type { Reading, Row } from './reading.ts';
 
@@ -37,8 +37,14 @@ export function takeEntry(reading: Reading, row: Row, entry: Entry): void {
     const urls = given.filter((url) => !isTitle(url) || oneLine(url) !== title);
     const { service, sites } = identify(entry.service, urls, title);
     const whole = urls.filter((url) => !siteOf(url) || parseUrl(url)?.password);
-    const secrets = secretsOf({ ...entry, fields: [...entry.fields, ['url', whole.join('\n')]] });
-    if (secrets.size === 0 && urls.length === 0 && entry.username === '') {
+    const fields: Entry['fields'] = [...entry.fields, ['url', whole.join('\n')]];
+    const username = isPrintable(entry.username) ? entry.username : oneLine(entry.username);
+    if (username !== entry.username) {
+      fields.push(['username', entry.username]);
+      reading.warnings.add('A username loses its control characters, and is kept whole as the field username', row);
+    }
+    const secrets = secretsOf({ ...entry, fields });
+    if (secrets.size === 0 && urls.length === 0 && username === '') {
       return void reading.skipped.push({ row, service, username: '', reason: 'It is empty.' });
     }
     if (title && (impliedSite(title) ?? title.toLowerCase().normalize('NFC')) !== service) {
@@ -47,7 +53,7 @@ export function takeEntry(reading: Reading, row: Row, entry: Entry): void {
     if (urls.some((url) => !whole.includes(url) && /[^/]\/[^/]/.test(url))) {
       reading.notImported.add('the part of a URL after its host', row);
     }
-    return { service, username: checkedName('username', entry.username), sites, frames: [], secrets };
+    return { service, username: checkedName('username', username), sites, frames: [], secrets };
   });
 }
 
@@ -82,5 +88,5 @@ function secretsOf({ password, notes, otp, fields, earlierPasswords = [] }: Entr
 }
 
 function oneLine(text: string): string {
-  return text.replace(/[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]+/gu, ' ').trim();
+  return text.replace(UNPRINTABLE, ' ').trim();
 }

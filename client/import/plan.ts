@@ -75,7 +75,7 @@ class Planner {
     if (same?.saved) this.#recognise(row, same);
     else if (home) this.#extend(row, home);
     else if (!rival) this.#add(row, row.service);
-    else if (this.#keepBoth) this.#addBeside(row, rival);
+    else if (this.#keepBoth && !rival.locked) this.#addBeside(row, rival);
     else this.plan.conflicts.push(remark(row, conflict(row, rival)));
   }
 
@@ -151,7 +151,7 @@ function clashes(holder: Holder, row: Incoming): string[] {
 
 function conflict(row: Incoming, rival: Holder): string {
   if (rival.locked)
-    return `It cannot be compared with ${source(rival)} without that one's --salt-file or --passphrase.`;
+    return `It cannot be compared with ${source(rival)}. First give that one's --salt-file or --passphrase.`;
   return `It differs from ${source(rival)} in its ${clashes(rival, row).join(' and ') || 'fields'}.`;
 }
 

@@ -76,6 +76,9 @@ export function leftBehind({ refused, conflicts }: Summary, unit: string): strin
   return `The secrets of ${listRows(rows, unit)} were NOT imported, so keep the original.${next}`;
 }
 
+/** Such as "rows 2-5, 9". */
 function listRows(rows: Row[], unit: string): string {
-  return `${unit}${rows.length === 1 ? '' : 's'} ${rows.join(', ')}`;
+  const follows = (index: number): boolean => typeof rows[index] === 'number' && rows[index - 1] === rows[index] - 1;
+  const parts = rows.map((row, index) => (!follows(index) ? `, ${row}` : follows(index + 1) ? '' : `-${row}`));
+  return `${unit}${rows.length === 1 ? '' : 's'}${parts.join('').slice(1)}`;
 }

@@ -41,10 +41,7 @@ export class Agent {
     const reply = await this.#ask(Buffer.concat([Buffer.of(SIGN), pack(key.listed, message), flags]), SIGN_TIMEOUT_MS);
     const [signature] = reply[0] === SIGNED ? readStrings(reply.subarray(1), 1) : [];
     if (signature) return signature;
-    throw new PgenError(
-      'agent-refused',
-      `The SSH agent refused to sign with ${key.fingerprint}. Try again, and allow it if the agent asks.`,
-    );
+    throw refusedToSign(key);
   }
 
   close(): void {
@@ -94,4 +91,11 @@ export class Agent {
       socket.on('data', onData).on('close', onClose).write(pack(request));
     });
   }
+}
+
+export function refusedToSign(key: SshKey): PgenError {
+  return new PgenError(
+    'agent-refused',
+    `The SSH agent refused to sign with ${key.fingerprint}. Try again, and allow it if the agent asks.`,
+  );
 }

@@ -1,10 +1,10 @@
 // The second transport: the system's ssh, for proxies, certificates and security keys.
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
-import { PgenError } from '../../core/errors.ts';
+import type { PgenError } from '../../core/errors.ts';
 import { PROTOCOL_COMMAND } from '../../core/protocol.ts';
 import { formatKey, keyFromLine, readStrings, type SshKey } from '../../core/ssh-key.ts';
 import { readIfPresent, unless } from '../../io/files.ts';
-import { SIGN_TIMEOUT_MS } from '../agent.ts';
+import { refusedToSign, SIGN_TIMEOUT_MS } from '../agent.ts';
 import type { Connection } from '../connection.ts';
 import type { Credential } from '../credential.ts';
 import { hostKeyChanged, silent, unauthorized, unreachable } from './failures.ts';
@@ -164,11 +164,4 @@ class Ssh {
 /** A path in an option where ssh would expand `%`. */
 function literal(path: string): string {
   return quoted(path.replaceAll('%', '%%'));
-}
-
-function refusedToSign(key: SshKey): PgenError {
-  return new PgenError(
-    'agent-refused',
-    `The SSH agent refused to sign with ${key.fingerprint}. Try again, and allow it if the agent asks.`,
-  );
 }

@@ -30,8 +30,13 @@ export function serveChannel(
     // ssh2 would loop for ever, cutting a reply into packets of no bytes.
     if ((channel.outgoing as { packetSize: number }).packetSize === 0) return channel.close();
     started(channel);
-    const output = terminal ? forTerminal(channel) : channel;
-    const errors = terminal ? output : channel.stderr;
+    const output = writerTo(channel, terminal);
+    const errors = terminal ? output : writerTo(channel.stderr, false);
+    // ssh2 never finishes a write that a departed client had no room for, and the session would wait for ever.
+    requests.once('close', () => {
+      output.destroy();
+      errors.destroy();
+    });
     channel.exit(await serveSession({ ...login, checkAuthorized, command, variables, input: channel, output, errors }));
     channel.resume().end();
   };
@@ -53,10 +58,9 @@ export function serveChannel(
 }
 
 /** No real terminal is made, so its one effect on output is copied: lines end in CR LF. */
-function forTerminal(channel: ServerChannel): Writable {
-  const stream = new Writable({
-    write: (chunk, _encoding, done) => void channel.write(String(chunk).replaceAll('\n', '\r\n'), () => done()),
+function writerTo(stream: Writable, terminal: boolean): Writable {
+  return new Writable({
+    write: (chunk, _encoding, done) =>
+      void stream.write(terminal ? String(chunk).replaceAll('\n', '\r\n') : chunk, () => done()),
   });
-  channel.once('close', () => stream.destroy());
-  return stream;
 }

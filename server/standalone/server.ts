@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import type { Readable } from 'node:stream';
-import { type Algorithms, type AuthContext, type Connection, type ParsedKey, Server } from 'ssh2';
+import { type Algorithms, type AuthContext, type Connection, type ParsedKey, Server, type Session } from 'ssh2';
 import { PgenError } from '../../core/errors.ts';
 import { keyFromBlob } from '../../core/ssh-key.ts';
 import { errno } from '../../io/files.ts';
@@ -88,7 +88,7 @@ export class StandaloneServer {
 
   /** A connection over a limit is kept just long enough to be told `refusal`. */
   #serve(client: Connection, socket: Socket, fingerprint: string, refusal: PgenError | undefined): void {
-    const inputs = new Map<object, Readable | undefined>();
+    const inputs = new Map<Session, Readable | undefined>();
     const limitBacklog = (): void => {
       const unread = [...inputs.values()].reduce((sum, input) => sum + (input?.readableLength ?? 0), 0);
       if (unread + socket.writableLength > SERVER_LIMITS.backlogBytes) socket.destroy();
@@ -99,7 +99,9 @@ export class StandaloneServer {
       if (socket.destroyed) throw new PgenError('unreachable', 'The connection has ended. Connect again.');
       this.#keys.checkListed(fingerprint);
     };
-    socket.on('data', limitBacklog);
+    socket.on('data', limitBacklog).once('close', () => {
+      for (const requests of inputs.keys()) requests.emit('close');
+    });
     client.on('session', (accept, reject) => {
       if (inputs.size >= SERVER_LIMITS.sessionsPerConnection) return reject();
       const requests = accept();

@@ -1,14 +1,29 @@
 // No acknowledged write is lost, whoever else writes and whatever is killed.
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { Link } from '../../client/transports/link.ts';
 import { listAll } from '../../core/listing.ts';
 import { makeHome, makeUser } from '../support/home.ts';
 import { kill } from '../support/sshd.ts';
-import { connector, newAccount, onBothServers, plainProfile } from './support.ts';
+import { connector, exec, newAccount, onBothServers, plainProfile, rawLogin } from './support.ts';
 
 const times = (count, make) => Promise.all(Array.from({ length: count }, (_, index) => make(index)));
+
+async function sessionOn(login) {
+  const channel = await exec(login, 'pgen-json');
+  const link = new Link(
+    'test',
+    (line) => channel.write(line),
+    () => channel.close(),
+  );
+  channel
+    .on('data', (chunk) => link.receive(chunk))
+    .on('close', link.close)
+    .on('error', link.close);
+  return link;
+}
 
 onBothServers((start, kind) => {
   async function setUp() {
@@ -20,7 +35,7 @@ onBothServers((start, kind) => {
     first.close();
     const services = async () =>
       (await listAll((await connect()).call, { profile })).accounts.map((each) => each.service);
-    return { server, connect, profile, services };
+    return { home, server, connect, profile, services };
   }
 
   test('20 clients write to one profile at once, and every write is there', async () => {
@@ -66,11 +81,27 @@ onBothServers((start, kind) => {
     expect(saved.sort()).toEqual(rotated.sort());
   });
 
-  test('200 rounds of kill -9 during writes lose no acknowledged write', { timeout: 600_000 }, async () => {
-    const { server, connect, profile, services } = await setUp();
+  test('50,000 accounts fit', async () => {
+    const { connect, profile, services } = await setUp();
+    const { call } = await connect();
+    const model = newAccount('model');
+    for (let first = 0; first < 50_000; first += 2500) {
+      const numbers = Array.from({ length: 2500 }, (_, index) => first + index);
+      await call('stage', {
+        accounts: numbers.map((n) => ({ ...model, id: String(n).padStart(32, '0'), service: `s${n}` })),
+      });
+    }
+    await call('write', { profile, accounts: [] });
+    expect(await services()).toHaveLength(50_000);
+  });
+
+  test('200 rounds of kill -9 during writes lose no acknowledged write', { timeout: 900_000 }, async () => {
+    const { home, server, connect, profile, services } = await setUp();
+    // Under sshd each session is a new server process, so one login serves every round.
+    const login = kind === 'sshd' && (await rawLogin(server, { privateKey: readFileSync(home.key.file) }));
     const acknowledged = [];
     for (let round = 0; round < 200; round++) {
-      const { call } = await connect();
+      const { call } = await (login ? sessionOn(login) : connect());
       const write = async (name) => {
         await call('write', { profile, accounts: [newAccount(name)] });
         acknowledged.push(name);

@@ -10,7 +10,7 @@ const { account, field, previous, salt, target, confirmed } = fill.params.entrie
 const maybe = v.exactOptional;
 const texts = v.array(v.string());
 
-/** A tab, and the origin that it showed when the user acted. */
+/** A tab, and the origin that it showed when the user acted. A fill checks that with the browser again. */
 const Page = v.object({ tabId: v.number(), origin: v.string() });
 
 /** What the user must confirm, or has. It holds for that target alone. */
@@ -38,6 +38,7 @@ const Form = v.object({
 const order = { page: Page, account, salt, confirmed: maybe(Confirmation) };
 
 export const POPUP_OPERATIONS = {
+  match,
   search,
   reveal,
   copy,
@@ -45,11 +46,6 @@ export const POPUP_OPERATIONS = {
   recipe,
   create,
   change,
-  /** The accounts for a tab. One that shows no web page has no origin, and gets them all. */
-  open: {
-    params: v.object({ tabId: v.number() }),
-    result: v.object({ ...match.result.entries, origin: maybe(v.string()) }),
-  },
   /** What went wrong while no popup was open. It is given once. */
   news: { params: v.object({}), result: v.nullable(v.string()) },
   /** The page's best form for each purpose. */
@@ -84,9 +80,3 @@ export type Confirmation = v.InferOutput<typeof Confirmation>;
 export type ClosedFrames = v.InferOutput<typeof ClosedFrames>;
 export type Ending = v.InferOutput<typeof Ending>;
 export type Outcome = v.InferOutput<typeof Outcome>;
-
-/** The match pattern that gives access to an origin. Firefox takes no port in one. */
-export function originPattern(origin: string): string {
-  const { protocol, hostname } = new URL(origin);
-  return `${protocol}//${hostname}/*`;
-}

@@ -2,9 +2,10 @@
 import browser from 'webextension-polyfill';
 import type { AccountRef, Target } from '../../core/native-protocol.ts';
 import type { Purpose } from '../fill/contract.ts';
-import { type ClosedFrames, originPattern, type Page } from '../protocol.ts';
+import { originPattern, webOrigin } from '../origins.ts';
+import type { ClosedFrames, Page } from '../protocol.ts';
 import { askHost } from './host.ts';
-import { type Frame, webOrigin } from './page.ts';
+import type { Frame } from './page.ts';
 
 type Slot = Frame['visibleFrames'][number];
 

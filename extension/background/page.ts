@@ -3,6 +3,7 @@ import browser, { type Scripting } from 'webextension-polyfill';
 import { PgenError } from '../../core/errors.ts';
 import type { FillOrder, FillReport, PageScript, Survey } from '../fill/contract.ts';
 import fillScript from '../fill/index.ts?script&iife';
+import { webOrigin } from '../origins.ts';
 import type { Page } from '../protocol.ts';
 
 /** One document of a tab. Firefox may give no `documentId`. */
@@ -17,13 +18,8 @@ type World = { pgenPage?: PageScript };
 const FRAMES_WAIT_MS = 1500;
 const TOP_WAIT_MS = 8000;
 
-/** The origin of a web address. Any other has none. */
-export function webOrigin(url: string | undefined): string | undefined {
-  return url && /^https?:/.test(url) ? new URL(url).origin : undefined;
-}
-
 /** Fails unless the tab is still in front, and at the same origin. */
-export async function checkStillShown({ tabId, origin }: Page): Promise<void> {
+async function checkStillShown({ tabId, origin }: Page): Promise<void> {
   const tab = await browser.tabs.get(tabId).catch(() => undefined);
   if (!tab?.active) throw new PgenError('cancelled', 'You left the tab, so nothing was filled. Go back and try again.');
   if (webOrigin(tab.url) !== origin) throw pageChanged();

@@ -7,7 +7,7 @@ import { fill, rotate, signUp } from './fill.ts';
 import { candidates } from './frames.ts';
 import { askHost } from './host.ts';
 import { newsOf, setNews, takeNews } from './news.ts';
-import { surveyPage, webOrigin } from './page.ts';
+import { surveyPage } from './page.ts';
 
 /** Passes on how `work` ends. If the popup has closed by then, a failure or what `describe` gives becomes news. */
 type Deliver = <T>(work: Promise<T>, describe?: (result: T) => string | undefined) => Promise<T>;
@@ -43,6 +43,7 @@ export function servePopup(port: Runtime.Port): void {
 
 function popupHandlers(deliver: Deliver): Handlers<PopupOperations> {
   return {
+    match: (params) => askHost('match', params),
     search: (params) => askHost('search', params),
     reveal: (params) => askHost('reveal', params),
     copy: (params) => deliver(askHost('copy', params)),
@@ -54,11 +55,6 @@ function popupHandlers(deliver: Deliver): Handlers<PopupOperations> {
     signUp: (params) => deliver(signUp(params), newsOf),
     rotate: (params) => deliver(rotate(params), newsOf),
     news: takeNews,
-    async open({ tabId }) {
-      const origin = webOrigin((await browser.tabs.get(tabId)).url);
-      if (origin) return { ...(await askHost('match', { origin })), origin };
-      return { ...(await askHost('search', { text: '' })), service: '' };
-    },
     async inspect({ page }) {
       const frames = await surveyPage(page);
       const forms: PopupResult<'inspect'> = {};

@@ -1,10 +1,11 @@
 // Filling without the popup, from the shortcut or the context menu.
 import browser, { type Tabs } from 'webextension-polyfill';
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
+import { webOrigin } from '../origins.ts';
 import { fill } from './fill.ts';
 import { askHost } from './host.ts';
 import { newsOf, setNews } from './news.ts';
-import { surveyPage, webOrigin } from './page.ts';
+import { surveyPage } from './page.ts';
 
 /** Fills the only account that matches. Where the user has something to decide, it opens the popup instead. */
 export async function fillOnlyMatch(tab: Tabs.Tab | undefined): Promise<void> {

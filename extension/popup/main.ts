@@ -1,22 +1,35 @@
 // The popup starts here: it finds its tab, and shows that tab's accounts or what stands in the way.
 import browser from 'webextension-polyfill';
 import { toPgenError } from '../../core/errors.ts';
+import { webOrigin } from '../origins.ts';
+import type { Page } from '../protocol.ts';
 import { ask } from './background.ts';
 import type { Forms } from './model.ts';
 import { restart, say } from './navigation.ts';
 import { accountsView } from './screens/accounts.ts';
 import { faultScreen } from './screens/fault.ts';
 
+async function activePage(): Promise<Page | undefined> {
+  const [tab] = await browser.tabs.query({ active: true, currentWindow: true });
+  const origin = webOrigin(tab?.url);
+  return origin && tab?.id !== undefined ? { tabId: tab.id, origin } : undefined;
+}
+
+/** Looks at the page once the accounts are on the screen, which also readies it for a quick fill. */
+async function formsOf(page: Page | undefined): Promise<Forms> {
+  await new Promise((resolve) => setTimeout(resolve));
+  return page ? ask('inspect', { page }).catch(() => ({})) : {};
+}
+
 async function start(): Promise<void> {
   const news = ask('news', {}).catch(() => null);
   let shown: string | undefined;
   try {
-    const [active] = await browser.tabs.query({ active: true, currentWindow: true });
-    const tabId = active?.id ?? browser.tabs.TAB_ID_NONE;
-    const { origin, service, ...listing } = await ask('open', { tabId });
-    const page = origin === undefined ? undefined : { tabId, origin };
-    const forms = page ? ask('inspect', { page }).catch((): Forms => ({})) : Promise.resolve({});
-    restart(accountsView({ id: tabId, page, service, forms }, listing));
+    const page = await activePage();
+    const { service, ...listing } = page
+      ? await ask('match', { origin: page.origin })
+      : { ...(await ask('search', { text: '' })), service: '' };
+    restart(accountsView({ page, service, forms: formsOf(page) }, listing));
   } catch (cause) {
     const error = toPgenError(cause);
     const element = faultScreen(error, start);

@@ -7,7 +7,6 @@ export type Secret = Summary['secrets'][number];
 
 /** The tab under the popup. */
 export interface Tab {
-  id: number;
   /** Absent unless it shows a web page. */
   page: Page | undefined;
   /** The service key of that page, or ''. */

@@ -85,11 +85,12 @@ async function allowThrough(label, permissions) {
   const popup = await browser.popup();
   await popup.enter();
   await popup.click(label);
-  // The prompt closes the popup, starts on Deny, and ignores keys for its first moment.
   await eventually(browser.isPopupOpen).toBe(false);
-  desktop.key('Tab');
+  // The prompt ignores clicks at first, and how far down its Allow button lies depends on the font.
+  const [{ x, y, width }] = desktop.windows();
+  let clicks = 0;
   await eventually(() => {
-    desktop.key('space');
+    desktop.click(x + width / 2 + 165, y + 200 + (clicks++ % 5) * 25);
     return inBackground(browser, (wanted) => chrome.permissions.contains(wanted), permissions);
   }).toBe(true);
 }

@@ -67,9 +67,10 @@ test('the popup is sent no password for a fill', async () => {
         port.postMessage({ v: 1, id: 1, op, params });
       });
     const [{ id: tabId }] = await chrome.tabs.query({ active: true, currentWindow: true });
-    const opened = await ask('open', { tabId });
-    const { origin, accounts } = opened.result;
-    return [opened, await ask('fill', { page: { tabId, origin }, account: accounts[0], purpose: 'login' })];
+    const origin = 'https://example.com';
+    const listing = await ask('match', { origin });
+    const { accounts } = listing.result;
+    return [listing, await ask('fill', { page: { tabId, origin }, account: accounts[0], purpose: 'login' })];
   });
   await expectFields(browser.page, login);
   expect(replies[1].result.ending.kind).toBe('filled');

@@ -52,7 +52,8 @@ export function accountsView(tab: Tab, first: Listing): View {
 
   function load(keep?: string): void {
     const text = search.value.trim();
-    const request = text ? ask('search', { text, ...originOf(tab) }) : ask('open', { tabId: tab.id });
+    const request =
+      text === '' && tab.page ? ask('match', { origin: tab.page.origin }) : ask('search', { text, ...originOf(tab) });
     const mine: Promise<boolean> = request.then(
       (listing) => {
         if (loading === mine) render(listing, text, keep);

@@ -1,6 +1,7 @@
 // What comes after a fill that needs the user's attention: nothing to fill, or a warning.
 import browser, { type Permissions } from 'webextension-polyfill';
-import { type ClosedFrames, originPattern } from '../../protocol.ts';
+import { originPattern } from '../../origins.ts';
+import type { ClosedFrames } from '../../protocol.ts';
 import { copy } from '../attempt.ts';
 import { button, hero, menuItem, note, screen } from '../components.ts';
 import { h } from '../dom.ts';

@@ -1,0 +1,10 @@
+/** The origin of a web address. Any other has none. */
+export function webOrigin(url: string | undefined): string | undefined {
+  return url && /^https?:/.test(url) ? new URL(url).origin : undefined;
+}
+
+/** The match pattern that gives access to an origin. Firefox takes no port in one. */
+export function originPattern(origin: string): string {
+  const { protocol, hostname } = new URL(origin);
+  return `${protocol}//${hostname}/*`;
+}

@@ -122,15 +122,16 @@ export function drive(page) {
     press: (key) => page.keyboard.press(key),
     type: (keys) => page.keyboard.type(keys),
     sees: (wanted) => waitFor(`text "${wanted}"`, (words) => document.body.innerText.includes(words), wanted),
-    /** Clicks the button whose name begins with `label`, once it is enabled. */
+    /** Clicks the button whose name begins with `label`, once it is enabled and the popup is idle and has its size. */
     async click(label) {
       const find = (name) =>
-        [...document.querySelectorAll('button:enabled, summary')].find((each) =>
+        document.body.offsetHeight <= innerHeight &&
+        [...document.querySelectorAll('body:not(.busy) :is(button:enabled, summary)')].find((each) =>
           (each.ariaLabel ?? each.innerText).startsWith(name),
         );
       const button = await waitFor(`button "${label}"`, find, label);
       await button.click().catch((error) => {
-        if (!/closed|detached/i.test(error.message)) throw error;
+        if (!/closed|detached frame/i.test(error.message)) throw error;
       });
     },
     /** Types over a field, or chooses an option's value. */

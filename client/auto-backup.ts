@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { type BackupHeader, backupHeader } from '../core/backup-file.ts';
 import { PgenError, toPgenError } from '../core/errors.ts';
 import { touching, unless } from '../io/files.ts';
-import { readBackupState } from './backup-state.ts';
+import { readBackupState, writeBackupState } from './backup-state.ts';
 import type { Profile } from './profile.ts';
 
 /** The header of the backup at `path`, or undefined if there is no file. */
@@ -35,15 +35,14 @@ async function refresh(profile: Profile): Promise<void> {
   const state = profile.seen && readBackupState(profile.pin.id);
   if (!state?.auto) return;
   const held = peekBackup(state.file);
-  if (held?.profile.id === profile.pin.id && held.revision === profile.seen?.revision) return;
   const again = `If that is as it should be, run "pgen backup ${state.file} --auto".`;
-  if (held && held.profile.id !== profile.pin.id)
+  if (held && held.profile.id !== profile.pin.id) {
     throw new PgenError('conflict', `${state.file} now holds another profile. ${again}`);
-  if (held && held.revision > (await profile.info()).revision) {
-    throw new PgenError(
-      'conflict',
-      `The server is at an earlier revision than ${state.file}: it was restored or rolled back. ${again}`,
-    );
+  }
+  if (held?.revision === profile.seen?.revision && !state.rolledBack) return;
+  if (state.rolledBack || (held && held.revision > (await profile.info()).revision)) {
+    if (!state.rolledBack) writeBackupState(profile.pin.id, { ...state, rolledBack: true });
+    throw new PgenError('conflict', `The server was restored or rolled back to a state before ${state.file}. ${again}`);
   }
   const lock = state.lock && { key: Buffer.from(state.lock.key, 'hex'), salt: state.lock.salt };
   await (await import('./backup.ts')).writeBackup(profile, state.file, lock);

@@ -8,6 +8,8 @@ const BackupState = v.object({
   format: v.literal(1),
   file: v.string(),
   auto: v.boolean(),
+  /** The server was once behind the file. Its revision will pass the file's again, without what it lost. */
+  rolledBack: v.exactOptional(v.boolean()),
   /** A plain profile has no key of its own, so its automatic backup keeps the stretched passphrase here. */
   lock: v.exactOptional(v.object({ key: hex(128), salt: v.string() })),
 });

@@ -76,7 +76,7 @@ function checkBackup({ pin, seen }: Profile): Finding {
   const held = peekBackup(state.file);
   const mend = `Run "pgen backup ${state.file} --auto".`;
   if (held?.profile.id !== pin.id) return finding('warning', `The backup ${state.file} is missing. ${mend}`);
-  if (held.revision !== seen.revision)
+  if (held.revision !== seen.revision || state.rolledBack)
     return finding('warning', `The backup of ${held.made} is stale: the profile has changed since. ${mend}`);
   return finding('ok', `${state.file} is up to date${state.auto ? ', and refreshed automatically' : ''}`);
 }

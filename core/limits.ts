@@ -18,6 +18,8 @@ export const LIMITS = {
   members: 1000,
   profilesPerKey: 100,
   messageBytes: 4 * MIB,
+  /** One service may hold every account of a profile. */
+  replyBytes: 132 * MIB,
   labelsPerRequest: 500,
   nativeMessageBytes: MIB,
 } as const;

@@ -63,6 +63,8 @@ export const SERVER_OPERATIONS = {
       comment: Name,
       default: v.boolean(),
       serverKey: maybe(hex(64)),
+      /** A restored profile counts on from its backup's revision. */
+      revision: maybe(v.pipe(count, v.maxValue(2 ** 48))),
     }),
     result: v.object({ info: ProfileInfo }),
   },

@@ -46,13 +46,13 @@ export class ProfileStore {
   }
 
   /** Makes the folder, whole or not at all. */
-  create(header: Omit<Header, 'format' | 'revision' | 'serverKeyCheck'>, serverKey: Buffer, rows: Row[]): void {
+  create(header: Omit<Header, 'format' | 'serverKeyCheck'>, serverKey: Buffer, rows: Row[]): void {
     const draft = `${this.folder}.${randomId()}.tmp`;
-    const first = { format: FORMAT, ...header, revision: 1, serverKeyCheck: keyCheck(serverKey, this.id) } as const;
+    const first = { format: FORMAT, ...header, serverKeyCheck: keyCheck(serverKey, this.id) } as const;
     try {
       makeFolder(draft);
       createFile(join(draft, 'server-key'), `${serverKey.toString('hex')}\n`);
-      createFile(join(draft, fileName(1)), formatDatabase(first, rows));
+      createFile(join(draft, fileName(header.revision)), formatDatabase(first, rows));
       touching('create', this.folder, () => {
         renameSync(draft, this.folder);
         syncFolder(dirname(this.folder));

@@ -69,8 +69,10 @@ export async function restore(login: Login, backup: Backup, dialogue: Dialogue):
   } else {
     const connection = await link.connection();
     await connection.call('stage', { accounts: await stageAllButLast(connection, backup.accounts) });
-    const { comment } = link.credential.key;
-    profile.see((await connection.call('create', { ...identity, sealedKey, comment, default: false, serverKey })).info);
+    const [{ comment }, { revision }] = [link.credential.key, backup.header];
+    profile.see(
+      (await connection.call('create', { ...identity, sealedKey, comment, default: false, serverKey, revision })).info,
+    );
   }
   if (asDefault) await link.call('use', { profile: identity.id });
   const leftOut = overwrite

@@ -1,5 +1,6 @@
 // The JSON protocol over whatever carries its bytes, with a limit on how long the server may stay silent.
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
+import { LIMITS } from '../../core/limits.ts';
 import { lineSplitter } from '../../core/lines.ts';
 import { type Call, Caller, parseMessage } from '../../core/message.ts';
 import { SERVER_OPERATIONS, type ServerOperations } from '../../core/protocol.ts';
@@ -52,7 +53,7 @@ export class Link implements Connection {
   readonly #address: string;
   readonly #hangUp: () => void;
   readonly #caller: Caller<ServerOperations>;
-  readonly #split = lineSplitter();
+  readonly #split = lineSplitter(LIMITS.replyBytes);
   readonly #watchdog = new Watchdog(() => this.fail(silent(this.#address)));
   readonly #pending: (keyof ServerOperations)[] = [];
   #answered = false;

@@ -46,7 +46,11 @@ export function create(visitor: Visitor, params: ServerParams<'create'>, rows: R
   const owner = { fingerprint, comment, role: 'owner', added: new Date().toISOString(), sealedKey } as const;
   const serverKey = params.serverKey ? Buffer.from(params.serverKey, 'hex') : randomBytes(32);
   data.noteMember(fingerprint, id);
-  store.create({ id, name, kind, keyCheck, members: [owner] }, serverKey, distinct(rows));
+  store.create(
+    { id, name, kind, keyCheck, revision: (params.revision ?? 0) + 1, members: [owner] },
+    serverKey,
+    distinct(rows),
+  );
   if (params.default && hadDefault) data.setDefault(fingerprint, id);
   else if (params.default && !data.claimDefault(fingerprint, id)) {
     rmSync(store.folder, { recursive: true });

@@ -15,8 +15,8 @@ export async function startServer(...keys) {
     port: 0,
     hostKey: admin('host-key'),
     /** Starts it again after `stop`, on the same port. */
-    async start() {
-      const args = [PGEN_SERVER, 'serve', '--listen', `127.0.0.1:${server.port}`, '--data', data];
+    async start(nodeFlags = []) {
+      const args = [...nodeFlags, PGEN_SERVER, 'serve', '--listen', `127.0.0.1:${server.port}`, '--data', data];
       server.process = spawn(process.execPath, args, { stdio: ['ignore', 'ignore', 'pipe'] });
       const [line] = await once(server.process.stderr, 'data');
       server.port = Number(/Listening on 127\.0\.0\.1:(\d+)/.exec(line)[1]);

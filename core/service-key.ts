@@ -50,7 +50,8 @@ function hostOf(text: string): string | undefined {
 
 function joinHost(url: URL | undefined, port: string): string | undefined {
   const host = bareHost(url?.hostname ?? '');
-  return ASCII_HOST.test(host) ? host + (port && `:${port}`) : undefined;
+  // A bare host name is read as HTTPS, so a key that ended in :443 could not be typed again.
+  return ASCII_HOST.test(host) ? host + (port && port !== '443' ? `:${port}` : '') : undefined;
 }
 
 export function parseUrl(text: string): URL | undefined {

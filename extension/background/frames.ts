@@ -17,7 +17,7 @@ export function targetOf(page: Page, frame: Frame): Target {
 export function candidates(frames: Frame[], purpose: Purpose): Frame[] {
   const rank = (frame: Frame): number[] => {
     const form = frame.forms[purpose];
-    return [Number(form?.roles.some((role) => role !== 'username')), Number(frame.focused), form?.score ?? 0];
+    return [Number(form?.roles.some((role) => role !== 'username')), form?.score ?? 0, Number(frame.focused)];
   };
   const better = (a: number[], b: number[]): number => b.map((n, i) => n - (a[i] ?? 0)).find(Boolean) ?? 0;
   return visible(frames)

@@ -8,6 +8,7 @@ test.each([
   ['https://user:pw@www.example.com./login?x#y', 'example.com', 'example.com'],
   ['www.example.com.', 'example.com', 'example.com'],
   ['example.com:443', 'example.com', 'example.com'],
+  ['http://example.com:443', 'example.com', 'example.com'],
   ['http://example.com:80/', 'example.com', 'example.com'],
   ['https://example.com:8443', 'example.com:8443', 'example.com:8443'],
   ['bücher.de', 'xn--bcher-kva.de', 'xn--bcher-kva.de'],

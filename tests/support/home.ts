@@ -4,7 +4,6 @@ import { once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { afterAll } from 'vitest';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 export const SHARED = resolve(ROOT, '../shared');
@@ -13,9 +12,10 @@ export const PGEN_SERVER = join(ROOT, 'dist/pgen-server.cjs');
 export const PGEN_HOST = join(ROOT, 'dist/pgen-host.cjs');
 
 const cleanups = [];
-afterAll(async () => {
+
+export async function cleanUp() {
   for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
-});
+}
 
 /** Runs `cleanup` when the test file ends, latest first. */
 export function atEnd(cleanup) {

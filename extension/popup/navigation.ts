@@ -51,7 +51,7 @@ export function prompt<T>(build: (done: (answer: T) => void) => HTMLElement): Pr
   });
 }
 
-/** Shows a message until the next one, or the next screen. */
+/** Shows a message until the next one, the next screen, or the user types. */
 export function say(message?: string, tone: 'done' | 'warning' | 'error' = 'done'): void {
   setChildren(status, message && h('p', { class: tone }, message));
 }
@@ -71,6 +71,7 @@ function display(): void {
   )?.focus();
 }
 
+document.addEventListener('input', () => say());
 document.addEventListener('keydown', (event) => {
   if (event.key === 'Enter' && event.repeat) event.preventDefault();
   if (stack.length > 1 && (event.key === 'Escape' || (event.altKey && event.key === 'ArrowLeft'))) {

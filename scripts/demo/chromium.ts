@@ -23,6 +23,8 @@ export interface Chromium {
 }
 
 const QUIET = ['--no-proxy-server', '--disable-background-networking', '--disable-component-update', '--disable-quic'];
+/** Debian's launcher would load the system's extensions, and one that fails to load puts up a dialog. */
+const NO_OTHER_EXTENSION = '--load-extension=';
 
 export async function launchChromium({ extension, args = [], ...options }: Options): Promise<Chromium> {
   const browser = await launch({
@@ -33,7 +35,13 @@ export async function launchChromium({ extension, args = [], ...options }: Optio
     defaultViewport: null,
     handleSIGINT: false,
     // Chromium refuses to start its sandbox as root.
-    args: [...QUIET, '--window-size=1280,900', ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []), ...args],
+    args: [
+      ...QUIET,
+      NO_OTHER_EXTENSION,
+      '--window-size=1280,900',
+      ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+      ...args,
+    ],
   });
   const extensionId = await browser.installExtension(extension).catch(async (error) => {
     await browser.close();

@@ -1,5 +1,4 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -34,6 +33,6 @@ test.each([
   await eventually(() => output).toContain('Close the browser to end.');
   await eventually(desktop.windows).not.toEqual([]);
   end(desktop, demo);
-  expect(await once(demo, 'exit')).toEqual([0, null]);
+  await eventually(() => demo.exitCode).toBe(0);
   expect([...readdirSync(home), ...readdirSync(temp)]).toEqual([]);
 });

@@ -36,4 +36,8 @@ export default defineConfig([
     ...programs({ demo: 'scripts/demo/main.ts' }, { dir: 'build' }),
     external: ['puppeteer-core'],
   },
+  {
+    ...programs({ bench: 'tests/bench/main.ts' }, { dir: 'build/bench', format: 'esm', entryFileNames: 'main.js' }),
+    external: ['puppeteer-core', 'ssh2'],
+  },
 ]);

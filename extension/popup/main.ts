@@ -30,6 +30,7 @@ async function start(): Promise<void> {
       ? await ask('match', { origin: page.origin })
       : { ...(await ask('search', { text: '' })), service: '' };
     restart(accountsView({ page, service, forms: formsOf(page) }, listing));
+    performance.mark('accounts-shown');
   } catch (cause) {
     const error = toPgenError(cause);
     const element = faultScreen(error, start);

@@ -1,0 +1,132 @@
+// One password, by each way there is to get one.
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { join } from 'node:path';
+import { atEnd, makeKey, makeUser, PGEN } from '../support/home.ts';
+import { startHost } from '../support/host.ts';
+import { startServer } from '../support/server.ts';
+import { NO_SSHD, startSshd } from '../support/sshd.ts';
+import { exec, ms, mustHold, peakMegabytes, race, report, reportRatio } from './measure.ts';
+import { passStore, populate } from './profiles.ts';
+
+const BROWSERPASS = '/usr/lib/browserpass/browserpass-native';
+
+export async function remoteProfile(count, start = startServer, flags = []) {
+  const key = makeKey();
+  const server = await start(key);
+  const user = await makeUser([...server.initArgs, ...flags], { key });
+  return { server, user, pick: await populate(user, count) };
+}
+
+function pgenGets(user, pick) {
+  return (round) =>
+    mustHold(exec(process.execPath, [PGEN, pick(round).service], { env: user.env }), pick(round).password);
+}
+
+function hostOf({ user, pick }) {
+  const host = startHost(user);
+  const fetch = async (round) => {
+    const { password, ...account } = pick(round);
+    const origin = `https://${account.service}`;
+    mustHold((await host.call('fill', { account, target: { origin, topOrigin: origin } })).secret, password);
+  };
+  const lookUp = async (round) =>
+    mustHold((await host.call('match', { origin: `https://${pick(round).service}` })).accounts[0].id, pick(round).id);
+  return { ...host, fetch, lookUp };
+}
+
+export async function besidePass() {
+  const remote = await remoteProfile(1000);
+  const { pick } = remote;
+  const env = passStore(pick.entries);
+  const browserpass = (round) => {
+    const settings = { stores: { one: { id: 'one', name: 'one', path: env.PASSWORD_STORE_DIR } } };
+    const request = Buffer.from(
+      JSON.stringify({ action: 'fetch', settings, storeId: 'one', file: `${pick(round).service}.gpg` }),
+    );
+    const input = Buffer.concat([Buffer.from(Uint32Array.of(request.length).buffer), request]);
+    mustHold(exec(BROWSERPASS, [], { env, input }), pick(round).password);
+  };
+  const [warm, theirs] = await race(300, [hostOf(remote).fetch, browserpass]);
+  reportRatio('One password through a running host, server over SSH', warm, 'browserpass-native', theirs, 0.1);
+
+  const local = await makeUser();
+  const [ours, node, pass] = await race(100, [
+    pgenGets(local, await populate(local, 1000)),
+    () => exec(process.execPath, ['-e', '0'], { env: local.env }),
+    (round) => mustHold(exec('pass', ['show', pick(round).service], { env }), pick(round).password),
+  ]);
+  reportRatio('`pgen SERVICE`, local server', ours, '`node -e 0`', node, 1.5);
+  report('The same, beside `pass show`', `\`pass show\` ${ms(pass)}; ratio ${(ours / pass).toFixed(2)}`);
+}
+
+export async function throughSshd() {
+  const work = '`pgen SERVICE` through sshd and the chroot';
+  if (NO_SSHD) return report(work, `skipped: ${NO_SSHD}`);
+  const sealed = await remoteProfile(1000, startSshd);
+  const { server } = sealed;
+  const key = makeKey();
+  server.admin('authorize', key.pub);
+  const plain = await makeUser([...server.initArgs, '--plain'], { key });
+  const pick = await populate(plain, 1000);
+  const options = [
+    `UserKnownHostsFile=${join(plain.dir, 'known')}`,
+    'StrictHostKeyChecking=accept-new',
+    'IdentityFile=none',
+  ];
+  const stock = (round) => {
+    const flags = [...options, `SetEnv=PGEN_SERVICE=${pick(round).service}`].flatMap((option) => ['-o', option]);
+    mustHold(exec('ssh', ['-T', '-F', 'none', ...flags, server.url], { env: plain.env }), pick(round).password);
+  };
+  const [ours, theirs] = await race(40, [pgenGets(sealed.user, sealed.pick), stock]);
+  reportRatio(work, ours, 'stock `ssh`', theirs, 1);
+  await roundTrips('sshd', sealed);
+  await roundTrips('the standalone server', await remoteProfile(1000));
+}
+
+/** Counts by how much longer a fetch takes through a relay that adds 200 ms to each round trip. */
+async function roundTrips(name, { server, user, pick }) {
+  let delay = 0;
+  const relay = createServer({ noDelay: true }, (near) => {
+    const far = connect({ host: '127.0.0.1', port: server.port, noDelay: true });
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
+      from.on('error', () => {}).on('close', () => setTimeout(() => to.destroy(), delay));
+      from.on('data', (chunk) => setTimeout(() => to.write(chunk), delay));
+    }
+  });
+  await once(relay.listen(0, '127.0.0.1'), 'listening');
+  atEnd(() => relay.close());
+  writeFileSync(
+    user.config,
+    readFileSync(user.config, 'utf8').replace(`:${server.port}"`, `:${relay.address().port}"`),
+  );
+  const delayedBy = (oneWay) => async (round) => {
+    delay = oneWay;
+    mustHold(await user.pgen(pick(round).service), pick(round).password);
+  };
+  const [near, far] = await race(3, [delayedBy(25), delayedBy(125)]);
+  report(
+    `Round trips of a cold fetch from ${name}`,
+    `${((far - near) / 200).toFixed(1)} and one for TCP; ${ms(near + 50)} at 50 ms each`,
+  );
+}
+
+export async function atScale() {
+  const profiles = [await remoteProfile(1000), await remoteProfile(10_000)];
+  const [small, large] = profiles.map(hostOf);
+  const times = await race(1000, [large.fetch, small.fetch, large.lookUp, small.lookUp]);
+  reportRatio('Warm fetch at 10,000 accounts', times[0], 'at 1,000', times[1], 2);
+  reportRatio('Site look-up at 10,000 accounts', times[2], 'at 1,000', times[3], 2);
+  await large.call('search', { text: 'site' });
+  const [host, server] = [large.process.pid, profiles[1].server.process.pid].map(peakMegabytes);
+  report(
+    'Peak memory at 10,000, a search of all included',
+    `host ${host.toFixed(0)} MB; server ${server.toFixed(0)} MB`,
+    'under 150 MB each',
+    Math.max(host, server) < 150,
+  );
+}

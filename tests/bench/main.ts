@@ -1,0 +1,18 @@
+// `npm run bench [-- PART…]`. docs/benchmarks.md gives the method.
+import { cpus } from 'node:os';
+import { cleanUp } from '../support/home.ts';
+import { importing, manyClients } from './bulk.ts';
+import { atScale, besidePass, throughSshd } from './fetching.ts';
+import { popup } from './popup.ts';
+
+const PARTS = { pass: besidePass, sshd: throughSshd, popup, scale: atScale, clients: manyClients, import: importing };
+
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!wanted.every((name) => Object.hasOwn(PARTS, name))) {
+  console.error(`The parts are: ${Object.keys(PARTS).join(', ')}.`);
+  process.exit(2);
+}
+console.log(
+  `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n\n| Work | Median | Target |\n|---|---|---|`,
+);
+for (const name of wanted) await PARTS[name]().finally(cleanUp);

@@ -1,0 +1,41 @@
+// The popup in real Chromium, with the host running and the server over SSH.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LOGIN_FORM, openBrowser } from '../support/browser.ts';
+import { atEnd } from '../support/home.ts';
+import { remoteProfile } from './fetching.ts';
+import { median, ms, mustHold, report } from './measure.ts';
+
+const WATCHER = `<script>
+  const filled = new Promise((resolve) => document.querySelector('[name=password]').addEventListener('input', ({ target }) => {
+    resolve({ at: Date.now(), value: target.value });
+  }));
+</script>`;
+
+export async function popup() {
+  const { user, pick } = await remoteProfile(1000);
+  const browser = await openBrowser(user);
+  atEnd(browser.close);
+  const times = { click: [], open: [], fill: [] };
+  for (let round = 0; round < 33; round++) {
+    const page = await browser.visit(`https://${pick(round).service}/page`, LOGIN_FORM + WATCHER);
+    await sleep(500);
+    const clicked = Date.now();
+    const { page: window, enter } = await browser.popup();
+    const [origin, shown] = await window.evaluate(() => [
+      performance.timeOrigin,
+      performance.getEntriesByName('accounts-shown')[0].startTime,
+    ]);
+    await sleep(300);
+    const pressed = Date.now();
+    await enter();
+    const { at, value } = await page.evaluate('filled');
+    mustHold(value, pick(round).password);
+    if (round < 3) continue;
+    times.click.push(origin + shown - clicked);
+    times.open.push(shown);
+    times.fill.push(at - pressed);
+  }
+  const [click, open, fill] = Object.values(times).map(median);
+  report('Popup opened → accounts shown', `${ms(open)}; ${ms(click)} from the click`, '100 ms', open <= 100);
+  report('Enter → field filled', ms(fill), '50 ms', fill <= 50);
+}

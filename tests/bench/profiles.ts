@@ -1,0 +1,64 @@
+// Full profiles for PGen, and a pass store with the same accounts for its peers.
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { Device } from '../../client/device.ts';
+import { createAccount } from '../../core/changes.ts';
+import { makeVersion, NO_BYTES, newLabel } from '../../core/secret.ts';
+import { atEnd, tempDir } from '../support/home.ts';
+import { exec } from './measure.ts';
+
+/** Opens a home's profile in this process. */
+export async function openProfile(user) {
+  for (const name of Object.keys(process.env)) if (name.startsWith('XDG_')) delete process.env[name];
+  Object.assign(process.env, user.env);
+  const device = await Device.open(false);
+  atEnd(() => device.close());
+  return device.profile();
+}
+
+/** Saves `count` derived accounts. Gives a function that picks one for each round, spread over them all. */
+export async function populate(user, count, profile = undefined) {
+  profile ??= await openProfile(user);
+  const profileKey = await profile.key();
+  const labels = Array.from({ length: count }, (_, n) => ({
+    label: newLabel({ service: `site${n}.example`, username: 'me@example.org' }, 'password'),
+  }));
+  const made = (await profile.withShares(labels)).map(({ label, share }) => {
+    const { version, text } = makeVersion({ profileKey, label, share, salt: NO_BYTES }, 'none', { flags: {} });
+    return {
+      account: createAccount({ ...label, sites: [label.service] }, [{ field: 'password', version }]),
+      password: text,
+    };
+  });
+  await profile.save(made.map(({ account }) => account));
+  const entries = made.map(({ account: { service, id }, password }) => ({
+    service,
+    id,
+    profile: profile.pin.id,
+    password,
+  }));
+  return Object.assign((round) => entries[(round * 7919) % count], { entries });
+}
+
+/** The key is Curve25519 with no passphrase, which is pass at its fastest. Gives the environment that uses it. */
+export function passStore(entries) {
+  const home = tempDir();
+  const env = {
+    PATH: process.env.PATH,
+    HOME: home,
+    GNUPGHOME: join(home, 'gnupg'),
+    PASSWORD_STORE_DIR: join(home, 'store'),
+  };
+  mkdirSync(env.GNUPGHOME, { mode: 0o700 });
+  atEnd(() => exec('gpgconf', ['--kill', 'all'], { env }));
+  exec('gpg', ['--batch', '--passphrase', '', '--quick-gen-key', 'bench', 'future-default'], { env });
+  exec('pass', ['init', 'bench'], { env });
+  for (const { service, password } of entries) {
+    const output = join(env.PASSWORD_STORE_DIR, `${service}.gpg`);
+    exec('gpg', ['--batch', '--encrypt', '--recipient', 'bench', '--output', output], {
+      env,
+      input: `${password}\nlogin: me@example.org\n`,
+    });
+  }
+  return env;
+}

@@ -1,5 +1,7 @@
 import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { LOGIN_FORM } from '../support/browser.ts';
 import { configure } from '../support/config.ts';
@@ -24,8 +26,33 @@ async function faultShown(title, ...words) {
   return popup;
 }
 
-test('without the host, and then without a profile, each screen names the next command', async () => {
-  const popup = await faultShown('Connect PGen to this browser', 'pgen browser install');
+/** Registers, in place of the host, a program that sends `reply` under a header of `length` bytes. */
+function installBrokenHost(reply, length = reply.length) {
+  browser.installHost();
+  const [manifest, path] = ['browser/NativeMessagingHosts/org.pgen.host.json', 'broken.cjs'].map((name) =>
+    join(user.dir, name),
+  );
+  const program = `process.stdin.once('data', () => {
+    process.stdout.write(Buffer.concat([Buffer.from(Uint32Array.of(${length}).buffer), Buffer.from('${reply}')]));
+    process.stdin.destroy();
+  });`;
+  writeFileSync(path, `#!${process.execPath}\n${program}`, { mode: 0o755 });
+  writeFileSync(manifest, JSON.stringify({ ...JSON.parse(readFileSync(manifest, 'utf8')), path }));
+}
+
+test('without the host, the popup names the command that registers it', async () => {
+  await faultShown('Connect PGen to this browser', 'cannot find', 'pgen browser install');
+});
+
+test('a host that sends a malformed or an oversized message', async () => {
+  installBrokenHost('{"v": 1}');
+  await faultShown('PGen cannot go on', 'A reply was malformed');
+  installBrokenHost('{}', 2 ** 21);
+  await faultShown('Connect PGen to this browser', 'stopped');
+});
+
+test('with the host but no profile, the popup names the command that makes one', async () => {
+  const popup = await browser.popup();
   browser.installHost();
   await popup.enter();
   await popup.sees('Create your profile');

@@ -1,6 +1,6 @@
 // Which pages an account fills, and which take a confirmation.
 import { beforeAll, expect, test } from 'vitest';
-import { fieldsOf, LOGIN_FORM } from '../support/browser.ts';
+import { fieldsOf, LOGIN_FORM, submit } from '../support/browser.ts';
 import { addAccount, audit, EMPTY, eventually, expectFields, ME, setUp } from './helpers.ts';
 
 let user, browser;
@@ -100,4 +100,17 @@ test('the most exact account is selected, and arrow keys choose another', async 
   await popup.press('ArrowDown');
   await popup.enter();
   await expectFields(browser.page, logins['example.com']);
+});
+
+test('a login in two steps takes one Enter on each', async () => {
+  const { username, password } = logins['example.com'];
+  browser.web.pages['/second'] = '<form><h1>Welcome back</h1><input name="password" type="password"></form>';
+  const first =
+    '<form action="/second"><h1>Log in</h1><input name="username" type="email"><button>Next</button></form>';
+  await browser.visit('https://example.com/first', first);
+  await (await browser.popup()).enter();
+  await expectFields(browser.page, { username });
+  expect(await submit(browser.page)).toBe('Welcome back');
+  await (await browser.popup()).enter();
+  await expectFields(browser.page, { password });
 });

@@ -8,6 +8,7 @@ import { connectRemote, trustServer } from '../../client/transports/remote.ts';
 import { atEnd, makeHome, makeKey } from '../support/home.ts';
 import { startServer } from '../support/server.ts';
 import { startSshd } from '../support/sshd.ts';
+import { converse } from '../support/terminal.ts';
 import { publicLine, sshFile, TRANSPORTS, userOf, withSshd } from './support.ts';
 
 describe.each(TRANSPORTS)('over %s', (transport) => {
@@ -114,4 +115,17 @@ test('--quick alone does not accept an unknown host key', async () => {
   expect([code, stderr]).toEqual([1, expect.stringContaining(server.hostKey)]);
   expect(stderr).toContain('--host-key');
   expect([existsSync(home.config), existsSync(join(server.data, 'profiles'))]).toEqual([false, false]);
+});
+
+test('on a terminal, pgen init shows an unknown host key and goes on only after a yes', async () => {
+  const home = await makeHome();
+  const server = await startServer(home.key);
+  const init = (...dialogue) => converse(home, ['init', '--server', `pgen@127.0.0.1:${server.port}`], dialogue);
+  expect(await init(['prints on the server?', ''])).toEqual({
+    code: 1,
+    screen: expect.stringContaining(server.hostKey),
+  });
+  expect(existsSync(home.config)).toBe(false);
+  expect(await init(['prints on the server?', 'y'], ['automatic backup', ''])).toMatchObject({ code: 0 });
+  expect(await home.pgen('example.com', '--quick')).toHaveLength(16);
 });

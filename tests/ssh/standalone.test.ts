@@ -2,10 +2,12 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { PassThrough } from 'node:stream';
 import fc from 'fast-check';
 import { BaseAgent, Client, utils } from 'ssh2';
 import { beforeAll, expect, test } from 'vitest';
 import { SERVER_LIMITS } from '../../server/standalone/limits.ts';
+import { Lobby } from '../../server/standalone/lobby.ts';
 import { makeHome, makeKey } from '../support/home.ts';
 import { startServer } from '../support/server.ts';
 import { connector, exec, publicLine, rawLogin, stockSsh } from './support.ts';
@@ -127,4 +129,39 @@ test('clients that vanish in the middle of a request, or never read, do not hold
   }
   await expectServing();
   deaf.close();
+});
+
+test('a client that sends past its window and reads nothing is dropped', async () => {
+  const client = await logIn();
+  const channel = await exec(client, 'pgen-json');
+  // ssh2 itself discards the excess only when the window lands on exactly 0.
+  Object.assign(channel.on('error', () => {}).outgoing, { window: 2 ** 31, packetSize: 30_001 });
+  channel.write('{"v":1,"id":1,"op":"profiles"}\n'.repeat(1_500_000));
+  await closed(client);
+  await expectServing();
+});
+
+test('a client that allows no bytes in a packet does not hang it', async () => {
+  const client = await logIn();
+  const open = client._protocol.session.bind(client._protocol);
+  client._protocol.session = (id, window) => open(id, window, 0);
+  await closed((await exec(client, 'whatever')).resume());
+  await expectServing();
+});
+
+test('a full lobby gives up the busiest address first, and a login under way last; a full server refuses', () => {
+  const lobby = new Lobby();
+  const enter = (remoteAddress) => {
+    const socket = Object.assign(new PassThrough(), { remoteAddress });
+    lobby.enter(socket);
+    return socket;
+  };
+  const [lone, confirming, oldest] = [enter('quiet'), enter('busy'), enter('busy')];
+  lobby.expect(confirming);
+  for (let count = 0; count < 2 * SERVER_LIMITS.waitingConnections; count++) enter('busy');
+  expect([lone, confirming, oldest].map(({ destroyed }) => destroyed)).toEqual([false, false, true]);
+  const refusals = Array.from({ length: SERVER_LIMITS.connections + 1 }, (_, n) =>
+    lobby.admit(enter('busy'), `key ${n}`),
+  );
+  expect(refusals.findIndex(Boolean)).toBe(SERVER_LIMITS.connections);
 });

@@ -14,6 +14,7 @@ import type {
 import { PgenError, toPgenError } from '../../core/errors.ts';
 import { PROTOCOL_COMMAND } from '../../core/protocol.ts';
 import { formatKey, keyFromBlob, readStrings, type SshKey } from '../../core/ssh-key.ts';
+import { gatherWrites } from '../../io/socket.ts';
 import type { Connection } from '../connection.ts';
 import type { Credential } from '../credential.ts';
 import { hostKeyChanged, lost, notPgen, silent, unauthorized, unreachable } from './failures.ts';
@@ -104,7 +105,7 @@ class Attempt {
     const { BaseAgent, Client } = await import('ssh2');
     if (this.#socket.destroyed) return;
     const config: ConnectConfig = {
-      sock: this.#socket,
+      sock: gatherWrites(this.#socket),
       username: this.#target.user,
       readyTimeout: 0,
       algorithms: { ...CIPHERS, serverHostKey: hostKeyAlgorithms(hostKeyTypes) as ServerHostKeyAlgorithm[] },
@@ -127,6 +128,7 @@ class Attempt {
 
   readonly hangUp = (): void => {
     this.#client?.end();
+    this.#socket.uncork();
     this.#socket.destroy();
   };
 

@@ -6,6 +6,7 @@ import { type Algorithms, type AuthContext, type Connection, type ParsedKey, Ser
 import { PgenError } from '../../core/errors.ts';
 import { keyFromBlob } from '../../core/ssh-key.ts';
 import { errno } from '../../io/files.ts';
+import { gatherWrites } from '../../io/socket.ts';
 import { AuthorizedKeys, RECHECK_MS } from '../authorized-keys.ts';
 import { DataFolder } from '../data-folder.ts';
 import { serveChannel } from './channel.ts';
@@ -64,7 +65,7 @@ export class StandaloneServer {
         if (!refusal) clearTimeout(deadline);
         this.#serve(client, socket, fingerprint, refusal);
       });
-    }).injectSocket(socket);
+    }).injectSocket(gatherWrites(socket));
   }
 
   #logIn(client: Connection, socket: Socket, loggedIn: (fingerprint: string) => void): void {

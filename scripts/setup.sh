@@ -10,7 +10,7 @@ case "${1:-}" in
   build) wanted='' ;;
   start) wanted=$demo ;;
   test) wanted="$demo firefox-esr:firefox-esr /usr/sbin/sshd:openssh-server openssl:openssl gpg:gnupg gpg-agent:gpg-agent
-    Xvfb:xvfb xdotool:xdotool openbox:openbox xclip:xclip wl-copy:wl-clipboard sway:sway script:bsdutils git:git
+    Xvfb:xvfb xdotool:xdotool openbox:openbox xclip:xclip wl-copy:wl-clipboard sway:sway script:bsdutils git:git python3:python3
     pass:pass keepassxc-cli:keepassxc zsh:zsh fish:fish" ;;
   bench) wanted="$demo /usr/sbin/sshd:openssh-server gpg:gnupg gpg-agent:gpg-agent pass:pass
     /usr/lib/browserpass/browserpass-native:webext-browserpass" ;;

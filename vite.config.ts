@@ -6,6 +6,7 @@ import { zipSync } from 'fflate';
 import { defineConfig, type Plugin } from 'vite';
 import { FIREFOX_EXTENSION_ID } from './core/native-protocol.ts';
 import manifest from './manifest.json' with { type: 'json' };
+import { licences } from './scripts/build/licences.ts';
 
 function firefoxManifest(): object {
   const { key: _key, minimum_chrome_version: _version, background, ...common } = manifest;
@@ -52,6 +53,7 @@ export default defineConfig(({ mode }) => {
     publicDir: false,
     plugins: [
       crx({ manifest: (browser === 'firefox' ? firefoxManifest() : manifest) as ManifestV3Export, browser }),
+      licences,
       pack(outDir, `dist/pgen-${browser}.zip`),
     ],
     build: { outDir, target: ['chrome127', 'firefox142'], assetsInlineLimit: 0, modulePreload: { polyfill: false } },

@@ -34,8 +34,4 @@ if [ -n "$missing" ]; then
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
 fi
 
-if ! cmp -s package-lock.json node_modules/.installed-lock.json; then
-  echo 'Installing npm packages' >&2
-  npm ci --include=dev --ignore-scripts --no-audit --no-fund
-  cp package-lock.json node_modules/.installed-lock.json
-fi
+node scripts/packages.js

@@ -10,7 +10,7 @@ test('without a display the demo signs up and logs in, saves a screenshot and le
   const [home, temp, screenshot] = [tempDir(), tempDir(), join(ROOT, '.demo/popup.png')];
   rmSync(screenshot, { force: true });
   const env = { PATH: process.env.PATH, HOME: home, TMPDIR: temp, CHROMIUM: process.env.CHROMIUM };
-  const { code, stdout, stderr } = await run(process.execPath, ['build/demo.cjs'], { cwd: ROOT, env });
+  const { code, stdout, stderr } = await run(process.execPath, ['build/demo/main.js'], { cwd: ROOT, env });
   expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
   expect(stdout).toMatch(/Your account is ready.*You are logged in.*prints the same password/s);
   expect(readFileSync(screenshot).toString('latin1', 1, 4)).toBe('PNG');
@@ -24,7 +24,7 @@ test.each([
   const [home, temp] = [tempDir(), tempDir()];
   const desktop = await startDesktop({ dir: tempDir() });
   const env = { PATH: process.env.PATH, HOME: home, TMPDIR: temp, CHROMIUM: process.env.CHROMIUM };
-  const demo = spawn(process.execPath, ['build/demo.cjs'], { cwd: ROOT, env: { ...env, DISPLAY: desktop.display } });
+  const demo = spawn(process.execPath, ['build/demo/main.js'], { cwd: ROOT, env: { ...env, DISPLAY: desktop.display } });
   atEnd(() => void demo.kill());
   let output = '';
   demo.stdout.on('data', (chunk) => {

@@ -29,7 +29,6 @@ beforeAll(() => {
   for (const name of readdirSync(join(ROOT, 'node_modules')).filter((each) => /^[^.]|^\.bin$/.test(each))) {
     symlinkSync(join(ROOT, 'node_modules', name), join(checkout, 'node_modules', name));
   }
-  cpSync(join(checkout, 'package-lock.json'), join(checkout, 'node_modules/.installed-lock.json'));
 });
 
 test(

@@ -1,5 +1,6 @@
 // Every command. Parsing, help and completions all read this table, and a command's code is loaded only to run it.
 
+import { get } from './commands/get.ts';
 import type { Command } from './command.ts';
 import { ACCOUNT_FLAGS, LOGIN_FLAGS, RECIPE_FLAGS } from './flags.ts';
 
@@ -14,7 +15,7 @@ export const GET: Command = {
     'bank.example --field pin --pin',
   ],
   more: 'Recipe flags are saved with a new account. On an existing one they apply to that run only.',
-  load: async () => (await import('./commands/get.ts')).get,
+  load: async () => get,
 };
 
 export const COMMANDS: Command[] = [

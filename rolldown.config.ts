@@ -27,7 +27,12 @@ function program(name: string, input: string, output: OutputOptions = {}, ...plu
 }
 
 function script(name: string, input: string): RolldownOptions {
-  return { input, platform: 'node', external: ['puppeteer-core', 'ssh2'], output: { dir: `build/${name}`, cleanDir: true } };
+  return {
+    input,
+    platform: 'node',
+    external: ['puppeteer-core', 'ssh2'],
+    output: { dir: `build/${name}`, cleanDir: true },
+  };
 }
 
 export default defineConfig([

@@ -1,7 +1,7 @@
 // Every command. Parsing, help and completions all read this table, and a command's code is loaded only to run it.
 
-import { get } from './commands/get.ts';
 import type { Command } from './command.ts';
+import { get } from './commands/get.ts';
 import { ACCOUNT_FLAGS, LOGIN_FLAGS, RECIPE_FLAGS } from './flags.ts';
 
 export const GET: Command = {

@@ -9,5 +9,7 @@ const folders = Object.keys(packages[''].devDependencies).map((name) => `node_mo
 if (folders.some((folder) => read(`${folder}/package.json`).version !== packages[folder].version)) {
   console.error('Installing npm packages');
   // Under `npm install --global` of a git URL, npm's own settings would send these to the global folder.
-  execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund --global=false --prefix=. --loglevel=error', { stdio: ['ignore', 2, 2] });
+  execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund --global=false --prefix=. --loglevel=error', {
+    stdio: ['ignore', 2, 2],
+  });
 }

@@ -11,21 +11,28 @@ import { startX11 } from './support/displays.ts';
 import { makeHome, makeUser, PGEN, ROOT, run } from './support/home.ts';
 
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
-const blocks = (page, language) => [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
+const blocks = (page, language) =>
+  [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
 
 test('the commands of the everyday and recovery pages run as written', async () => {
   const home = await makeHome({ env: await startX11() });
   for (const folder of ['bin', '.ssh']) mkdirSync(join(home.dir, folder));
   symlinkSync(PGEN, join(home.dir, 'bin/pgen'));
   const script = ['docs/usage.md', 'docs/recovery.md'].flatMap((page) => blocks(page, 'sh')).join('');
-  const { code, stderr } = await run('sh', ['-exc', script], { cwd: home.dir, env: { ...home.env, PATH: `${home.dir}/bin:${home.env.PATH}` } });
+  const { code, stderr } = await run('sh', ['-exc', script], {
+    cwd: home.dir,
+    env: { ...home.env, PATH: `${home.dir}/bin:${home.env.PATH}` },
+  });
   expect(code, stderr).toBe(0);
   expect(await home.json('list', '--profile', 'team')).toHaveLength(1);
 });
 
 test("the algorithm page's program recomputes passwords with no PGen code", async () => {
   const user = await makeUser();
-  const passwords = [await user.pgen('a', '--quick', '-u', 'zoë'), await user.pgen('b', '--quick', '--pin', '--length', '12', '--max-run', '1')];
+  const passwords = [
+    await user.pgen('a', '--quick', '-u', 'zoë'),
+    await user.pgen('b', '--quick', '--pin', '--length', '12', '--max-run', '1'),
+  ];
   const args = [join(user.localData, 'profiles', user.profileId), fromPhrase(user.recoveryPhrase).toString('hex')];
   const { stdout } = await run('python3', ['-c', blocks('docs/algorithm.md', 'python')[0], ...args]);
   expect(stdout).toBe(`a password ${passwords[0]}\nb password ${passwords[1]}\n`);
@@ -35,14 +42,35 @@ test('every command, flag, operation and error code is in the manual', () => {
   const missing = (names, text) => names.filter((name) => !new RegExp(`\`${name}[\` =]`).test(text));
   const commands = [...COMMANDS.map(({ name }) => name), ...Object.keys(FLAGS).map((flag) => `--${flag}`)];
   expect(missing(commands, read('docs/commands.md') + read('docs/import-export.md'))).toEqual([]);
-  expect(missing([...ERROR_CODES, ...Object.keys({ ...SERVER_OPERATIONS, ...NATIVE_OPERATIONS })], read('docs/protocols.md'))).toEqual([]);
+  expect(
+    missing(
+      [...ERROR_CODES, ...Object.keys({ ...SERVER_OPERATIONS, ...NATIVE_OPERATIONS })],
+      read('docs/protocols.md'),
+    ),
+  ).toEqual([]);
 });
 
 test('every link between pages leads somewhere', () => {
-  const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)];
-  const anchors = (page) => [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'));
+  const pages = [
+    'README.md',
+    ...readdirSync(join(ROOT, 'docs'))
+      .filter((name) => name.endsWith('.md'))
+      .map((name) => `docs/${name}`),
+  ];
+  const anchors = (page) =>
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
   const links = pages.flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!https:)([^#)]*)#?([^)]*)\)/g)].map(([, file, anchor]) => [file ? join(dirname(page), file) : page, anchor]),
+    [...read(page).matchAll(/\]\((?!https:)([^#)]*)#?([^)]*)\)/g)].map(([, file, anchor]) => [
+      file ? join(dirname(page), file) : page,
+      anchor,
+    ]),
   );
-  expect(links.filter(([file, anchor]) => !existsSync(join(ROOT, file)) || (anchor && !anchors(file).includes(anchor)))).toEqual([]);
+  expect(
+    links.filter(([file, anchor]) => !existsSync(join(ROOT, file)) || (anchor && !anchors(file).includes(anchor))),
+  ).toEqual([]);
 });

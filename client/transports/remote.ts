@@ -8,8 +8,8 @@ import type { Credential } from '../credential.ts';
 import { expandHome } from '../paths.ts';
 import { hostKeyChanged, hostKeyRevoked, unreachable } from './failures.ts';
 import { type KnownHost, knownHosts } from './known-hosts.ts';
-import type { Transport } from './link.ts';
 import { resolveTarget, type Target } from './ssh-config.ts';
+import type { Transport } from './transport.ts';
 
 const HOST_KEY_TYPES = ['ssh-ed25519', 'ecdsa-sha2-nistp256', 'ecdsa-sha2-nistp384', 'ecdsa-sha2-nistp521', 'ssh-rsa'];
 

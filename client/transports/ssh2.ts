@@ -18,8 +18,10 @@ import { gatherWrites } from '../../io/socket.ts';
 import type { Connection } from '../connection.ts';
 import type { Credential } from '../credential.ts';
 import { hostKeyChanged, lost, notPgen, silent, unauthorized, unreachable } from './failures.ts';
-import { hostKeyAlgorithms, Link, type Transport, Watchdog } from './link.ts';
 import type { Target } from './ssh-config.ts';
+import { hostKeyAlgorithms, type Transport } from './transport.ts';
+import { Watchdog } from './watchdog.ts';
+import { Wire } from './wire.ts';
 
 const CIPHERS: Algorithms = {
   cipher: ['aes128-gcm@openssh.com', 'aes256-gcm@openssh.com', 'aes128-ctr', 'aes256-ctr'],
@@ -43,9 +45,9 @@ function connect(target: Target, pinned: SshKey, credential: Credential): Promis
   const { address } = target;
   const changed = (): PgenError => hostKeyChanged(address, 'that PGen pinned');
   return new Promise((resolve, reject) => {
-    let link: Link | undefined;
+    let wire: Wire | undefined;
     const attempt = new Attempt(target, (fault) => {
-      link?.fail(lost(address));
+      wire?.fail(lost(address));
       if (lacksHostKey(fault)) reject(changed());
       else if (fault.level === 'client-authentication') reject(unauthorized(address, credential.key.fingerprint));
       else reject(explain(address, fault));
@@ -55,10 +57,10 @@ function connect(target: Target, pinned: SshKey, credential: Credential): Promis
       return blob.equals(pinned.blob);
     };
     const started = (channel: ClientChannel): void => {
-      const opened = new Link(address, (line) => channel.write(line), attempt.hangUp);
+      const opened = new Wire(address, (line) => channel.write(line), attempt.hangUp);
       channel.on('data', (chunk: Buffer) => opened.receive(chunk)).on('error', opened.close);
       channel.on('close', (code?: number) => opened.ended(code)).stderr.resume();
-      link = opened;
+      wire = opened;
       resolve(opened);
     };
     attempt.start([pinned.type], hostVerifier, { credential, started }).catch((error) => attempt.fail(error));

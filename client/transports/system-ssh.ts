@@ -8,8 +8,10 @@ import { refusedToSign, SIGN_TIMEOUT_MS } from '../agent.ts';
 import type { Connection } from '../connection.ts';
 import type { Credential } from '../credential.ts';
 import { hostKeyChanged, silent, unauthorized, unreachable } from './failures.ts';
-import { hostKeyAlgorithms, Link, type Transport, Watchdog } from './link.ts';
 import { quoted, Scratch, type Target, usualConfig } from './ssh-config.ts';
+import { hostKeyAlgorithms, type Transport } from './transport.ts';
+import { Watchdog } from './watchdog.ts';
+import { Wire } from './wire.ts';
 
 /**
  * ssh is told to reach this name, to which none of the user's configuration applies: that could add keys, and so
@@ -41,16 +43,16 @@ function connect(target: Target, pinned: SshKey, { agent, key, certificate }: Cr
     `IdentityFile=${literal(scratch.write('key.pub', [formatKey(key)]))}`,
     ...(certified ? [`CertificateFile=${literal(scratch.write('certificate.pub', [certified]))}`] : []),
   ]);
-  const link = new Link(address, (line) => ssh.child.stdin.write(line), ssh.stop);
-  ssh.child.stdout.on('data', (chunk) => link.receive(chunk));
+  const wire = new Wire(address, (line) => ssh.child.stdin.write(line), ssh.stop);
+  ssh.child.stdout.on('data', (chunk) => wire.receive(chunk));
   return new Promise((resolve, reject) => {
     ssh.onLogin = () => {
       scratch.remove();
-      resolve(link);
+      resolve(wire);
     };
     ssh.onEnd = (error, exitCode) => {
       scratch.remove();
-      link.ended(exitCode);
+      wire.ended(exitCode);
       if (ssh.said(/signing failed/)) reject(refusedToSign(key));
       else if (ssh.said(/Permission denied/, 'by the server')) reject(unauthorized(address, key.fingerprint));
       else if (ssh.said(/Host key verification failed|no matching host key type/, 'by the server'))

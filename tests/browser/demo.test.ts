@@ -24,7 +24,10 @@ test.each([
   const [home, temp] = [tempDir(), tempDir()];
   const desktop = await startDesktop({ dir: tempDir() });
   const env = { PATH: process.env.PATH, HOME: home, TMPDIR: temp, CHROMIUM: process.env.CHROMIUM };
-  const demo = spawn(process.execPath, ['build/demo/main.js'], { cwd: ROOT, env: { ...env, DISPLAY: desktop.display } });
+  const demo = spawn(process.execPath, ['build/demo/main.js'], {
+    cwd: ROOT,
+    env: { ...env, DISPLAY: desktop.display },
+  });
   atEnd(() => void demo.kill());
   let output = '';
   demo.stdout.on('data', (chunk) => {

@@ -5,9 +5,10 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { pack, uint32 } from '../../core/bytes.ts';
 import { fingerprintOf, readStrings } from '../../core/ssh-key.ts';
+import { configure } from '../support/config.ts';
 import { atEnd, makeHome, makeKey, tempDir } from '../support/home.ts';
 import { startServer } from '../support/server.ts';
-import { configure, listen, onBothServers, TRANSPORTS, userOf } from './support.ts';
+import { listen, onBothServers, TRANSPORTS, userOf } from './support.ts';
 
 /** A user whose real agent asks `script` to confirm each use of the key. A plain profile signs only to log in. */
 async function confirmingUser(transport, script) {

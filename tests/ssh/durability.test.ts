@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { Link } from '../../client/transports/link.ts';
+import { Wire } from '../../client/transports/wire.ts';
 import { listAll } from '../../core/listing.ts';
 import { makeHome, makeUser } from '../support/home.ts';
 import { kill } from '../support/sshd.ts';
@@ -13,16 +13,16 @@ const times = (count, make) => Promise.all(Array.from({ length: count }, (_, ind
 
 async function sessionOn(login) {
   const channel = await exec(login, 'pgen-json');
-  const link = new Link(
+  const wire = new Wire(
     'test',
     (line) => channel.write(line),
     () => channel.close(),
   );
   channel
-    .on('data', (chunk) => link.receive(chunk))
-    .on('close', link.close)
-    .on('error', link.close);
-  return link;
+    .on('data', (chunk) => wire.receive(chunk))
+    .on('close', wire.close)
+    .on('error', wire.close);
+  return wire;
 }
 
 onBothServers((start, kind) => {

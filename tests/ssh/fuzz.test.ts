@@ -8,7 +8,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseAddress } from '../../client/transports/address.ts';
 import { parseKnownHosts } from '../../client/transports/known-hosts.ts';
-import { Link } from '../../client/transports/link.ts';
+import { Wire } from '../../client/transports/wire.ts';
 import { PgenError } from '../../core/errors.ts';
 import { SERVER_OPERATIONS } from '../../core/protocol.ts';
 import { keyFromBlob, keyFromLine } from '../../core/ssh-key.ts';
@@ -147,17 +147,17 @@ test('any PGEN_* variables give an answer or a clear error', async () => {
 test('whatever a server sends ends the call with a PgenError, and hangs up', async () => {
   const check = async (chunks) => {
     let hungUp = false;
-    const link = new Link(
+    const wire = new Wire(
       'test',
       () => {},
       () => {
         hungUp = true;
       },
     );
-    const outcome = link.call('profiles', {}).catch((error) => error);
-    for (const chunk of [...chunks, Buffer.from('\n')]) link.receive(chunk);
+    const outcome = wire.call('profiles', {}).catch((error) => error);
+    for (const chunk of [...chunks, Buffer.from('\n')]) wire.receive(chunk);
     expect(await outcome).toMatchObject({ code: 'bad-message' });
-    expect([hungUp, link.isOpen()]).toEqual([true, false]);
+    expect([hungUp, wire.isOpen()]).toEqual([true, false]);
   };
   await fc.assert(
     fc.asyncProperty(

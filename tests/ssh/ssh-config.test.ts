@@ -4,10 +4,11 @@ import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { resolveTarget } from '../../client/transports/ssh-config.ts';
+import { configure } from '../support/config.ts';
 import { makeHome, makeKey, tempDir } from '../support/home.ts';
 import { startServer } from '../support/server.ts';
 import { makeSite, runSshd, startSshdWith } from '../support/sshd.ts';
-import { certify, configure, connector, publicLine, sshFile, stockSsh, userOf, withSshd } from './support.ts';
+import { certify, connector, publicLine, sshFile, stockSsh, userOf, withSshd } from './support.ts';
 
 const alias = (server, ...more) => ['Host vault', 'HostName 127.0.0.1', `Port ${server.port}`, ...more];
 const initVault = (home, server) => home.pgen('init', '--quick', '--server', 'vault', '--host-key', server.hostKey);

@@ -11,6 +11,7 @@ import { credentialIn } from '../../client/credential.ts';
 import { connectRemote, trustServer } from '../../client/transports/remote.ts';
 import { createAccount } from '../../core/changes.ts';
 import { makeVersion, NO_BYTES, newLabel } from '../../core/secret.ts';
+import { configure } from '../support/config.ts';
 import { atEnd, makeHome, PGEN_SERVER, run, tempDir } from '../support/home.ts';
 import { startServer } from '../support/server.ts';
 import { NO_SSHD, startSshd } from '../support/sshd.ts';
@@ -51,11 +52,6 @@ export async function connector(home, server, transport = 'ssh2') {
     atEnd(connection.close);
     return connection;
   };
-}
-
-/** Changes settings in `home`'s config.json. */
-export function configure(home, settings) {
-  writeFileSync(home.config, JSON.stringify({ ...JSON.parse(readFileSync(home.config, 'utf8')), ...settings }));
 }
 
 /** Describes the same behaviour of both servers. `body` is given the function that starts one. */

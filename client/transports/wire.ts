@@ -4,52 +4,15 @@ import { LIMITS } from '../../core/limits.ts';
 import { lineSplitter } from '../../core/lines.ts';
 import { type Call, Caller, parseMessage } from '../../core/message.ts';
 import { SERVER_OPERATIONS, type ServerOperations } from '../../core/protocol.ts';
-import type { SshKey } from '../../core/ssh-key.ts';
 import type { Connection } from '../connection.ts';
-import type { Credential } from '../credential.ts';
 import { lost, notPgen, silent } from './failures.ts';
-import type { Target } from './ssh-config.ts';
+import { SILENCE_MS, Watchdog } from './watchdog.ts';
 
-export const SILENCE_MS = 10_000;
 /** A write waits its turn behind others, and rewrites a database that may be large. */
 const WRITE_SILENCE_MS = 30_000;
 const WRITES = new Set<keyof ServerOperations>(['create', 'stage', 'write', 'addMember', 'removeMember', 'seal']);
 
-export interface Transport {
-  /** Logs in with the one key, to a server that proves it has `hostKey`. */
-  connect(target: Target, hostKey: SshKey, credential: Credential): Promise<Connection>;
-  /** The server's host key of the first of `types` that it has, unproven. It does not log in. */
-  hostKey(target: Target, types: string[]): Promise<SshKey | undefined>;
-}
-
-/** The names under which host keys of these types sign. */
-export function hostKeyAlgorithms(types: string[]): string[] {
-  return types.flatMap((type) => (type === 'ssh-rsa' ? ['rsa-sha2-512', 'rsa-sha2-256'] : type));
-}
-
-/** Calls `expire` when the time given to the latest `wait` has passed. */
-export class Watchdog {
-  readonly #expire: () => void;
-  #timer: NodeJS.Timeout | undefined;
-
-  constructor(expire: () => void) {
-    this.#expire = expire;
-  }
-
-  wait(ms: number = SILENCE_MS): void {
-    this.stop();
-    // If this process was itself busy or asleep, the answer may be here unread: it gets a moment more.
-    this.#timer = setTimeout(() => {
-      this.#timer = setTimeout(this.#expire, 100);
-    }, ms);
-  }
-
-  stop(): void {
-    clearTimeout(this.#timer);
-  }
-}
-
-export class Link implements Connection {
+export class Wire implements Connection {
   readonly #address: string;
   readonly #hangUp: () => void;
   readonly #caller: Caller<ServerOperations>;

@@ -34,8 +34,7 @@ test.each(Object.keys(SOURCES))(
   { timeout: 900_000 },
   async (from) => {
     const [repository, prefix, home] = [freshRepository(), tempDir(), await makeHome()];
-    const install = () =>
-      exec(prefix, 'npm', 'install', '--global', '--install-links', '--prefix', prefix, SOURCES[from](repository));
+    const install = () => exec(prefix, 'npm', 'install', '--global', '--prefix', prefix, SOURCES[from](repository));
     const program = async (name, ...args) =>
       (await run(join(prefix, 'bin', name), args, { env: home.env, cwd: home.dir })).stdout.trim();
     install();

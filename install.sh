@@ -32,10 +32,7 @@ check_prefix() {
 build() {
   node -e 'const [major, minor] = process.versions.node.split("."); process.exit(major * 1000 + +minor >= 20019 ? 0 : 1)' \
     2>/dev/null || fail 'PGen needs Node 20.19 or later on the PATH. Get it from https://nodejs.org.'
-  sh "$checkout/scripts/setup.sh" build
-  echo 'Building' >&2
-  log=$(cd "$checkout" && npm run -s build 2>&1) || fail "The build failed:
-$log"
+  (cd "$checkout" && npm run -s build)
 }
 
 # The path stays the same from release to release, since browsers remember it.

@@ -1,20 +1,19 @@
 #!/bin/sh
 # Installs what a task needs and the machine lacks: the npm packages, and Debian packages.
-# Usage: setup.sh build|start|test|bench
+# Usage: setup.sh start|test|bench
 set -eu
 cd "$(dirname "$0")/.."
 
 # Each entry is PROGRAM:DEBIAN-PACKAGE.
 demo='ssh-agent:openssh-client chromium:chromium'
 case "${1:-}" in
-  build) wanted='' ;;
   start) wanted=$demo ;;
   test) wanted="$demo firefox-esr:firefox-esr /usr/sbin/sshd:openssh-server openssl:openssl gpg:gnupg gpg-agent:gpg-agent
     Xvfb:xvfb xdotool:xdotool openbox:openbox xclip:xclip wl-copy:wl-clipboard sway:sway script:bsdutils git:git python3:python3
     pass:pass keepassxc-cli:keepassxc zsh:zsh fish:fish" ;;
   bench) wanted="$demo /usr/sbin/sshd:openssh-server gpg:gnupg gpg-agent:gpg-agent pass:pass
     /usr/lib/browserpass/browserpass-native:webext-browserpass" ;;
-  *) echo 'Usage: setup.sh build|start|test|bench' >&2; exit 2 ;;
+  *) echo 'Usage: setup.sh start|test|bench' >&2; exit 2 ;;
 esac
 
 missing=''

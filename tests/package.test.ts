@@ -25,7 +25,7 @@ function freshRepository() {
 }
 
 const SOURCES = {
-  'npm pack': (repository) => join(repository, exec(repository, 'npm', 'pack', '--silent').split('\n').at(-1)),
+  'npm pack': (repository) => join(repository, exec(repository, 'npm', 'pack', '--silent')),
   'a git URL': (repository) => `git+file://${repository}`,
 };
 

@@ -22,7 +22,7 @@ const script = (home, args = [], env = {}) =>
   run(join(checkout, 'install.sh'), args, { cwd: home.dir, env: { ...home.env, npm_config_offline: 'true', ...env } });
 
 beforeAll(() => {
-  const skipped = ['.git', '.demo', 'node_modules', 'dist', 'build', 'tests'].map((name) => join(ROOT, name));
+  const skipped = ['.git', '.demo', 'node_modules', 'dist', 'build'].map((name) => join(ROOT, name));
   cpSync(ROOT, checkout, { recursive: true, filter: (path) => !skipped.includes(path) });
   // Linked one by one, so that nothing done to the copy's folder can reach the real one.
   mkdirSync(join(checkout, 'node_modules'));

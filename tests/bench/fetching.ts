@@ -48,8 +48,14 @@ export async function besidePass() {
     const input = Buffer.concat([Buffer.from(Uint32Array.of(request.length).buffer), request]);
     mustHold(exec(BROWSERPASS, [], { env, input }), pick(round).password);
   };
-  const [warm, theirs] = await race(300, [hostOf(remote).fetch, browserpass]);
-  reportRatio('One password through a running host, server over SSH', warm, 'browserpass-native', theirs, 0.1);
+  const contenders = [hostOf(remote).fetch, browserpass];
+  for (const [work, rounds, turn] of [
+    ['One password through a running host, server over SSH, in turns of 50', 6, 50],
+    ['The same in turns of 1, each after another program has run', 300, 1],
+  ]) {
+    const [ours, theirs] = await race(rounds, contenders, turn);
+    reportRatio(work, ours, 'browserpass-native', theirs, 0.1);
+  }
 
   const local = await makeUser();
   const [ours, node, pass] = await race(100, [

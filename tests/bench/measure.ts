@@ -5,14 +5,16 @@ export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-/** Median milliseconds of each contender. They take turns, so a change in the machine's load hits all alike. */
-export async function race(rounds, contenders) {
+/** Median milliseconds of each contender. They take turns of `turn` runs, so a change in load hits all alike. */
+export async function race(rounds, contenders, turn = 1) {
   const times = contenders.map(() => []);
   for (let round = -3; round < rounds; round++) {
     for (const [index, contender] of contenders.entries()) {
-      const start = performance.now();
-      await contender(round + 3);
-      if (round >= 0) times[index].push(performance.now() - start);
+      for (let run = 0; run < turn; run++) {
+        const start = performance.now();
+        await contender((round + 3) * turn + run);
+        if (round >= 0) times[index].push(performance.now() - start);
+      }
     }
   }
   return times.map(median);

@@ -4,7 +4,7 @@ import type { Profile } from '../client/profile.ts';
 import { type Account, accountName, ambiguity, candidates } from '../core/account.ts';
 import { PgenError } from '../core/errors.ts';
 import { nearMatches } from '../core/search.ts';
-import { impliedSite, serviceKey, siteKey } from '../core/service-key.ts';
+import { firstSites, serviceKey, siteKey } from '../core/service-key.ts';
 import { note } from '../io/output.ts';
 import type { Invocation } from './invocation.ts';
 
@@ -47,8 +47,8 @@ export function notFound(call: Invocation, all: Account[], next: string): PgenEr
 
 /** The names and sites that the command line gives a new account. */
 export function newNames(call: Invocation): Names {
-  const sites = [impliedSite(call.operand) ?? [], call.args.values('site').map(siteKey)].flat();
-  return { service: serviceKey(call.operand), username: call.username ?? '', sites: [...new Set(sites)] };
+  const sites = firstSites(call.operand, call.args.values('site'));
+  return { service: serviceKey(call.operand), username: call.username ?? '', sites };
 }
 
 /** Sites are saved with a new account only, so they must not be taken for saved on another. */

@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { hex } from '../core/account.ts';
 import { readJsonFile, writeJsonFile } from '../io/json-file.ts';
-import { dataPath } from './paths.ts';
+import { dataPath } from '../io/paths.ts';
 
 const BackupState = v.object({
   format: v.literal(1),

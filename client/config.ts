@@ -4,7 +4,7 @@ import { PgenError } from '../core/errors.ts';
 import { Fingerprint, Identity, PERSONAL } from '../core/protocol.ts';
 import { RecipeFlags } from '../core/recipe-flags.ts';
 import { readJsonFile, writeJsonFile } from '../io/json-file.ts';
-import { configPath } from './paths.ts';
+import { configPath } from '../io/paths.ts';
 
 const maybe = v.exactOptional;
 

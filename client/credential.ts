@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { hasCode, PgenError, toPgenError } from '../core/errors.ts';
 import { isCertificate } from '../core/ssh-key.ts';
 import { readIfPresent, replaceFile } from '../io/files.ts';
+import { configPath, expandHome, homeFolder } from '../io/paths.ts';
 import { Agent, type AgentKey } from './agent.ts';
 import type { Config } from './config.ts';
-import { configPath, expandHome, homeFolder } from './paths.ts';
 
 const WINDOWS_AGENT = '\\\\.\\pipe\\openssh-ssh-agent';
 const IN_RUNTIME_FOLDER = ['gnupg/S.gpg-agent.ssh', 'gcr/ssh', 'keyring/ssh', 'ssh-agent.socket', 'openssh_agent'];

@@ -5,8 +5,8 @@ import { passphraseSalt } from '../core/derivation.ts';
 import { PgenError } from '../core/errors.ts';
 import { NO_BYTES } from '../core/secret.ts';
 import { readUserFile } from '../io/files.ts';
+import { expandHome } from '../io/paths.ts';
 import type { Config } from './config.ts';
-import { expandHome } from './paths.ts';
 
 const MAX_SALT_FILE_BYTES = 256 * 1024 * 1024;
 

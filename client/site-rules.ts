@@ -7,10 +7,12 @@ import { combineRules } from '../core/password-rules.ts';
 import type { RecipeFlags } from '../core/recipe-flags.ts';
 import { bareHost, splitSite } from '../core/service-key.ts';
 import { tryJson } from '../core/text.ts';
+import { download } from '../io/download.ts';
 import { readUserFile } from '../io/files.ts';
-import { decodeText, readJsonFile, writeJsonFile } from '../io/json-file.ts';
+import { readJsonFile, writeJsonFile } from '../io/json-file.ts';
+import { dataPath } from '../io/paths.ts';
+import { decodeText } from '../io/text-file.ts';
 import type { Config } from './config.ts';
-import { dataPath } from './paths.ts';
 
 export const RULES_HOME =
   'https://raw.githubusercontent.com/apple/password-manager-resources/main/quirks/password-rules.json';
@@ -27,7 +29,7 @@ const Loaded = v.object({
 
 /** Replaces the loaded list with the one in a file or at a URL. Gives the hosts whose rules cannot be used. */
 export async function updateSiteRules(source: string): Promise<{ loaded: number; skipped: string[] }> {
-  const bytes = /^https?:\/\//i.test(source) ? await download(source) : readUserFile(source, MAX_BYTES);
+  const bytes = /^https?:\/\//i.test(source) ? await download(source, MAX_BYTES) : readUserFile(source, MAX_BYTES);
   const list = v.safeParse(PublicList, tryJson(decodeText(bytes)));
   const entries = Object.entries(list.success ? list.output : {}).map(([host, entry]) => ({
     host: bareHost(host.toLowerCase()),
@@ -78,27 +80,5 @@ function attempt(make: () => RecipeFlags): RecipeFlags | undefined {
   } catch (error) {
     if (hasCode(error, 'bad-recipe')) return undefined;
     throw error;
-  }
-}
-
-async function download(url: string): Promise<Buffer> {
-  const failure = (cause: string): PgenError =>
-    new PgenError(
-      'unreachable',
-      `Cannot download ${url}: ${cause}. Check the address, or save the list and give the file.`,
-    );
-  try {
-    const response = await fetch(url, { signal: AbortSignal.timeout(30_000) });
-    if (!response.ok) throw failure(`the server answered ${response.status}`);
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of response.body ?? []) {
-      size += chunk.length;
-      if (size > MAX_BYTES) throw failure('it is over 8 MiB');
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
-  } catch (error) {
-    throw error instanceof PgenError ? error : failure('there was no answer');
   }
 }

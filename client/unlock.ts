@@ -5,8 +5,8 @@ import type { Identity } from '../core/protocol.ts';
 import { keyCheck, sealProfileKey, unlockMessage, unsealProfileKey } from '../core/sealing.ts';
 import { signsRepeatably, verifiedSignature } from '../core/ssh-key.ts';
 import { makeFolder, readIfPresent, replaceFile } from '../io/files.ts';
+import { dataPath } from '../io/paths.ts';
 import type { Credential } from './credential.ts';
-import { dataPath } from './paths.ts';
 
 export function deviceFile(profileId: string): string {
   return dataPath('device-keys', profileId);

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { ERROR_CODES, PgenError, toPgenError } from './errors.ts';
 import { tryJson } from './text.ts';
 
-export const PROTOCOL_VERSION = 1;
+const PROTOCOL_VERSION = 1;
 
 /** A protocol: for each operation, the schemas of its parameters and of its result. */
 export type Operations = Record<string, { params: v.GenericSchema; result: v.GenericSchema }>;

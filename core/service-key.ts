@@ -23,6 +23,11 @@ export function siteKey(text: string): string {
   throw new PgenError('invalid-input', `"${text.slice(0, 80)}" is not a site. Give a host name such as example.com.`);
 }
 
+/** The sites of a new account: the one that its name stands for, and those given. */
+export function firstSites(name: string, given: string[]): string[] {
+  return [...new Set([impliedSite(name) ?? [], given.map(siteKey)].flat())];
+}
+
 export function splitSite(site: string): { host: string; port: string | undefined } {
   const [, host = site, port] = /^(.*):(\d+)$/.exec(site) ?? [];
   return { host, port };

@@ -4,6 +4,7 @@ import { PgenError } from '../core/errors.ts';
 import { faultyPart } from '../core/message.ts';
 import { tryJson } from '../core/text.ts';
 import { makeFolder, readIfPresent, replaceFile } from './files.ts';
+import { decodeText } from './text-file.ts';
 
 const Formatted = v.object({ format: v.number() });
 
@@ -32,12 +33,4 @@ export function readJsonFile<S extends v.GenericSchema>(path: string, schema: S)
 export function writeJsonFile(path: string, data: unknown): void {
   makeFolder(dirname(path));
   replaceFile(path, `${JSON.stringify(data, null, 2)}\n`);
-}
-
-/** Text as editors save it: UTF-8, or UTF-16 with a byte-order mark. */
-export function decodeText(bytes: Buffer): string {
-  const mark = bytes.toString('hex', 0, 2);
-  if (mark === 'fffe' || mark === 'feff')
-    return new TextDecoder(mark === 'fffe' ? 'utf-16le' : 'utf-16be').decode(bytes);
-  return bytes.toString().replace(/^\ufeff/, '');
 }

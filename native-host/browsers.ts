@@ -1,7 +1,7 @@
 // Where each browser looks for native messaging hosts.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { configHome, dataPath, homeFolder } from '../client/paths.ts';
+import { configHome, dataPath, homeFolder } from '../io/paths.ts';
 import { findProgram } from '../io/programs.ts';
 
 interface Browser {

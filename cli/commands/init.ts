@@ -1,7 +1,7 @@
-import { expandHome } from '../../client/paths.ts';
 import * as setup from '../../client/setup/init.ts';
 import { toPgenError } from '../../core/errors.ts';
 import { note, warn } from '../../io/output.ts';
+import { expandHome } from '../../io/paths.ts';
 import type { Invocation } from '../invocation.ts';
 import { askLine, askPhrase } from '../prompts.ts';
 import { announce, phraseLines, setUp } from '../setup.ts';

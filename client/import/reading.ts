@@ -18,7 +18,7 @@ export interface Remark {
 export type Incoming = ClearAccount & { row: Row };
 
 /** Rows gathered under what is to be said of them. */
-export class RowsByText extends Map<string, Row[]> {
+class RowsByText extends Map<string, Row[]> {
   add(text: string, row: Row): void {
     const rows = this.get(text) ?? [];
     if (rows.at(-1) !== row) rows.push(row);

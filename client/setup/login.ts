@@ -2,9 +2,8 @@
 import { existsSync } from 'node:fs';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import type { ServerResult } from '../../core/protocol.ts';
-import { FINGERPRINT, parsePublicKey, type SshKey, signsRepeatably } from '../../core/ssh-key.ts';
-import { readUserFile } from '../../io/files.ts';
-import { decodeText } from '../../io/json-file.ts';
+import { FINGERPRINT, type SshKey, signsRepeatably } from '../../core/ssh-key.ts';
+import { readKeyFile } from '../../io/text-file.ts';
 import type { Agent } from '../agent.ts';
 import { type Config, readConfig, type Server } from '../config.ts';
 import { type Credential, credentialIn, loadedKeys, terminalAgent } from '../credential.ts';
@@ -34,8 +33,7 @@ export interface Login {
 
 /** Reads a `.pub` file, which may be named by its private key's path. */
 export function readPublicKey(path: string): SshKey {
-  const file = existsSync(`${path}.pub`) ? `${path}.pub` : path;
-  return parsePublicKey(decodeText(readUserFile(file, 1024 * 1024)), file);
+  return readKeyFile(existsSync(`${path}.pub`) ? `${path}.pub` : path);
 }
 
 export function fingerprintFrom(fileOrFingerprint: string): string {

@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
 import { keyFromLine, type SshKey } from '../../core/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
-import { decodeText } from '../../io/json-file.ts';
-import { expandHome } from '../paths.ts';
+import { expandHome } from '../../io/paths.ts';
+import { decodeText } from '../../io/text-file.ts';
 import type { Target } from './ssh-config.ts';
 
 export interface KnownHost {

@@ -2,10 +2,10 @@
 import { PgenError } from '../../core/errors.ts';
 import { FINGERPRINT, formatKey, keyFromLine, type SshKey } from '../../core/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
+import { expandHome } from '../../io/paths.ts';
 import type { Config, RemoteServer } from '../config.ts';
 import type { Connection } from '../connection.ts';
 import type { Credential } from '../credential.ts';
-import { expandHome } from '../paths.ts';
 import { hostKeyChanged, hostKeyRevoked, unreachable } from './failures.ts';
 import { type KnownHost, knownHosts } from './known-hosts.ts';
 import { resolveTarget, type Target } from './ssh-config.ts';

@@ -1,10 +1,11 @@
 // What ssh's own configuration says of an address. ssh finds ~ in the user database; PGen follows $HOME.
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { PgenError } from '../../core/errors.ts';
-import { errno, touching } from '../../io/files.ts';
-import { homeFolder } from '../paths.ts';
+import { errno } from '../../io/files.ts';
+import { homeFolder } from '../../io/paths.ts';
 import { parseAddress } from './address.ts';
+import { Scratch } from './scratch.ts';
 
 const DEFAULT_USER = 'pgen';
 const RESOLVE_TIMEOUT_MS = 10_000;
@@ -62,27 +63,6 @@ export function usualConfig(): string[] {
 
 export function quoted(path: string): string {
   return `"${path.replace(/["\\]/g, '\\$&')}"`;
-}
-
-/** A private folder for the files that ssh is given, none of them secret. */
-export class Scratch {
-  readonly #folder: string;
-
-  constructor() {
-    const parent = process.getBuiltinModule('node:os').tmpdir();
-    this.#folder = touching('write in', parent, () => mkdtempSync(join(parent, 'pgen-ssh-')));
-  }
-
-  /** Gives the file's path. */
-  write(name: string, lines: string[]): string {
-    const path = join(this.#folder, name);
-    touching('write', path, () => writeFileSync(path, lines.map((line) => `${line}\n`).join(''), { mode: 0o600 }));
-    return path;
-  }
-
-  remove(): void {
-    rmSync(this.#folder, { recursive: true, force: true });
-  }
 }
 
 async function settings(args: string[]): Promise<string[]> {

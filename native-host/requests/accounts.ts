@@ -2,7 +2,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute } from 'node:path';
 import type { Device } from '../../client/device.ts';
-import { dataPath, expandHome } from '../../client/paths.ts';
 import type { Profile } from '../../client/profile.ts';
 import { Salts } from '../../client/salts.ts';
 import { type Account, currentSecrets, previousVersion } from '../../core/account.ts';
@@ -11,6 +10,7 @@ import type { AccountRef, Salt, Summary } from '../../core/native-protocol.ts';
 import { isDerived } from '../../core/secret.ts';
 import { matchSites } from '../../core/site-match.ts';
 import { makeFolder, readIfPresent, replaceFile } from '../../io/files.ts';
+import { dataPath, expandHome } from '../../io/paths.ts';
 
 export interface Found {
   profile: Profile;

@@ -19,7 +19,7 @@ import { PgenError } from '../../core/errors.ts';
 import { makeRecipe } from '../../core/make-recipe.ts';
 import type { NativeParams, NativeResult } from '../../core/native-protocol.ts';
 import { describeRecipe } from '../../core/recipe.ts';
-import { impliedSite, serviceKey, siteKey } from '../../core/service-key.ts';
+import { firstSites, impliedSite, serviceKey, siteKey } from '../../core/service-key.ts';
 import { checkedName } from '../../core/text.ts';
 import { lookUp, rememberSaltFile, saltsFor, summarize } from './accounts.ts';
 
@@ -42,11 +42,10 @@ export function recipe({ flags }: NativeParams<'recipe'>): NativeResult<'recipe'
 export async function create(device: Device, params: NativeParams<'create'>): Promise<NativeResult<'create'>> {
   const { origin, flags, salt } = params;
   const profile = await device.profile(params.profile);
-  const sites = [impliedSite(params.service) ?? [], origin === undefined ? [] : siteKey(origin)].flat();
   const names = {
     service: serviceKey(params.service),
     username: checkedName('username', params.username),
-    sites: [...new Set(sites)],
+    sites: firstSites(params.service, origin === undefined ? [] : [origin]),
   };
   const work = { profile, salts: saltsFor(device, profile, salt), field: PASSWORD };
   const account = await savePlan(profile, await planCreate(work, names, { flags }, await profile.find(names.service)));

@@ -1,9 +1,9 @@
 import { existsSync, statSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { isAbsolute, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { PgenError } from '../../core/errors.ts';
 import { touching } from '../../io/files.ts';
 import { warn } from '../../io/output.ts';
+import { dataPath } from '../../io/paths.ts';
 import { DATA, RECORD } from '../openssh/layout.ts';
 import type { Options } from './options.ts';
 
@@ -13,8 +13,7 @@ export const DEFAULT_ROOT = '/var/lib/pgen';
 export function dataFolder(options: Options): string {
   const given = options.value('data');
   if (given === '') throw new PgenError('usage', '--data is empty. Name a folder.');
-  const base = process.env.XDG_DATA_HOME ?? '';
-  return resolve(given ?? join(isAbsolute(base) ? base : join(homedir(), '.local/share'), 'pgen/server'));
+  return resolve(given ?? dataPath('server'));
 }
 
 /** Root becomes the folder's owner for good, so that the server can use what is written, and no link in it misleads root. */

@@ -1,10 +1,9 @@
 // The admin's commands for keys. A key file is read before root gives up its rights.
 import { PgenError, toPgenError } from '../../core/errors.ts';
 import { chooseProfile, profilesCalled } from '../../core/profile-choice.ts';
-import { FINGERPRINT, parsePublicKey, type SshKey } from '../../core/ssh-key.ts';
-import { readUserFile } from '../../io/files.ts';
-import { decodeText } from '../../io/json-file.ts';
+import { FINGERPRINT } from '../../core/ssh-key.ts';
 import { note, printJson, printLines, warn } from '../../io/output.ts';
+import { readKeyFile } from '../../io/text-file.ts';
 import { appendLog } from '../access-log.ts';
 import { AuthorizedKeys } from '../authorized-keys.ts';
 import { DataFolder } from '../data-folder.ts';
@@ -14,7 +13,7 @@ import { enterData } from './data.ts';
 import type { Options } from './options.ts';
 
 export function authorize(options: Options, file: string): void {
-  const key = readKey(file);
+  const key = readKeyFile(file);
   const folder = enterData(options);
   new AuthorizedKeys(folder).authorize(key);
   note(`Authorized ${key.fingerprint} in ${folder}.`);
@@ -24,7 +23,7 @@ export function revoke(options: Options, name: string): void {
   if (name.startsWith('SHA256:') && !FINGERPRINT.test(name)) {
     throw new PgenError('usage', 'A fingerprint is SHA256: and 43 characters. "pgen-server profiles" shows them.');
   }
-  const fingerprint = FINGERPRINT.test(name) ? name : readKey(name).fingerprint;
+  const fingerprint = FINGERPRINT.test(name) ? name : readKeyFile(name).fingerprint;
   const folder = enterData(options, { mustExist: true });
   if (!new AuthorizedKeys(folder).revoke(fingerprint)) {
     warn('That key was not among the authorized ones. Unless it logs in by a certificate, check the key and --data.');
@@ -49,7 +48,7 @@ export function profiles(options: Options): void {
 
 /** For someone who lost their key. A sealed profile still takes its recovery phrase to open. */
 export function addKey(options: Options, wanted: string, file: string): void {
-  const key = readKey(file);
+  const key = readKeyFile(file);
   const { fingerprint, comment } = key;
   const data = new DataFolder(enterData(options, { mustExist: true }));
   const headers = readProfiles(data).map(({ header }) => header);
@@ -76,8 +75,4 @@ function readProfiles(data: DataFolder): Database[] {
       return [];
     }
   });
-}
-
-function readKey(file: string): SshKey {
-  return parsePublicKey(decodeText(readUserFile(file, 1024 * 1024)), file);
 }

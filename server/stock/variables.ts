@@ -2,7 +2,7 @@
 import { PASSWORD, type Which } from '../../core/account.ts';
 import { PgenError } from '../../core/errors.ts';
 import { type RecipeFlags, readRecipeFlags } from '../../core/recipe-flags.ts';
-import { impliedSite, serviceKey, siteKey } from '../../core/service-key.ts';
+import { firstSites, serviceKey } from '../../core/service-key.ts';
 import { byCode, checkedKey, checkedName } from '../../core/text.ts';
 
 const COMMANDS = ['get', 'list', 'show', 'rotate'] as const;
@@ -55,7 +55,7 @@ export function readVariables(variables: Map<string, string>): StockRequest {
     profile: values('profile')[0],
     service: command === 'list' ? (service ?? '') : serviceKey(service ?? ''),
     username: username === undefined ? undefined : checkedName('username', username),
-    sites: [...new Set([impliedSite(service ?? '') ?? [], values('site').map(siteKey)].flat())],
+    sites: firstSites(service ?? '', values('site')),
     field: checkedKey('field', values('field')[0] ?? PASSWORD),
     flags: readRecipeFlags((flag) => (flag !== 'pin' ? values(flag) : isOn(flag) ? [''] : [])),
     which: { previous: isOn('previous'), at: values('at')[0] },

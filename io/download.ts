@@ -1,0 +1,20 @@
+import { PgenError } from '../core/errors.ts';
+
+export async function download(url: string, maxBytes: number): Promise<Buffer> {
+  const failure = (cause: string): PgenError =>
+    new PgenError('unreachable', `Cannot download ${url}: ${cause}. Check the address, or save it and give the file.`);
+  try {
+    const response = await fetch(url, { signal: AbortSignal.timeout(30_000) });
+    if (!response.ok) throw failure(`the server answered ${response.status}`);
+    const chunks: Uint8Array[] = [];
+    let size = 0;
+    for await (const chunk of response.body ?? []) {
+      size += chunk.length;
+      if (size > maxBytes) throw failure(`it is over ${maxBytes / 2 ** 20} MiB`);
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks);
+  } catch (error) {
+    throw error instanceof PgenError ? error : failure('there was no answer');
+  }
+}

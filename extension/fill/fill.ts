@@ -18,11 +18,15 @@ interface Progress {
   barred: Set<HTMLInputElement>;
 }
 
+type Follow = () => Form | undefined;
+
 const ROLES: Role[] = ['username', 'password', 'newPassword', 'code'];
 // Milliseconds: how long to wait for a field that the page holds back, for one that it may add, and between looks.
 const WAIT_HELD_BACK = 700;
 const WAIT_UNANNOUNCED = 300;
 const POLL = 20;
+
+let latest: WeakRef<FillOrder> | undefined;
 
 function entriesOf(form: Form, order: FillOrder): Entry[] {
   return ROLES.flatMap((role) => {
@@ -68,7 +72,7 @@ function inputsOf(form: Form): HTMLInputElement[] {
  * Returns a function that finds `first` again after the page has changed: by its fields, or else as the form that
  * has taken its place. Once something is written, it is never one of the `rivals` that were there all along.
  */
-function follower(first: Form, rivals: Form[], order: FillOrder, { written }: Progress): () => Form | undefined {
+function follower(first: Form, rivals: Form[], order: FillOrder, { written }: Progress): Follow {
   const home = lineage(containerOf(first.group));
   const others = rivals.filter(({ group }) => group !== first.group).flatMap(inputsOf);
   return () => {
@@ -97,11 +101,8 @@ function reportOn(entries: Entry[]): FillReport {
   return { filled: ROLES.filter((role) => kept.some((entry) => entry.role === role)), tooLong };
 }
 
-async function complete(order: FillOrder, progress: Progress): Promise<void> {
-  const forms = findForms(allElements(), order.values.username);
-  let form = bestForm(forms, order.purpose);
-  if (!form) return;
-  const follow = follower(form, forms, order, progress);
+async function complete(first: Form, follow: Follow, order: FillOrder, progress: Progress): Promise<void> {
+  let form = first;
   const start = performance.now();
   let wait = patience(form, order, await pass(form, order, progress));
   const isDone = ({ field: { input } }: Entry): boolean =>
@@ -117,10 +118,28 @@ async function complete(order: FillOrder, progress: Progress): Promise<void> {
   } while (performance.now() - start < wait && isForThisDocument(order));
 }
 
+/** Goes on after the report, which need not wait for it: a page may replace a filled field a moment later. */
+async function refillReplaced(follow: Follow, order: FillOrder, progress: Progress): Promise<void> {
+  const filled = [...progress.written.keys()].filter((input) => input.isConnected);
+  for (const end = performance.now() + WAIT_UNANNOUNCED; performance.now() < end; ) {
+    await new Promise((resolve) => setTimeout(resolve, POLL));
+    if (latest?.deref() !== order) return;
+    const form = filled.some((input) => !input.isConnected) ? follow() : undefined;
+    if (form) await pass(form, order, progress);
+  }
+}
+
 /** Fills the form that best serves the order's purpose. Never submits it. */
 export async function fill(order: FillOrder): Promise<FillReport> {
   if (!isForThisDocument(order)) return { refused: 'wrong-document', filled: [], tooLong: [] };
   const progress: Progress = { written: new Map(), barred: new Set() };
-  await complete(order, progress);
+  latest = new WeakRef(order);
+  const forms = findForms(allElements(), order.values.username);
+  const form = bestForm(forms, order.purpose);
+  if (form) {
+    const follow = follower(form, forms, order, progress);
+    await complete(form, follow, order, progress);
+    void refillReplaced(follow, order, progress);
+  }
   return reportOn([...progress.written.values()]);
 }

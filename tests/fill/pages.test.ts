@@ -1,5 +1,5 @@
 // In these pages, `data-expect` names the value that a field must get. Every other field must stay as it was.
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { startBrowser } from './harness.ts';
 
@@ -32,6 +32,10 @@ describe.each([
   test.each(pagesIn(`tests/pages/${folder}`))('%s', async (name) => {
     await tab.open(`tests/pages/${folder}`, name);
     await tab.fill(purpose, VALUES[purpose]);
+    // A page that acts on a timer is judged once it has acted, and the script has had time to follow.
+    if (readFileSync(`tests/pages/${folder}/${name}`, 'utf8').includes('setTimeout')) {
+      await tab.page.evaluate(() => new Promise((resolve) => setTimeout(resolve, 400)));
+    }
     const boxes = await tab.boxes();
     expect(boxes.map((box) => [box.name, box.value])).toEqual(
       boxes.map((box) => [box.name, EXPECTED[box.role] ?? box.initial]),

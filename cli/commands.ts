@@ -48,7 +48,16 @@ export const COMMANDS: Command[] = [
     name: 'edit',
     operands: ['SERVICE'],
     summary: "change an account's username, sites, recipe or salt",
-    flags: [...ACCOUNT_FLAGS, 'new-username', 'site', 'remove-site', 'no-salt', ...RECIPE_FLAGS],
+    flags: [
+      ...ACCOUNT_FLAGS,
+      'new-username',
+      'site',
+      'remove-site',
+      'no-salt',
+      'new-salt-file',
+      'new-passphrase',
+      ...RECIPE_FLAGS,
+    ],
     examples: [
       'example.com --site example.org',
       'example.com --new-username me@example.org',
@@ -126,10 +135,10 @@ export const COMMANDS: Command[] = [
   },
   {
     name: 'backup',
-    operands: ['FILE'],
+    operands: ['[FILE]'],
     summary: 'write the server key and every account to one encrypted file',
     flags: ['auto', 'no-auto'],
-    examples: ['~/Sync/pgen.backup --auto'],
+    examples: ['~/Sync/pgen.backup --auto', '--no-auto'],
     load: async () => (await import('./commands/backup.ts')).backup,
   },
   {

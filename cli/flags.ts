@@ -26,6 +26,8 @@ export const FLAGS = {
   previous: { help: 'the version before the current one' },
   at: { value: 'VERSION', help: 'a version by its number or timestamp, as show lists them' },
   'new-username': { value: 'NAME', help: 'change the username' },
+  'new-salt-file': { value: 'FILE', help: 'replace the salt by this file' },
+  'new-passphrase': { help: 'replace the salt by a new passphrase' },
   'remove-site': { value: 'HOST', repeats: true, help: 'stop filling on a site, or in a confirmed frame' },
   purge: { help: 'erase it for good, with every version' },
   removed: { help: 'list removed accounts instead' },

@@ -84,6 +84,14 @@ export class Invocation {
     else printLines(lines);
   }
 
+  /** The salt that takes the place of an account's own, if one is given. */
+  newSalts({ profile }: Job): Salts | undefined {
+    const saltFile = this.args.value('new-salt-file');
+    if (saltFile === undefined && !this.args.has('new-passphrase')) return undefined;
+    const chosen = saltFile === undefined ? 'passphrase' : 'file';
+    return new Salts(profile.pin.id, { chosen, saltFile, askPassphrase: () => this.#askPassphrase(true, true) }, {});
+  }
+
   #salts({ config }: Device, profile: Profile): Salts {
     const { args } = this;
     const chosen: SaltKind | undefined = args.has('no-salt')
@@ -93,12 +101,20 @@ export class Invocation {
         : args.has('passphrase')
           ? 'passphrase'
           : undefined;
-    const askPassphrase = async (isNew: boolean): Promise<string | undefined> => {
-      const { controllingTerminal, standardInput, terminal } = await import('./input.ts');
-      const mayReadStdin = args.has('passphrase') || config.defaults?.passphrase;
-      const input = this.stdinIsTaken ? controllingTerminal() : mayReadStdin ? standardInput() : terminal();
-      return input && (await import('./prompts.ts')).askSecret(input, 'passphrase', isNew);
-    };
+    const mayReadStdin = args.has('passphrase') || config.defaults?.passphrase === true;
+    const askPassphrase = (isNew: boolean): Promise<string | undefined> => this.#askPassphrase(isNew, mayReadStdin);
     return new Salts(profile.pin.id, { chosen, saltFile: args.value('salt-file'), askPassphrase }, config.defaults);
+  }
+
+  async #askPassphrase(isNew: boolean, mayReadStdin: boolean): Promise<string | undefined> {
+    const { controllingTerminal, standardInput, terminal } = await import('./input.ts');
+    const input = this.stdinIsTaken ? controllingTerminal() : mayReadStdin ? standardInput() : terminal();
+    if (!input && this.stdinIsTaken) {
+      throw new PgenError(
+        'needs-passphrase',
+        'Stdin holds the secret, so the passphrase takes a terminal. Run this in one.',
+      );
+    }
+    return input && (await import('./prompts.ts')).askSecret(input, 'passphrase', isNew);
   }
 }

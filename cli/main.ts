@@ -7,6 +7,7 @@ import type { Command } from './command.ts';
 import { COMMANDS, GET } from './commands.ts';
 import { COMMON_FLAGS, FLAGS, type FlagName } from './flags.ts';
 import { Invocation } from './invocation.ts';
+import { verbHint } from './verbs.ts';
 
 async function main(args: Arguments<FlagName>): Promise<void> {
   if (args.has('version')) return print(`pgen ${version}\n`);
@@ -22,6 +23,13 @@ async function main(args: Arguments<FlagName>): Promise<void> {
   }
   if (group.length > 0 && !named) {
     throw new PgenError('usage', `Use one of: ${group.map(({ name }) => `pgen ${name}`).join(', ')}.`);
+  }
+  if (!named && words.length > 1) {
+    const [word = ''] = words;
+    throw new PgenError(
+      'usage',
+      `There is no command "${word.slice(0, 80)}".${verbHint(word)} Quote a service that has spaces. See "pgen --help".`,
+    );
   }
   const command = named ?? GET;
   const operands = words.slice(named?.name.split(' ').length ?? 0);

@@ -1,12 +1,13 @@
 // Which account a command means.
 import type { Names } from '../client/plans.ts';
 import type { Profile } from '../client/profile.ts';
-import { type Account, accountName, ambiguity, candidates } from '../core/account.ts';
+import { type Account, accountName, ambiguity, candidates, removedOnes } from '../core/account.ts';
 import { PgenError } from '../core/errors.ts';
 import { nearMatches } from '../core/search.ts';
 import { firstSites, serviceKey, siteKey } from '../core/service-key.ts';
 import { note } from '../io/output.ts';
 import type { Invocation } from './invocation.ts';
+import { verbHint } from './verbs.ts';
 
 /** The one of `accounts` that is meant. With several, it asks, or lists them and fails. */
 export async function pickAccount(call: Invocation, accounts: Account[]): Promise<Account | undefined> {
@@ -27,22 +28,25 @@ export async function pickAccount(call: Invocation, accounts: Account[]): Promis
 export async function requireAccount(call: Invocation, profile: Profile, orRemoved = false): Promise<Account> {
   const siblings = await profile.find(serviceKey(call.operand));
   const live = candidates(siblings, call.username);
-  const account = await pickAccount(call, live.length === 0 && orRemoved ? removedOnes(call, siblings) : live);
+  const account = await pickAccount(call, live.length === 0 && orRemoved ? removedOnes(siblings, call.username) : live);
   if (account) return account;
   throw notFound(call, await profile.list(), '"pgen list" shows them all.');
-}
-
-export function removedOnes({ username }: Invocation, siblings: Account[]): Account[] {
-  return siblings.filter((account) => account.removed && account.username === (username ?? account.username));
 }
 
 export function notFound(call: Invocation, all: Account[], next: string): PgenError {
   const service = serviceKey(call.operand);
   const name = accountName({ service, username: call.username ?? '' });
-  const wasRemoved = removedOnes(call, all).some((account) => account.service === service);
+  const wasRemoved =
+    removedOnes(
+      all.filter((account) => account.service === service),
+      call.username,
+    ).length > 0;
   const near = nearMatches(candidates(all, undefined), service).map(accountName);
   const fact = wasRemoved ? `${name} was removed; "pgen undo" brings it back.` : `There is no account ${name}.`;
-  return new PgenError('not-found', `${fact}${near.length > 0 ? ` Did you mean ${near.join(', ')}?` : ''} ${next}`);
+  return new PgenError(
+    'not-found',
+    `${fact}${near.length > 0 ? ` Did you mean ${near.join(', ')}?` : verbHint(service)} ${next}`,
+  );
 }
 
 /** The names and sites that the command line gives a new account. */

@@ -25,7 +25,9 @@ export async function refreshBackups(profiles: Profile[]): Promise<string[]> {
   const warnings: string[] = [];
   for (const profile of profiles) {
     await refresh(profile).catch((error) => {
-      warnings.push(`The automatic backup of "${profile.pin.name}" was not refreshed. ${toPgenError(error).message}`);
+      warnings.push(
+        `The automatic backup of "${profile.pin.name}" was not refreshed. ${toPgenError(error).message} "pgen backup --no-auto" stops it.`,
+      );
     });
   }
   return warnings;

@@ -5,7 +5,7 @@ import { randomId } from '../core/bytes.ts';
 import { deriveShare } from '../core/derivation.ts';
 import { PgenError } from '../core/errors.ts';
 import { labelOf, NO_BYTES, openVersion } from '../core/secret.ts';
-import { replaceFile } from '../io/files.ts';
+import { fileBehind, replaceFile } from '../io/files.ts';
 import { readBackupState, writeBackupState } from './backup-state.ts';
 import type { Profile } from './profile.ts';
 
@@ -30,6 +30,11 @@ export async function backUp(
   return count;
 }
 
+export function stopRefreshing(profileId: string): void {
+  const state = readBackupState(profileId);
+  if (state) writeBackupState(profileId, { format: 1, file: state.file, auto: false });
+}
+
 /** Replaces `file` atomically, and only with accounts that are authentic and a server key that computes them. */
 export async function writeBackup(profile: Profile, file: string, lock: BackupLock | undefined): Promise<number> {
   if (!lock && profile.pin.kind === 'plain') {
@@ -44,7 +49,7 @@ export async function writeBackup(profile: Profile, file: string, lock: BackupLo
   const profileKey = await profile.key();
   checkServerKey(Buffer.from(serverKey, 'hex'), profileKey, accounts);
   replaceFile(
-    file,
+    fileBehind(file),
     formatBackup(profile.pin, revision, { serverKey, members, accounts }, lock ?? { key: profileKey, salt: '' }),
   );
   return accounts.filter(({ removed }) => !removed).length;

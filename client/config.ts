@@ -73,3 +73,8 @@ export function savePin(pin: Pin, asDefault: boolean, key?: string): void {
 export function serverName(server: Server): string {
   return server === 'local' ? 'the local server' : server.address;
 }
+
+/** What to type on a device that is to use this profile. */
+export function joinCommand({ id, kind, server }: Pin): string {
+  return `pgen join ${id}${server === 'local' ? '' : ` --server ${server.address}`}${kind === 'plain' ? ' --plain' : ''}`;
+}

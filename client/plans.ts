@@ -1,18 +1,22 @@
 // Changes to accounts. Each is first worked out as a plan, which can be shown, and saved only then.
+import { isDeepStrictEqual } from 'node:util';
 import {
   type Account,
   accountName,
+  candidates,
   currentSecrets,
-  currentVersion,
   type Details,
   pickVersion,
+  removedOnes,
   type SaltKind,
+  saltModel,
   versionsOf,
 } from '../core/account.ts';
 import { changeAccount, createAccount, type NewVersion, retryVersion, undoLastChange } from '../core/changes.ts';
-import { describeChange } from '../core/describe.ts';
+import { describeChange, describeUnguarded } from '../core/describe.ts';
 import { PgenError } from '../core/errors.ts';
 import { LIMITS } from '../core/limits.ts';
+import { makeRecipe } from '../core/make-recipe.ts';
 import type { RecipeFlags } from '../core/recipe-flags.ts';
 import { type Content, isDerived, makeVersion, newLabel, rotatedContent } from '../core/secret.ts';
 import { impliedSite } from '../core/service-key.ts';
@@ -50,21 +54,21 @@ export async function savePlan(profile: Profile, { account }: Plan): Promise<Acc
 
 /** `siblings` are the accounts that the service has already, removed ones too. */
 export async function planCreate(work: Work, names: Names, content: Content, siblings: Account[]): Promise<SecretPlan> {
-  const namesakes = siblings.filter(({ username }) => username === names.username);
-  if (namesakes.some(({ removed }) => !removed)) {
+  if (candidates(siblings, names.username).length > 0) {
     throw new PgenError('exists', `${accountName(names)} exists already. Use that account, or another username.`);
   }
   const { added, text } = await newVersion(work, names, work.salts.usual, content);
-  const effects =
-    namesakes.length > 0
-      ? [`${accountName(names)} had been removed. This is a new ${work.field}, not its old one.`]
-      : [];
-  return { account: createAccount(names, [added], namesakes[0]), effects, text };
+  const [namesake] = removedOnes(siblings, names.username);
+  const former = namesake ?? (names.username === '' ? removedOnes(siblings, undefined)[0] : undefined);
+  const effects = former
+    ? [`${accountName(former)} had been removed. This is a new ${work.field}, not its old one.`]
+    : [];
+  return { account: createAccount(names, [added], namesake), effects, text };
 }
 
 /** Adds a field, or gives one a new version. It takes the account's salt unless another kind is chosen. */
 export async function planSet(work: Work, account: Account, content: Content): Promise<SecretPlan> {
-  const inherited = currentVersion(account, work.field) ?? currentSecrets(account)[0]?.version;
+  const inherited = saltModel(account, work.field)?.version;
   const { added, text } = await nextVersion(
     work,
     account,
@@ -84,6 +88,9 @@ export async function planRotate(
   { flags, reshape, retry }: { flags: RecipeFlags; reshape?: boolean; retry?: boolean },
 ): Promise<SecretPlan> {
   const version = pickVersion(account, work.field);
+  if (retry && !isDerived(version)) {
+    throw new PgenError('invalid-input', `PGen did not make this ${work.field}, so it cannot be retried. Rotate it.`);
+  }
   checkChosenSalt({ account, field: work.field, version }, work.salts);
   const { added, text } = await nextVersion(
     work,
@@ -95,24 +102,33 @@ export async function planRotate(
   return { ...planOf(account, changed), text };
 }
 
-/** Changes details, which changes no password; and the recipe or the kind of salt, which makes a new version. */
+/**
+ * Changes details, which changes no password; and the recipe or the salt, which makes a new version.
+ * `newSalts` replace a salt by another, which may be of the same kind.
+ */
 export async function planEdit(
   work: Work,
   account: Account,
   details: Partial<Details>,
   flags?: RecipeFlags,
+  newSalts?: Salts,
 ): Promise<Plan> {
   const { profile, salts, field } = work;
   const edited = { ...account, ...details };
   const add: NewVersion[] = [];
-  const version = flags || salts.chosen ? pickVersion(account, field) : undefined;
-  const salt = salts.chosen ?? version?.salt ?? 'none';
-  const reshaped = flags && !(version && isDerived(version) && sameFlags(version.flags, flags));
-  if (version && (reshaped || salt !== version.salt)) {
+  const chosen = (newSalts ?? salts).chosen;
+  const version = flags || chosen ? pickVersion(account, field) : undefined;
+  const salt = chosen ?? version?.salt ?? 'none';
+  const reshaped = flags && !(version && isDerived(version) && isDeepStrictEqual(version.recipe, makeRecipe(flags)));
+  const resalted = version !== undefined && (newSalts !== undefined || salt !== version.salt);
+  if (version && (reshaped || resalted)) {
     const isText = !reshaped && !isDerived(version);
     const text = isText ? (await readSecret(profile, { account, field, version }, salts)).saved : undefined;
     const content = text !== undefined ? { text } : reshaped ? { flags } : rotatedContent(version, {});
-    add.push((await nextVersion(work, edited, salt, content)).added);
+    const made = newSalts
+      ? newVersion({ ...work, salts: newSalts }, edited, salt, content)
+      : nextVersion(work, edited, salt, content);
+    add.push((await made).added);
   } else if (version && salt !== 'none') await readSecret(profile, { account, field, version }, salts);
   if (add.length === 0 && JSON.stringify(edited) === JSON.stringify(account)) {
     throw new PgenError(
@@ -120,7 +136,9 @@ export async function planEdit(
       `That would change nothing in ${accountName(account)}. Give a value that differs.`,
     );
   }
-  return planOf(account, changeAccount(account, 'edit', { details, add }));
+  const plan = planOf(account, changeAccount(account, 'edit', { details, add }));
+  if (resalted && salt !== 'none') plan.effects.push(...describeUnguarded(plan.account, field));
+  return plan;
 }
 
 /** The sites of an account under a new name: a host name takes the place of the old one. */
@@ -147,15 +165,14 @@ export function planPurgeField(account: Account, field: string): Plan {
 }
 
 export function planUndo(account: Account): Plan {
-  return planOf(account, undoLastChange(account));
+  const plan = planOf(account, undoLastChange(account));
+  if (account.history.at(-1)?.action !== 'create') return plan;
+  const effect = `${accountName(account)} will be removed again. A further undo brings back its old secrets, not the present ones.`;
+  return { ...plan, effects: [effect] };
 }
 
 function planOf(before: Account, account: Account): Plan {
   return { account, effects: describeChange(before, account) };
-}
-
-function sameFlags(a: RecipeFlags, b: RecipeFlags): boolean {
-  return JSON.stringify(Object.entries(a).sort()) === JSON.stringify(Object.entries(b).sort());
 }
 
 /** A salt that the account already uses is tried first, so that a slip of the finger cannot become the new one. */

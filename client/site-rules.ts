@@ -9,7 +9,7 @@ import { bareHost, splitSite } from '../core/service-key.ts';
 import { tryJson } from '../core/text.ts';
 import { download } from '../io/download.ts';
 import { readUserFile } from '../io/files.ts';
-import { readJsonFile, writeJsonFile } from '../io/json-file.ts';
+import { jsonFault, readJsonFile, writeJsonFile } from '../io/json-file.ts';
 import { dataPath } from '../io/paths.ts';
 import { decodeText } from '../io/text-file.ts';
 import type { Config } from './config.ts';
@@ -30,7 +30,8 @@ const Loaded = v.object({
 /** Replaces the loaded list with the one in a file or at a URL. Gives the hosts whose rules cannot be used. */
 export async function updateSiteRules(source: string): Promise<{ loaded: number; skipped: string[] }> {
   const bytes = /^https?:\/\//i.test(source) ? await download(source, MAX_BYTES) : readUserFile(source, MAX_BYTES);
-  const list = v.safeParse(PublicList, tryJson(decodeText(bytes)));
+  const text = decodeText(bytes);
+  const list = v.safeParse(PublicList, tryJson(text));
   const entries = Object.entries(list.success ? list.output : {}).map(([host, entry]) => ({
     host: bareHost(host.toLowerCase()),
     rules: entry['password-rules'],
@@ -40,7 +41,7 @@ export async function updateSiteRules(source: string): Promise<{ loaded: number;
   if (sites.length === 0) {
     throw new PgenError(
       'bad-file',
-      `${source} is not a list of password rules. Give one in the form of password-rules.json.`,
+      `${source} is not a list of password rules${list.success ? '' : `: it ${jsonFault(text, list.issues)}`}. Give one in the form of password-rules.json.`,
     );
   }
   writeJsonFile(dataPath('site-rules.json'), { format: 1, sites });

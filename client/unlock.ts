@@ -6,6 +6,7 @@ import { keyCheck, sealProfileKey, unlockMessage, unsealProfileKey } from '../co
 import { signsRepeatably, verifiedSignature } from '../core/ssh-key.ts';
 import { makeFolder, readIfPresent, replaceFile } from '../io/files.ts';
 import { dataPath } from '../io/paths.ts';
+import { joinCommand, type Pin } from './config.ts';
 import type { Credential } from './credential.ts';
 
 export function deviceFile(profileId: string): string {
@@ -16,8 +17,8 @@ export function isProfileKey(key: Buffer, profile: Pick<Identity, 'id' | 'keyChe
   return key.length === 32 && keyCheck(key, profile.id) === profile.keyCheck;
 }
 
-export async function unlock(profile: Identity, sealedKey: string | null, credential: Credential): Promise<Buffer> {
-  const mend = `Run "pgen join ${profile.id}" and type the recovery phrase`;
+export async function unlock(profile: Pin, sealedKey: string | null, credential: Credential): Promise<Buffer> {
+  const mend = `Run "${joinCommand(profile)}" and type the recovery phrase`;
   const kept = readIfPresent(deviceFile(profile.id));
   if (kept) {
     const key = Buffer.from(kept.toString().trim(), 'hex');

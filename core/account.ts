@@ -4,7 +4,7 @@ import { PgenError } from './errors.ts';
 import { LIMITS } from './limits.ts';
 import { Recipe } from './recipe.ts';
 import { RecipeFlags } from './recipe-flags.ts';
-import { isPrintable } from './text.ts';
+import { byCode, isPrintable } from './text.ts';
 
 export const PASSWORD = 'password';
 export const NOTES = 'notes';
@@ -41,7 +41,13 @@ const details = {
 const Details = v.strictObject(details);
 
 /** What it takes to undo a change: the details before it, and the versions that it added and retired. */
-const Step = v.strictObject({ action: Name, before: Details, added: v.array(Timestamp), retired: v.array(Timestamp) });
+const Step = v.strictObject({
+  action: Name,
+  time: v.pipe(v.string(), v.isoTimestamp()),
+  before: Details,
+  added: v.array(Timestamp),
+  retired: v.array(Timestamp),
+});
 
 export const Account = v.strictObject({
   ...details,
@@ -107,6 +113,21 @@ export function pickVersion(account: Account, field: string, { previous, at }: W
 /** Those of a service's accounts that are in use and have this username, if one is given. */
 export function candidates(accounts: Account[], username: string | undefined): Account[] {
   return accounts.filter((account) => !account.removed && (username === undefined || account.username === username));
+}
+
+/** Those of a service's accounts that are removed. Of several with one username, it gives the one removed last. */
+export function removedOnes(accounts: Account[], username: string | undefined): Account[] {
+  const timeOf = (account: Account): string => account.history.at(-1)?.time ?? '';
+  const removed = accounts
+    .filter((account) => account.removed && account.username === (username ?? account.username))
+    .sort((a, b) => byCode(timeOf(a), timeOf(b)));
+  return [...new Map(removed.map((account) => [account.username, account])).values()];
+}
+
+/** The secret whose salt a new version of `field` takes: its present one, or else another of the account. */
+export function saltModel(account: Account, field: string): { field: string; version: Version } | undefined {
+  const secrets = currentSecrets(account);
+  return secrets.find((secret) => secret.field === field) ?? secrets[0];
 }
 
 export function ambiguity(accounts: Account[], flag: string): PgenError {

@@ -26,16 +26,13 @@ export function createAccount(identity: Identity, add: NewVersion[], removed?: A
   const { service, username, sites, frames = [] } = identity;
   const details = { service, username, sites, frames, removed: false };
   if (!removed) return withVersions({ ...details, id: randomId(), revision: 0, secrets: [], history: [] }, add);
-  const live = removed.secrets.flatMap((secret) => secret.versions).filter((version) => !version.abandoned);
-  return changeAccount(removed, 'create', { details, add, retire: live.map((version) => version.timestamp) });
+  return changeAccount(removed, 'create', { details, add, retire: liveTimestamps(removed) });
 }
 
 /** Applies a change, and notes how to undo it. */
 export function changeAccount(account: Account, action: string, { details, add = [], retire = [] }: Change): Account {
-  const { service, username, sites, frames, removed } = account;
-  const before = { service, username, sites, frames, removed };
-  const step = { action, before, added: add.map(({ version }) => version.timestamp), retired: retire };
-  const history = [...account.history, step].slice(-LIMITS.undoSteps);
+  const added = add.map(({ version }) => version.timestamp);
+  const history = historyWith(account, action, added, retire);
   return withVersions(markAbandoned({ ...account, ...details, history }, retire, true), add);
 }
 
@@ -56,14 +53,38 @@ export function undoLastChange(account: Account): Account {
   return markAbandoned(markAbandoned(restored, step.added, true), step.retired, false);
 }
 
-/** An account as a backup has it, in place of `present`. Versions made since then stay reachable, as abandoned ones. */
+/**
+ * An account as a backup has it, in place of `present`; or `present` itself, if that is no change. Versions made since
+ * then stay reachable, as abandoned ones, and an undo returns to them.
+ */
 export function restoreAccount(saved: Account, present: Account): Account {
+  const [was, becomes] = [liveTimestamps(present), liveTimestamps(saved)];
+  const added = becomes.filter((timestamp) => !was.includes(timestamp));
+  const retired = was.filter((timestamp) => !becomes.includes(timestamp));
+  const sameDetails = JSON.stringify(detailsOf(saved)) === JSON.stringify(detailsOf(present));
+  if (sameDetails && added.length + retired.length === 0) return present;
   const later = present.secrets.flatMap(({ field, versions }) =>
     versions
       .filter(({ timestamp }) => !versionsOf(saved, field).some((version) => version.timestamp === timestamp))
       .map((version) => ({ field, version: { ...version, abandoned: true as const } })),
   );
-  return withVersions({ ...saved, revision: present.revision }, later);
+  const history = historyWith(present, 'restore', added, retired);
+  return withVersions({ ...saved, revision: present.revision, history }, later);
+}
+
+function historyWith(account: Account, action: string, added: string[], retired: string[]): Account['history'] {
+  const step = { action, time: new Date().toISOString(), before: detailsOf(account), added, retired };
+  return [...account.history, step].slice(-LIMITS.undoSteps);
+}
+
+function detailsOf({ service, username, sites, frames, removed }: Account): Details {
+  return { service, username, sites, frames, removed };
+}
+
+function liveTimestamps({ secrets }: Account): string[] {
+  return secrets.flatMap(({ versions }) =>
+    versions.flatMap(({ abandoned, timestamp }) => (abandoned ? [] : timestamp)),
+  );
 }
 
 function withVersions(account: Account, add: NewVersion[]): Account {

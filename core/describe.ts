@@ -127,10 +127,23 @@ export function describeChange(before: Account, after: Account): string[] {
   ]);
   const secrets = after.secrets.flatMap(({ field }) => describeSecretChange(before, after, field));
   return [
-    ...(before.removed && !after.removed ? [`${name} will be brought back.`] : []),
+    ...(before.removed && !after.removed ? [`${name} will be brought back as it was when it was removed.`] : []),
     ...(accountName(after) === name ? [] : [`${name} will become ${accountName(after)}.`]),
     ...lists,
     ...(secrets.length > 0 ? secrets : ['No password changes.']),
+  ];
+}
+
+/** What the new salt of `field` leaves open. */
+export function describeUnguarded(account: Account, field: string): string[] {
+  const current = currentVersion(account, field);
+  const others = currentSecrets(account).flatMap((secret) => (secret.field === field ? [] : secret.field));
+  const erase = `To erase it, run "pgen remove --purge" on this field, and store the secret again.`;
+  return [
+    ...(current && !isDerived(current)
+      ? [`That version still gives the same text WITHOUT the new salt. ${erase}`]
+      : []),
+    ...(others.length > 0 ? [`The salt of these stays as it is: ${others.join(', ')}. Edit each with --field.`] : []),
   ];
 }
 

@@ -1,13 +1,20 @@
 // Finding accounts by text.
 import type { Account } from './account.ts';
+import { impliedSite } from './service-key.ts';
 
 /** The accounts whose service, username or sites hold each word of `pattern`, in any case. */
 export function searchAccounts(accounts: Account[], pattern: string): Account[] {
-  const words = pattern.normalize('NFC').toLowerCase().split(/\s+/);
+  const words = pattern.normalize('NFC').toLowerCase().split(/\s+/).map(spellings);
   return accounts.filter(({ service, username, sites }) => {
     const text = [service, username, ...sites].join('\n').toLowerCase();
-    return words.every((word) => text.includes(word));
+    return words.every((spelt) => spelt.some((word) => text.includes(word)));
   });
+}
+
+/** A word as it was typed, and as a site would be saved: an address as its host, a name outside ASCII in punycode. */
+function spellings(word: string): string[] {
+  const label = /\P{ASCII}/u.test(word) ? impliedSite(`${word}.x`)?.slice(0, -2) : undefined;
+  return [word, impliedSite(word) ?? label ?? word];
 }
 
 /** Up to five accounts that someone who typed `service` may have meant, nearest first. */
@@ -15,6 +22,7 @@ export function nearMatches(accounts: Account[], service: string): Account[] {
   const slips = service.length < 5 ? 1 : 2;
   const distanceTo = (name: string): number => {
     const [shorter = '', longer = ''] = [name, service].sort((a, b) => a.length - b.length);
+    if (longer.startsWith(`${shorter}.`)) return 1;
     const distance = longer.length - shorter.length > slips ? Infinity : editDistance(name, service);
     return distance <= slips ? distance : shorter.length >= 3 && longer.includes(shorter) ? slips + 1 : Infinity;
   };

@@ -4,12 +4,15 @@ import {
   fstatSync,
   fsyncSync,
   linkSync,
+  lstatSync,
   mkdirSync,
   openSync,
   readdirSync,
   readFileSync,
   readSync,
+  realpathSync,
   renameSync,
+  statSync,
   unlinkSync,
   writeFileSync,
 } from 'node:fs';
@@ -85,6 +88,15 @@ export function readUserFile(path: string, maxBytes: number): Buffer {
     }
   };
   return touching('read', path, read, 'bad-file');
+}
+
+/** Where to replace the file that a user named: at the end of any link. Only a file, or nothing, may be there. */
+export function fileBehind(path: string): string {
+  return touching('write', path, () => {
+    if (!lstatSync(path, { throwIfNoEntry: false })) return path;
+    if (statSync(path, { throwIfNoEntry: false })?.isFile()) return realpathSync(path);
+    throw new PgenError('bad-file', `${path} is a folder, a device or a link to nothing. Name a file.`);
+  });
 }
 
 export function removeFile(path: string): void {

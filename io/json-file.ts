@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { PgenError } from '../core/errors.ts';
 import { faultyPart } from '../core/message.ts';
 import { tryJson } from '../core/text.ts';
-import { makeFolder, readIfPresent, replaceFile } from './files.ts';
+import { fileBehind, makeFolder, readIfPresent, replaceFile } from './files.ts';
 import { decodeText } from './text-file.ts';
 
 const Formatted = v.object({ format: v.number() });
@@ -22,15 +22,29 @@ export function checkFormat(data: unknown, known: number, path: string): void {
 export function readJsonFile<S extends v.GenericSchema>(path: string, schema: S): v.InferOutput<S> | undefined {
   const bytes = readIfPresent(path);
   if (!bytes) return undefined;
-  const data = tryJson(decodeText(bytes));
+  const text = decodeText(bytes);
+  const data = tryJson(text);
   checkFormat(data, 1, path);
   const parsed = v.safeParse(schema, data);
   if (parsed.success) return parsed.output;
-  const fault = data === undefined ? 'is not valid JSON' : `is wrong at ${faultyPart(parsed.issues)}`;
-  throw new PgenError('bad-config', `${path} ${fault}. Correct it, or move it away.`);
+  throw new PgenError('bad-config', `${path} ${jsonFault(text, parsed.issues)}. Correct it, or move it away.`);
+}
+
+/** Says where `text` is wrong, and quotes none of it. */
+export function jsonFault(text: string, issues: v.GenericIssue[]): string {
+  try {
+    JSON.parse(text);
+  } catch (error) {
+    const position = / at position (\d+)/.exec(String(error))?.[1];
+    const line = position && text.slice(0, Number(position)).split('\n').length;
+    return `is not valid JSON${line ? ` at line ${line}` : ''} (comments and trailing commas are not allowed)`;
+  }
+  const expected = issues[0]?.expected;
+  const wanted = expected === 'never' ? ', which is unknown' : expected ? `, which takes ${expected}` : '';
+  return `is wrong at ${faultyPart(issues)}${wanted}`;
 }
 
 export function writeJsonFile(path: string, data: unknown): void {
   makeFolder(dirname(path));
-  replaceFile(path, `${JSON.stringify(data, null, 2)}\n`);
+  replaceFile(fileBehind(path), `${JSON.stringify(data, null, 2)}\n`);
 }

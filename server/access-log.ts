@@ -11,11 +11,13 @@ const FILES_KEPT = 8;
 
 export type LogEvent = Omit<LogEntry, 'time' | 'key'>;
 
+/** With no events, it only shows that the log can be written. */
 export function appendLog(folder: string, key: string, events: LogEvent[]): void {
   const time = new Date().toISOString();
   const lines = events.map((event) => `${JSON.stringify({ time, key, ...event })}\n`);
   const appendAll = (): void => {
-    for (let start = 0; start < lines.length; start += 500) append(folder, lines.slice(start, start + 500).join(''));
+    do append(folder, lines.splice(0, 500).join(''));
+    while (lines.length > 0);
   };
   // A full or read-only disk must not keep people from their passwords, so those reads go unlogged.
   touching('write the log in', folder, () => unless(['ENOSPC', 'EDQUOT', 'EROFS', 'EFBIG'], appendAll));

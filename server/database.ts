@@ -31,7 +31,7 @@ export function toRow(account: Account): Row {
   if (line.length > LIMITS.recordBytes) {
     throw new PgenError(
       'limit',
-      `${account.service} has grown past the 1 MiB that one account may take. Make a new account.`,
+      `${account.service} has grown past the 1 MiB that one account may take. Make room with "pgen remove --field NAME --purge".`,
     );
   }
   return rowOf(account, line);

@@ -52,7 +52,7 @@ async function main(): Promise<void> {
   const options = new Arguments('pgen-server', FLAGS, process.argv.slice(2));
   const [name, ...words] = options.words;
   if (options.has('help')) return printLines(help());
-  if (options.has('version')) return printLines([version]);
+  if (options.has('version')) return printLines([`pgen-server ${version}`]);
   const command = COMMANDS.get(name ?? '') ?? refuse(name ? `There is no command "${name}".` : 'Name a command.');
   const { words: wanted = [], flags = [] } = command;
   if (words.length !== wanted.length) refuse(`${name} takes ${wanted.join(' ') || 'only flags'}.`);

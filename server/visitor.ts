@@ -26,6 +26,8 @@ export class Visitor {
   update(id: string, role: Role, change: (database: Database) => Update): void {
     this.#store(id).update((database) => {
       this.#member(database, role);
+      // A log that cannot be written must fail the change before it is saved, not after.
+      this.log(id, []);
       return change(database);
     });
   }

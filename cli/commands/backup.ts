@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { peekBackup } from '../../client/auto-backup.ts';
-import { backUp } from '../../client/backup.ts';
+import { backUp, stopRefreshing } from '../../client/backup.ts';
 import { requireOwner } from '../../client/members.ts';
 import type { Profile } from '../../client/profile.ts';
 import * as setup from '../../client/setup/restore.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import { counted } from '../../core/text.ts';
+import { fileBehind } from '../../io/files.ts';
 import { note, warn } from '../../io/output.ts';
 import { standardInput } from '../input.ts';
 import type { Invocation } from '../invocation.ts';
@@ -15,6 +16,13 @@ import { announce, setUp } from '../setup.ts';
 
 export async function backup(call: Invocation): Promise<void> {
   call.refuseTogether('auto', 'no-auto');
+  if (call.operand === '') {
+    if (!call.args.has('no-auto')) throw new PgenError('usage', '"pgen backup" takes FILE. See "pgen backup --help".');
+    return call.withProfile(async ({ profile }) => {
+      stopRefreshing(profile.pin.id);
+      note('This device will refresh no backup of this profile.');
+    });
+  }
   const auto = call.args.has('auto') ? true : call.args.has('no-auto') ? false : undefined;
   call.result({ file: resolve(call.operand), accounts: await writeBackupFile(call, call.operand, auto) });
 }
@@ -24,7 +32,7 @@ export async function writeBackupFile(call: Invocation, file: string, auto: bool
   let count = 0;
   await call.withProfile(async ({ profile }) => {
     await requireOwner(profile);
-    const loss = lossIn(file, profile);
+    const loss = lossIn(fileBehind(file), profile);
     if (loss) await call.confirm([`${file} ${loss}, and will be overwritten.`]);
     const plain = profile.pin.kind === 'plain';
     const passphrase = plain ? await askSecret(standardInput(), 'backup passphrase', true) : undefined;

@@ -9,7 +9,7 @@ import {
   savePlan,
   sitesAfterRename,
 } from '../../client/plans.ts';
-import { type Account, accountName, candidates, type Details, pickVersion } from '../../core/account.ts';
+import { type Account, accountName, candidates, type Details, pickVersion, removedOnes } from '../../core/account.ts';
 import { listedAccount } from '../../core/describe.ts';
 import { PgenError } from '../../core/errors.ts';
 import { hasFlags, layFlags } from '../../core/recipe-flags.ts';
@@ -20,11 +20,12 @@ import { note } from '../../io/output.ts';
 import { checkClipboard, deliver } from '../deliver.ts';
 import { COMMON_FLAGS } from '../flags.ts';
 import type { Invocation, Job } from '../invocation.ts';
-import { pickAccount, removedOnes, requireAccount } from '../select.ts';
+import { pickAccount, requireAccount } from '../select.ts';
 import { startingFlags } from './create.ts';
 
 export function edit(call: Invocation): Promise<void> {
   const { args, recipeFlags, username } = call;
+  call.refuseTogether('no-salt', 'new-salt-file', 'new-passphrase');
   const given = args.given.filter((flag) => !COMMON_FLAGS.includes(flag) && flag !== 'field');
   if (given.length === 0)
     throw new PgenError('usage', 'Say what to change, such as --length or --site. See "pgen edit --help".');
@@ -37,7 +38,7 @@ export function edit(call: Invocation): Promise<void> {
     const version = hasFlags(recipeFlags) ? pickVersion(account, job.field) : undefined;
     const flags =
       version && (isDerived(version) ? layFlags(version.flags, recipeFlags) : startingFlags(call, job, account.sites));
-    await apply(call, job, await planEdit(job, account, editedDetails(call, account), flags));
+    await apply(call, job, await planEdit(job, account, editedDetails(call, account), flags, call.newSalts(job)));
   });
 }
 
@@ -76,7 +77,7 @@ export function remove(call: Invocation): Promise<void> {
     if (!purge) return apply(call, job, planRemove(account, oneField ? job.field : undefined));
     if (oneField) return apply(call, job, planPurgeField(account, job.field));
     await call.confirm([
-      `${accountName(account)} will be erased, with every version of every secret. This cannot be undone.`,
+      `${accountName(account)} will be erased, with every version of every secret. This cannot be undone. The log keeps its name.`,
     ]);
     await job.profile.save([], [account]);
     done(call, { ...account, removed: true });
@@ -86,7 +87,7 @@ export function remove(call: Invocation): Promise<void> {
 export function undo(call: Invocation): Promise<void> {
   return call.withProfile(async (job) => {
     const siblings = await job.profile.find(serviceKey(call.operand));
-    const changed = [...candidates(siblings, call.username), ...removedOnes(call, siblings)].filter(
+    const changed = [...candidates(siblings, call.username), ...removedOnes(siblings, call.username)].filter(
       ({ history }) => history.length > 0,
     );
     // Of a removed account and one in use under the same names, --username could pick neither; the one in use comes first.

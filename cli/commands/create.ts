@@ -10,13 +10,15 @@ import { hasFlags, layFlags, type RecipeFlags, readRecipeFlags } from '../../cor
 import { nearMatches } from '../../core/search.ts';
 import { checkedName } from '../../core/text.ts';
 import { Arguments } from '../../io/arguments.ts';
-import { note } from '../../io/output.ts';
+import { note, warn } from '../../io/output.ts';
 import { deliver } from '../deliver.ts';
 import { FLAGS, type FlagName, RECIPE_FLAGS } from '../flags.ts';
 import type { Input } from '../input.ts';
 import type { Invocation, Job } from '../invocation.ts';
 import { askLine, askYes, cancelled } from '../prompts.ts';
 import { newNames, notFound } from '../select.ts';
+
+const FOUR_DIGITS_BITS = 13;
 
 /** Creates the account and delivers its password; or gives the near match that the user meant instead. */
 export async function offerAccount(call: Invocation, job: Job, siblings: Account[]): Promise<Account | undefined> {
@@ -31,10 +33,14 @@ export async function offerAccount(call: Invocation, job: Job, siblings: Account
     if (meant) return meant;
     names.username = call.username ?? (await askUsername(terminal, live));
     if (!hasFlags(call.recipeFlags)) flags = await askRecipe(terminal, flags);
+  } else if (process.stderr.isTTY) {
+    const near = nearMatches(candidates(await job.profile.list(), undefined), names.service).map(accountName);
+    if (near.length > 0) note(`This is a new account, beside ${near.join(', ')}.`);
   }
   const plan = await planCreate(job, names, { flags }, siblings);
   await savePlan(job.profile, plan);
   note([...plan.effects, `Created ${accountName(names)}: ${summary(flags)}.`].join('\n'));
+  warnIfWeak(flags);
   await deliver(call, job, names, plan.text);
   return undefined;
 }
@@ -51,6 +57,7 @@ export async function createField(call: Invocation, job: Job, account: Account):
   const plan = await planSet(job, account, { flags });
   await savePlan(job.profile, plan);
   note(`Created the ${job.field} of ${accountName(account)}: ${summary(flags)}.`);
+  warnIfWeak(flags);
   await deliver(call, job, account, plan.text);
 }
 
@@ -60,6 +67,9 @@ export function startingFlags(call: Invocation, { device, field }: Job, sites: s
   const flags = layFlags(suggested, call.recipeFlags);
   try {
     makeRecipe(flags);
+    if (suggested.rules && flags.rules === undefined && !call.args.has('rules')) {
+      warn(`This recipe sets aside the rules loaded for ${sites[0]}, so the site may refuse the password.`);
+    }
     return flags;
   } catch (error) {
     if (!hasCode(error, 'bad-recipe') || !flags.rules || call.args.has('rules')) throw error;
@@ -122,6 +132,10 @@ function typedFlags(line: string): RecipeFlags {
     throw new PgenError('usage', `Give a number, or some of ${RECIPE_FLAGS.map((flag) => `--${flag}`).join(' ')}.`);
   }
   return readRecipeFlags((name) => args.values(name as FlagName));
+}
+
+function warnIfWeak(flags: RecipeFlags): void {
+  if (entropyBits(makeRecipe(flags)) < FOUR_DIGITS_BITS) warn('That is easier to guess than a PIN of four digits.');
 }
 
 function summary(flags: RecipeFlags): string {

@@ -12,7 +12,11 @@ export function importAccounts(call: Invocation): Promise<void> {
   const dryRun = call.args.has('dry-run');
   return call.withProfile(async (job) => {
     const { profile, salts } = job;
-    const reading = readSource(call.operand, call.args.value('encoding'), showProgress);
+    const reading = readSource(
+      call.operand === '-' ? '/dev/stdin' : call.operand,
+      call.args.value('encoding'),
+      showProgress,
+    );
     // Asked for here as a new one, twice, since comparing would ask only once.
     if (!dryRun) await salts.bytes(salts.usual, 'The import', true);
     const saved = await openNamesakes(profile, reading.accounts, salts);

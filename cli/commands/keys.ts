@@ -1,4 +1,5 @@
 // Who may use a profile, and what they did.
+import { joinCommand } from '../../client/config.ts';
 import { addMember, listMembers, recoveryPhrase, removeMember, requireOwner } from '../../client/members.ts';
 import { fingerprintFrom, readPublicKey } from '../../client/setup/login.ts';
 import { deviceFile } from '../../client/unlock.ts';
@@ -15,6 +16,9 @@ const RIGHTS = {
   owner: 'an owner: it can use every account, manage keys and take backups',
   member: 'a member: it can use and change every account',
 };
+
+const LAST_WAY_IN =
+  'Unless another key opens it already, only the recovery phrase will. Make sure that you have it: until then, "pgen keys phrase" shows it.';
 
 export function list(call: Invocation): Promise<void> {
   return call.withProfile(async ({ profile, device }) => {
@@ -45,12 +49,11 @@ export function add(call: Invocation): Promise<void> {
     await call.confirm([`In the profile "${name}", ${key.fingerprint} will be ${RIGHTS[role]}.`]);
     const state = await addMember(profile, key, role);
     note('Added.');
-    if (server !== 'local')
-      note('The key can connect once the server\'s admin has run "pgen-server authorize" for it.');
+    if (server !== 'local') note('If the key is new to the server, its admin must run "pgen-server authorize" for it.');
     if (state === 'device-file')
       warn(`Its signatures do not repeat, so the profile key is now kept in ${deviceFile(id)}.`);
     if (state === 'must-join' && !present) {
-      const command = `pgen join ${id}${server === 'local' ? '' : ` --server ${server.address}`}${kind === 'plain' ? ' --plain' : ''}`;
+      const command = joinCommand(profile.pin);
       note(`On its device, run "${command}"${kind === 'sealed' ? ' and type the recovery phrase once' : ''}.`);
     }
     call.result({ profileId: id, fingerprint: key.fingerprint, role, mustJoin: state === 'must-join' });
@@ -64,6 +67,7 @@ export function remove(call: Invocation): Promise<void> {
     const own = fingerprint === device.credential.key.fingerprint;
     await call.confirm([
       `${fingerprint}${own ? ', the key in use here,' : ''} will get nothing more from the profile "${profile.pin.name}".`,
+      ...(own && profile.pin.kind === 'sealed' ? [LAST_WAY_IN] : []),
     ]);
     const { all, accounts } = await removeMember(profile, fingerprint);
     const reason = all ? 'It may have opened any account' : 'It had opened these accounts';

@@ -13,10 +13,15 @@ export function verify(call: Invocation): Promise<void> {
     const refs = accounts.flatMap((account) =>
       account.secrets.flatMap(({ field, versions }) => versions.map((version) => ({ account, field, version }))),
     );
-    const faults = (await readSecrets(profile, refs, salts)).flatMap(({ account, field, version, text }) => {
+    const read = await readSecrets(profile, refs, salts);
+    const opened = new Set(read.flatMap(({ version, text }) => (typeof text === 'string' ? version : [])));
+    const faults = read.flatMap(({ account, field, version, text }) => {
       if (typeof text === 'string') return [];
       const { service, username } = account;
-      const skipped = hasCode(text, 'needs-salt-file', 'needs-passphrase');
+      // Where the salt opens a later version, it is right, and this one is from before the salt was replaced.
+      const later = versionsOf(account, field).slice(versionsOf(account, field).indexOf(version) + 1);
+      const replaced = later.some((each) => each.salt === version.salt && opened.has(each));
+      const skipped = hasCode(text, 'needs-salt-file', 'needs-passphrase') || (replaced && hasCode(text, 'wrong-salt'));
       return {
         skipped,
         entry: { service, username, field, version: versionsOf(account, field).indexOf(version) + 1, code: text.code },
@@ -33,7 +38,9 @@ export function verify(call: Invocation): Promise<void> {
       `Verified ${verified} of ${counted(refs.length, 'version')} in ${counted(accounts.length, 'account')}.`,
     ]);
     if (skipped.length > 0)
-      warn(`${counted(skipped.length, 'version')} could not be checked without --salt-file or --passphrase.`);
+      warn(
+        `${counted(skipped.length, 'version')} could not be checked without the --salt-file or --passphrase of their time.`,
+      );
     if (failed.length > 0) {
       throw new PgenError(
         'check-failed',

@@ -7,7 +7,7 @@ import type { Entry } from './entry.ts';
  * `path` is the entry's name as pass shows it. The first line is the password, and lines that are not understood
  * are the notes. With `keepFolders`, a name that is no host name stays whole, as `bank/pin`.
  */
-export function passEntry(path: string, text: string, keepFolders: boolean): Entry {
+export function passEntry(path: string, text: string, keepFolders: boolean): Entry & { doubt?: string } {
   const lines = text.split(/\r?\n/);
   const password = /^otpauth:\/\//.test(text) ? '' : (lines.shift() ?? '');
   const take = (pattern: RegExp): string | undefined => {
@@ -20,16 +20,39 @@ export function passEntry(path: string, text: string, keepFolders: boolean): Ent
   for (let url: string | undefined = ''; url !== undefined; url = take(/^(url|uri|website|site|link|launch):/i)) {
     if (url) urls.push(url);
   }
-  const [name = '', ...folders] = path.split('/').reverse();
-  // In example.com/john.doe the folder is the site, but in work.example/github.com the file is.
-  const host = impliedSite(name) && parse(name).isIcann ? undefined : folders.find((folder) => impliedSite(folder));
+  const { title, username, doubt } = namesIn(path, login, urls, keepFolders);
   return {
-    title: host ?? (keepFolders && !impliedSite(name) ? path : name),
+    doubt,
+    title,
     urls,
-    username: login ?? (host ? name : ''),
+    username,
     password,
     notes: lines.join('\n').replace(/^\n+/, '').replace(/\n$/, ''),
     otp,
     fields: [],
   };
+}
+
+/** In example.com/john.doe the folder is the site, but in work.example/github.com the file is. */
+function namesIn(
+  path: string,
+  login: string | undefined,
+  urls: string[],
+  keepFolders: boolean,
+): { title: string; username: string; doubt?: string } {
+  const isPublicHost = (name: string): boolean => impliedSite(name) !== undefined && parse(name).isIcann === true;
+  const [name = '', ...folders] = path.split('/').reverse();
+  const host = folders.find((folder) => impliedSite(folder));
+  if (
+    host &&
+    (!isPublicHost(name) || name === login || urls.some((url) => url.includes(host) && !url.includes(name)))
+  ) {
+    return { title: host, username: login ?? name };
+  }
+  // Surnames such as kim are top-level domains too, and a wrong guess would offer the password to a stranger's site.
+  if (host && isPublicHost(host) && !name.endsWith(`.${host}`) && urls.length === 0) {
+    const doubt = 'Its folder and its name could each be the site, so it has none. Add it with "pgen edit --site"';
+    return { title: path, username: login ?? '', doubt };
+  }
+  return { title: keepFolders && !impliedSite(name) ? path : name, username: login ?? '' };
 }

@@ -45,7 +45,9 @@ function readPassStore(store: string, encoding: string | undefined, progress: Pr
     }
     const name = names[index] ?? '';
     const hasNamesake = names.indexOf(name) !== names.lastIndexOf(name);
-    takeEntry(reading, file, passEntry(file.slice(0, -'.gpg'.length), decoded.text, hasNamesake));
+    const entry = passEntry(file.slice(0, -'.gpg'.length), decoded.text, hasNamesake);
+    takeEntry(reading, file, entry);
+    if (entry.doubt) reading.warnings.add(entry.doubt, file);
     if (file.includes('/')) reading.notImported.add('folders', file);
     if (decoded.guessed) guessed.add(file);
   }

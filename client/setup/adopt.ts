@@ -17,8 +17,43 @@ export interface Adopted {
   deviceFile: string | undefined;
 }
 
-/** What pinning this profile would take away from the device, for the user to agree to. */
-export function displacement(
+export interface Adoption {
+  /** What the user must agree to first. */
+  effects: string[];
+  adopt(pin: Pin): Adopted;
+}
+
+/** On a new device, the key's own profile becomes the default, whichever profile is set up first. */
+export async function planAdoption(
+  login: Login,
+  profile: Pick<Identity, 'id' | 'name'>,
+  asDefault: boolean,
+): Promise<Adoption> {
+  const { config, known } = login;
+  const passesOver = !config && !asDefault && known.default !== null && known.default !== profile.id;
+  const own = passesOver ? await ownPin(login) : undefined;
+  const warning = `This device will use "${profile.name}" by default, in place of this key's own profile, so the same service will give another password. To avoid that, first run "pgen init".`;
+  return {
+    effects: passesOver && !own ? [warning] : displacement(login, profile, asDefault),
+    adopt(pin) {
+      if (own) adopt(login, own, true);
+      return adopt(login, pin, asDefault);
+    },
+  };
+}
+
+/** The key's default profile, if it opens with nothing asked. */
+async function ownPin(login: Login): Promise<Pin | undefined> {
+  const info = login.known.profiles.find(({ id }) => id === login.known.default);
+  if (info?.kind !== 'sealed') return undefined;
+  return openExisting(login, info).catch((error) => {
+    if (hasCode(error, 'needs-phrase', 'signature-changed')) return undefined;
+    throw error;
+  });
+}
+
+/** What pinning this profile would take away from the device. */
+function displacement(
   { config, link }: Login,
   { id, name }: Pick<Identity, 'id' | 'name'>,
   asDefault: boolean,
@@ -84,7 +119,7 @@ export async function openExisting(
   return profile.pin;
 }
 
-export function adopt({ link }: Login, pin: Pin, asDefault: boolean): Adopted {
+function adopt({ link }: Login, pin: Pin, asDefault: boolean): Adopted {
   const { agent, key } = link.credential;
   savePin(pin, asDefault, key.fingerprint);
   rememberAgent(agent);

@@ -7,9 +7,10 @@ import { chooseProfile, profilesCalled } from '../../core/profile-choice.ts';
 import { type Identity, PERSONAL, type ProfileInfo } from '../../core/protocol.ts';
 import { keyCheck } from '../../core/sealing.ts';
 import { checkedKey } from '../../core/text.ts';
+import { serverName } from '../config.ts';
 import { checkPin, pinOf } from '../profile.ts';
 import { enrolKey } from '../unlock.ts';
-import { type Adopted, adopt, checkKind, displacement, openExisting } from './adopt.ts';
+import { type Adopted, checkKind, openExisting, planAdoption } from './adopt.ts';
 import type { Dialogue, Login } from './login.ts';
 
 export interface InitOptions {
@@ -35,13 +36,13 @@ export async function init(login: Login, options: InitOptions, dialogue: Dialogu
   if (found) checkKind(login, found, options.plain);
   else if (known.unreadable[0]) throw new PgenError('damaged', known.unreadable[0].message);
   const id = found?.id ?? randomId();
-  const effects = displacement(login, found ?? { id, name }, asDefault);
+  const { effects, adopt } = await planAdoption(login, found ?? { id, name }, asDefault);
   if (effects.length > 0)
     await dialogue.confirm([...(found ? [] : ['A new, empty profile will be made.']), ...effects]);
   if (found) {
     const pin = await openExisting(login, found, options.askPhrase);
     if (asDefault && known.default === null) await link.call('use', { profile: id });
-    return { ...adopt(login, pin, asDefault), created: false };
+    return { ...adopt(pin), created: false };
   }
   const key = options.plain ? undefined : randomBytes(32);
   const identity: Identity = { id, name, kind: key ? 'sealed' : 'plain', keyCheck: key ? keyCheck(key, id) : null };
@@ -54,7 +55,7 @@ export async function init(login: Login, options: InitOptions, dialogue: Dialogu
   });
   checkPin(identity, info);
   return {
-    ...adopt(login, pinOf(identity, link), asDefault),
+    ...adopt(pinOf(identity, link)),
     created: true,
     ...(key && { recoveryPhrase: toPhrase(key) }),
   };
@@ -67,15 +68,16 @@ export async function join(
   { plain, askPhrase }: Pick<InitOptions, 'plain' | 'askPhrase'>,
   dialogue: Dialogue,
 ): Promise<Adopted> {
-  const info = chooseProfile(login.known.profiles, wanted);
+  const info = chooseProfile(login.known.profiles, wanted, serverName(login.link.server));
   checkKind(login, info, plain);
-  const effects = displacement(login, info, false);
+  const { effects, adopt } = await planAdoption(login, info, false);
   if (effects.length > 0) await dialogue.confirm(effects);
-  return adopt(login, await openExisting(login, info, askPhrase), false);
+  return adopt(await openExisting(login, info, askPhrase));
 }
 
 function namedProfile({ known }: Login, name: string): ProfileInfo | undefined {
-  return profilesCalled(known.profiles, name).length > 0 ? chooseProfile(known.profiles, name) : undefined;
+  const isId = /^[\da-f]{32}$/.test(name);
+  return isId || profilesCalled(known.profiles, name).length > 0 ? chooseProfile(known.profiles, name) : undefined;
 }
 
 async function defaultProfile(

@@ -1,5 +1,4 @@
 // Bringing a backup onto a server.
-import { type Account, accountName } from '../../core/account.ts';
 import {
   type BackupContents,
   type BackupHeader,
@@ -7,19 +6,18 @@ import {
   openBackup,
   passphraseLock,
 } from '../../core/backup-file.ts';
-import { changeAccount, restoreAccount } from '../../core/changes.ts';
+import { hasCode, PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
-import { listAll } from '../../core/listing.ts';
 import { fromPhrase } from '../../core/phrase.ts';
-import { type Member, PERSONAL, type ProfileInfo } from '../../core/protocol.ts';
+import { type Member, PERSONAL } from '../../core/protocol.ts';
 import { NO_BYTES } from '../../core/secret.ts';
-import { counted } from '../../core/text.ts';
 import { readUserFile } from '../../io/files.ts';
 import { serverName } from '../config.ts';
-import { checkPin, Profile, pinOf, stageAllButLast } from '../profile.ts';
+import { Profile, pinOf, stageAllButLast } from '../profile.ts';
 import { enrolKey } from '../unlock.ts';
-import { type Adopted, adopt, displacement } from './adopt.ts';
+import { type Adopted, planAdoption } from './adopt.ts';
 import type { Dialogue, Login } from './login.ts';
+import { planOverwrite } from './overwrite.ts';
 
 export interface Backup extends BackupContents {
   header: BackupHeader;
@@ -46,9 +44,11 @@ export async function restore(login: Login, backup: Backup, dialogue: Dialogue):
   const identity = backup.header.profile;
   const profile = new Profile(pinOf(identity, link), link, backup.profileKey);
   const asDefault = identity.name === PERSONAL;
+  if (known.unreadable.some(({ id }) => id === identity.id)) await requireAbsent(profile);
   const present = known.profiles.find(({ id }) => id === identity.id);
   const overwrite = present && (await planOverwrite(profile, present, backup));
   const otherDefault = asDefault && known.default !== null && known.default !== identity.id;
+  const adoption = await planAdoption(login, identity, asDefault);
   const effects = [
     ...(overwrite?.effects ?? []),
     ...(otherDefault
@@ -56,7 +56,7 @@ export async function restore(login: Login, backup: Backup, dialogue: Dialogue):
           `This key's default on ${serverName(link.server)} will no longer be ${known.default}, which stays reachable with --profile.`,
         ]
       : []),
-    ...displacement(login, identity, asDefault),
+    ...adoption.effects,
   ];
   if (effects.length > 0) await dialogue.confirm(effects);
 
@@ -78,44 +78,17 @@ export async function restore(login: Login, backup: Backup, dialogue: Dialogue):
   const leftOut = overwrite
     ? []
     : backup.members.filter(({ fingerprint }) => fingerprint !== link.credential.key.fingerprint);
-  return { ...adopt(login, profile.pin, asDefault), leftOut };
+  return { ...adoption.adopt(profile.pin), leftOut };
 }
 
-/** Takes each account back to the backup's state, and drops nothing that was made since. */
-async function planOverwrite(
-  profile: Profile,
-  info: ProfileInfo,
-  backup: Backup,
-): Promise<{ accounts: Account[]; purge: Account[]; effects: string[] }> {
-  checkPin(profile.pin, info);
-  const held = (await listAll(profile.link.call, { profile: info.id })).accounts;
-  const signed = await profile.signed(held);
-  const forged = new Set(held.filter(({ mac }, index) => mac !== signed[index]?.mac));
-  const byId = new Map(held.map((account) => [account.id, account]));
-  const restored = backup.accounts.flatMap((saved) => {
-    const present = byId.get(saved.id);
-    byId.delete(saved.id);
-    if (!present || forged.has(present)) return { ...saved, revision: present?.revision ?? 0 };
-    return JSON.stringify(present) === JSON.stringify(saved) ? [] : restoreAccount(saved, present);
+/** A restore takes the place of a profile that is gone, and never writes over a damaged one. */
+async function requireAbsent(profile: Profile): Promise<void> {
+  await profile.info().catch((error) => {
+    if (hasCode(error, 'no-profile')) return;
+    if (!hasCode(error, 'damaged')) throw error;
+    throw new PgenError(
+      'damaged',
+      `${error.message} To restore here, first move the folder profiles/${profile.pin.id} out of the server's data folder.`,
+    );
   });
-  const taken = new Set(restored.filter(({ removed }) => !removed).map(accountName));
-  const later = [...byId.values()].filter((account) => !forged.has(account));
-  const clashing = later.filter((account) => !account.removed && taken.has(accountName(account)));
-  const purge = [...byId.values()].filter((account) => forged.has(account));
-  return {
-    accounts: [
-      ...restored,
-      ...clashing.map((account) => changeAccount(account, 'remove', { details: { removed: true } })),
-    ],
-    purge,
-    effects: [
-      `The profile "${info.name}" exists on ${serverName(profile.link.server)}.`,
-      `${counted(restored.length, 'account')} will go back to the state of ${backup.header.made}. Later passwords stay reachable with --at.`,
-      ...restored.slice(0, 20).map((account) => `  ${accountName(account)}`),
-      ...clashing.map((account) => `A later account named ${accountName(account)} will be removed.`),
-      ...purge.map(
-        (account) => `${accountName(account)} has been altered and is not in the backup. It will be erased.`,
-      ),
-    ],
-  };
 }

@@ -4,6 +4,7 @@ import type { Profile } from '../../client/profile.ts';
 import type { Account } from '../../core/account.ts';
 import { toPgenError } from '../../core/errors.ts';
 import type { NativeParams, NativeResult } from '../../core/native-protocol.ts';
+import { PERSONAL } from '../../core/protocol.ts';
 import { searchAccounts } from '../../core/search.ts';
 import { serviceKey } from '../../core/service-key.ts';
 import { BEST_FIRST, domainOf, matchSites } from '../../core/site-match.ts';
@@ -74,7 +75,9 @@ async function gather(
   if (!explored.has(device)) {
     const hints: string[] = [];
     explored.set(device, hints);
-    for (const other of await device.unpinned(reached.map(({ link }) => link))) {
+    const others = await device.unpinned(reached.map(({ link }) => link));
+    // A personal profile that is not pinned has been left behind, and would give other passwords under the same label.
+    for (const other of others.filter(({ name }) => name !== PERSONAL)) {
       await device.pin(other).then(visit, (error) => hints.push(toPgenError(error).message));
     }
   }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PgenError } from '../../core/errors.ts';
 import { fingerprintOf } from '../../core/ssh-key.ts';
@@ -23,6 +24,7 @@ export async function serve(options: Options): Promise<void> {
 /** For the data in a chroot, the host key that clients meet is sshd's. */
 export function hostKey(options: Options): void {
   const root = dirname(dataFolder(options));
+  if (!existsSync(dataFolder(options))) note(`Making a new data folder and host key in ${dataFolder(options)}.`);
   const installed = join(root, DATA) === dataFolder(options) ? installationIn(root) : undefined;
   const fingerprint = installed ? sshdHostKey(installed.sshdConfig) : standaloneFingerprint(enterData(options));
   if (options.has('json')) printJson({ fingerprint });

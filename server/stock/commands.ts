@@ -6,6 +6,8 @@ import {
   candidates,
   currentVersion,
   pickVersion,
+  removedOnes,
+  saltModel,
   type Version,
 } from '../../core/account.ts';
 import { changeAccount, createAccount } from '../../core/changes.ts';
@@ -98,8 +100,13 @@ async function get(job: Job): Promise<string[]> {
 
 async function create(job: Job, account: Account | undefined, removed: Account | undefined): Promise<string[]> {
   const names = account ?? { service: job.service, username: job.username ?? '', sites: job.sites };
+  const model = account && saltModel(account, job.field);
+  const salted = model?.version.salt === 'none' ? undefined : model;
+  // A further field takes its account's salt, so a missing or wrong one must not become the new one.
+  if (salted) openVersion(await savedInputs({ ...job, field: salted.field }, salted.version), salted.version);
   const inputs = await inputsFor(job, newLabel(names, job.field));
-  const { version, text } = makeVersion(inputs, job.salt ? 'file' : 'none', { flags: job.flags });
+  const salt = salted?.version.salt ?? (job.salt ? 'file' : 'none');
+  const { version, text } = makeVersion(inputs, salt, { flags: job.flags });
   const add = [{ field: job.field, version }];
   await save(job, account ? changeAccount(account, 'add', { add }) : createAccount(names, add, removed));
   job.note(`Created a new ${job.field} for ${accountName(names)}.`);
@@ -126,7 +133,7 @@ async function lookUp({ call, profile, service, username }: Job): Promise<{ acco
   const { accounts } = await call('find', { profile, service });
   const live = candidates(accounts, username);
   if (live.length > 1) throw ambiguity(live, 'PGEN_USERNAME');
-  return { account: live[0], removed: accounts.find((each) => each.removed && each.username === (username ?? '')) };
+  return { account: live[0], removed: removedOnes(accounts, username ?? '')[0] };
 }
 
 function missing({ service, username = '' }: Job): never {

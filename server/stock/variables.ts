@@ -1,4 +1,5 @@
 // The PGEN_* variables of a stock ssh client, read into a request.
+import { createHash } from 'node:crypto';
 import { PASSWORD, type Which } from '../../core/account.ts';
 import { PgenError } from '../../core/errors.ts';
 import { type RecipeFlags, readRecipeFlags } from '../../core/recipe-flags.ts';
@@ -50,6 +51,8 @@ export function readVariables(variables: Map<string, string>): StockRequest {
   const [salt] = values('salt');
   if (salt !== undefined && !/^[\da-f]{128}$/i.test(salt))
     refuse("PGEN_SALT takes the 128 hex digits of the salt file's SHA-512.");
+  if (salt?.toLowerCase() === createHash('sha512').digest('hex'))
+    refuse('PGEN_SALT is the SHA-512 of an empty file. Check the file.');
   const request: StockRequest = {
     command,
     profile: values('profile')[0],
@@ -64,6 +67,11 @@ export function readVariables(variables: Map<string, string>): StockRequest {
     yes: isOn('yes'),
     json: isOn('json'),
   };
+  const modes = { THROWAWAY: request.throwaway, PREVIOUS: request.which.previous, AT: request.which.at !== undefined };
+  const [mode, another] = Object.entries(modes).flatMap(([name, on]) => (on ? `PGEN_${name}` : []));
+  if (mode && (another || command !== 'get')) {
+    refuse(`${mode} and ${another ?? `PGEN_COMMAND=${command}`} do not go together. Give one.`);
+  }
   isOn('quick');
   if (unread.size > 0)
     refuse(`${[...unread][0]?.slice(0, 80)} is not a PGen variable. Check its spelling. For a salt, use PGEN_SALT.`);

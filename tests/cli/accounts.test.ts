@@ -219,7 +219,7 @@ test.each([
   [['x', '--quick', '--lenght', '9'], 2, /no flag --lenght/],
   [['x', '--username', '--quick'], 2, /needs a value/],
   [['list', '--length', '9'], 2, /has no flag --length/],
-  [['a', 'b'], 2, /quote a name/],
+  [['a', 'b'], 2, /Quote a service/],
   [['keys'], 2, /pgen keys list/],
   [['', '--quick'], 1, /service key is empty/],
   [['a\x1b[2Jb', '--quick'], 1, /control character/],

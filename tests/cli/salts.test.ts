@@ -99,3 +99,22 @@ test("the config's defaults shape new accounts, and no saved one or throwaway", 
   await user.run(['guarded', '--quick'], { input: 'secret\n' });
   expect((await user.json('show', 'guarded')).versions).toMatchObject([{ salt: 'passphrase' }]);
 });
+
+test('a salt is replaced in one step, and edit says what stays open', async () => {
+  const own = await makeUser();
+  for (const name of ['old', 'new']) writeFileSync(join(own.dir, name), name);
+  const first = await own.pgen('bank', '--quick', '--salt-file', 'old');
+  await own.pgen('edit', 'bank', '--new-salt-file', 'new', '--yes');
+  expect(await own.pgen('bank', '--salt-file', 'new')).not.toBe(first);
+  expect(await own.pgen('bank', '--previous', '--salt-file', 'old')).toBe(first);
+  expect(await own.json('verify', '--salt-file', 'new')).toMatchObject({ verified: 1, skipped: [{ version: 1 }] });
+
+  await own.run(['store', 'router'], { input: 'hunter2' });
+  await own.run(['store', 'router', '--field', 'notes'], { input: 'a note' });
+  const { stderr } = await own.run(['edit', 'router', '--passphrase', '--yes'], { input: 'one\n' });
+  expect(stderr).toMatch(/WITHOUT the new salt.*stays as it is: notes/s);
+  const replace = ['edit', 'router', '--passphrase', '--new-passphrase', '--yes'];
+  expect(await own.run(replace, { input: 'wrong\ntwo\n' })).toEqual(failure(/not the passphrase/));
+  await own.run(replace, { input: 'one\ntwo\n' });
+  expect((await own.run(['router', '--passphrase'], { input: 'two\n' })).stdout).toBe('hunter2\n');
+});

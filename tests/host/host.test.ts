@@ -127,6 +127,14 @@ describe('the native host, with a server over TCP', () => {
     expect(await change({ action: 'undo' })).toBe(password);
   });
 
+  test('never abandons a stored password as a refused one', async () => {
+    await user.run(['store', 'router'], { input: 'hunter2' });
+    const { revision, ...router } = await host.account('router');
+    await expect(host.call('change', { account: router, revision, change: { action: 'retry' } })).rejects.toThrow(
+      /cannot be retried/,
+    );
+  });
+
   test('ends when the browser closes its input', async () => {
     host.process.stdin.end();
     expect(await once(host.process, 'exit')).toEqual([0, null]);

@@ -72,3 +72,16 @@ test('--gpg-recipient encrypts to each key, with no clear text on disk and no ke
   expect(Object.values({ ...filesIn(folder), ...filesIn(user.dir) }).join()).not.toContain('only-a-password');
   await expect(user.pgen('import', file)).rejects.toThrow('encrypted with gpg');
 });
+
+test('a pass entry whose name may be a username gets no site by a guess', async () => {
+  const store = passStore({ 'github.com/jane.kim': 'one\n', 'gitlab.com/tom.co': 'two\nlogin: tom.co\n' });
+  const user = await makeMover([], { env: gpg.env });
+  const { warnings } = await user.json('import', store, '--yes');
+  expect(warnings).toEqual([
+    { message: expect.stringContaining('could each be the site'), rows: ['github.com/jane.kim.gpg'] },
+  ]);
+  expect(await user.export()).toMatchObject([
+    { service: 'github.com/jane.kim', sites: [] },
+    { service: 'gitlab.com', username: 'tom.co', sites: ['gitlab.com'] },
+  ]);
+});

@@ -1,7 +1,7 @@
-import { copyFileSync, cpSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { editDatabase, storedIn } from '../support/database.ts';
+import { databaseFile, editDatabase, storedIn } from '../support/database.ts';
 import { filesIn, makeHome, makeKey, makeUser, tempDir } from '../support/home.ts';
 import { startHost } from '../support/host.ts';
 import { startServer } from '../support/server.ts';
@@ -99,7 +99,6 @@ test('restoring over a profile asks, mends it, and loses nothing that was made s
   await user.pgen('backup', 'file');
   const [rotated, later] = [await user.pgen('rotate', 'example.com', '--yes'), await user.pgen('later', '--quick')];
   editDatabase(user.localData, user.profileId, (_, accounts) => accounts[0].sites.push('evil.example'));
-  rmSync(join(user.localData, 'profiles', user.profileId, 'server-key'));
   const damaged = storedIn(user.localData);
   expect(await user.run(['restore', 'file'], { input: user.recoveryPhrase })).toEqual(
     failure(/exists.*2 accounts will go back.*--yes/s),
@@ -108,11 +107,37 @@ test('restoring over a profile asks, mends it, and loses nothing that was made s
   await user.run(['restore', 'file', '--yes'], { input: user.recoveryPhrase });
   expect(await passwords(user)).toEqual(before);
   expect([await user.pgen('example.com', '--at', '3'), await user.pgen('later')]).toEqual([rotated, later]);
+  await user.pgen('undo', 'example.com', '--yes');
+  expect(await user.pgen('example.com')).toBe(rotated);
 
+  writeFileSync(databaseFile(user.localData, user.profileId), 'cut short');
+  expect(await user.run(['restore', 'file', '--yes'], { input: user.recoveryPhrase })).toEqual(
+    failure(/is damaged.*move the folder/),
+  );
   renameSync(join(user.localData, 'profiles', user.profileId), join(user.dir, 'moved-away'));
   expect(await user.run(['init', '--quick', '--yes'])).toEqual(failure(/no profile.*pgen restore/));
   await user.run(['restore', 'file'], { input: user.recoveryPhrase });
   expect(await passwords(user)).toEqual(before);
+});
+
+test('putting back a lost server key leaves the accounts as they are', async () => {
+  const user = await makeUser();
+  await user.pgen('a', '--quick');
+  await user.pgen('backup', 'file');
+  const rotated = await user.pgen('rotate', 'a', '--yes');
+  rmSync(join(user.localData, 'profiles', user.profileId, 'server-key'));
+  await user.run(['restore', 'file', '--yes'], { input: user.recoveryPhrase });
+  expect(await user.pgen('a')).toBe(rotated);
+});
+
+test('a later account whose name the backup needs is kept under another', async () => {
+  const user = await makeUser();
+  const first = await user.pgen('a', '--quick');
+  await user.pgen('backup', 'file');
+  await user.pgen('rename', 'a', 'b', '--yes');
+  const second = await user.pgen('a', '--quick');
+  await user.run(['restore', 'file', '--yes'], { input: user.recoveryPhrase });
+  expect([await user.pgen('a'), await user.pgen('a/2')]).toEqual([first, second]);
 });
 
 test('restoring beside another profile asks, and that one stays reachable', async () => {
@@ -122,6 +147,7 @@ test('restoring beside another profile asks, and that one stays reachable', asyn
   expect(await second.run(['backup', file])).toEqual(failure(/backup of another profile.*--yes/s));
   expect(await second.run(['restore', file], { input: first.recoveryPhrase })).toEqual(failure(/--yes/));
   await second.run(['restore', file, '--yes'], { input: first.recoveryPhrase });
+  expect(await startHost(second).call('match', { origin: 'https://example.com' })).toMatchObject({ total: 1 });
   expect([await second.pgen('example.com'), await second.pgen('example.com', '--profile', second.profileId)]).toEqual(
     passwords,
   );
@@ -148,6 +174,19 @@ describe('an automatic backup', () => {
     made.popup = (await host.call('reveal', { account })).secret;
     const home = await restoredFrom(file, user.recoveryPhrase);
     for (const [service, password] of Object.entries(made)) expect(await home.pgen(service)).toBe(password);
+  });
+
+  test('is written behind a link, and can be stopped once its disk is gone', async () => {
+    const [user, file] = [await makeUser(), newFile()];
+    await user.pgen('backup', file);
+    symlinkSync(file, join(user.dir, 'link'));
+    await user.pgen('backup', 'link', '--auto');
+    const password = await user.pgen('a', '--quick');
+    expect(await (await restoredFrom(file, user.recoveryPhrase)).pgen('a')).toBe(password);
+    rmSync(file);
+    expect((await user.run(['a'])).stderr).toContain('was not refreshed');
+    await user.pgen('backup', '--no-auto');
+    expect((await user.run(['a'])).stderr).toBe('');
   });
 
   test('warns when it cannot be written, and is never replaced by an earlier state', async () => {

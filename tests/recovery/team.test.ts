@@ -134,3 +134,18 @@ test('removing an owner who took a backup lists every account', async () => {
     opened: { length: 5 },
   });
 });
+
+test.each([[[]], [['--plain']]])(
+  "on a new device, a team does not displace the key's own profile %j",
+  async (flags) => {
+    const key = makeKey();
+    const server = await startServer(key);
+    const user = await makeUser([...server.initArgs, ...flags], { key });
+    const password = await user.pgen('mail', '--quick');
+    await user.pgen('init', '--quick', '--profile', 'team');
+    const next = await makeHome({ key });
+    const { code, stderr } = await next.run(['join', 'team', ...server.initArgs]);
+    if (flags.length === 0) expect([code, await next.pgen('mail', '--quick')]).toEqual([0, password]);
+    else expect([code, stderr]).toEqual([1, expect.stringContaining('first run "pgen init"')]);
+  },
+);

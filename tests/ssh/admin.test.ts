@@ -13,7 +13,7 @@ describe('pgen-server', () => {
     for (const name of ['serve', 'authorize', 'revoke', 'host-key', 'profiles', 'add-key', 'install', 'uninstall']) {
       expect(stdout).toContain(`\n  ${name} `);
     }
-    expect((await pgenServer(['--version'])).stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
+    expect((await pgenServer(['--version'])).stdout).toMatch(/^pgen-server \d+\.\d+\.\d+\n$/);
   });
 
   test.each([

@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Server } from 'ssh2';
 import { describe, expect, test } from 'vitest';
+import { LIMITS } from '../../core/limits.ts';
 import { makeHome, makeKey } from '../support/home.ts';
 import { startServer } from '../support/server.ts';
 import { freePort } from '../support/sshd.ts';
@@ -61,7 +62,6 @@ const SERVERS = [
   ],
   ['sends garbage', () => replying('Welcome!\x1b[2J\n'), /like a PGen server/],
   ['sends a reply of the wrong shape', () => replying('{"v":1,"id":1,"result":{}}\n'), /reply was malformed/],
-  ['sends a line without end', () => replying('x'.repeat(5 * 2 ** 20)), /over the limit/],
   ['hangs up at a request', () => running((channel) => channel.once('data', () => channel.close())), /was lost/],
 ];
 
@@ -75,6 +75,11 @@ describe('a server that', () => {
 });
 
 describe.each(TRANSPORTS)('over %s', (transport) => {
+  test('a line without end is cut off', async () => {
+    const home = await pinnedTo(await replying(Buffer.alloc(LIMITS.replyBytes + 1, 'x')), transport);
+    expect(await home.run(['example.com'])).toMatchObject({ code: 1, stderr: expect.stringMatching(/over the limit/) });
+  });
+
   test('a key that is not authorized is named, with the fix', async () => {
     const server = await startServer();
     const user = await userOf(server, transport);

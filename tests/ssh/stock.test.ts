@@ -39,7 +39,8 @@ onBothServers((start) => {
     expect(await password({ PGEN_SERVICE: 'b', PGEN_SALT })).toBe(made);
     expect(await password({ PGEN_SERVICE: 'once', PGEN_THROWAWAY: 1 })).toBe(await home.pgen('once', '--throwaway'));
 
-    for (const variables of [{}, { PGEN_SALT: '0'.repeat(128) }]) {
+    const wrong = [{}, { PGEN_SALT: '0'.repeat(128) }];
+    for (const variables of [...wrong, ...wrong.map((each) => ({ ...each, PGEN_FIELD: 'pin' }))]) {
       expect(await ssh({ PGEN_SERVICE: 'b', ...variables })).toEqual({
         code: 1,
         stdout: '',
@@ -83,6 +84,8 @@ onBothServers((start) => {
     [{ PGEN_SERVICE: 'new', PGEN_LENGHT: 20 }, 'PGEN_LENGHT is not a PGen variable'],
     [{ PGEN_SERVICE: 'new', PGEN_LENGTH: 1_000_000 }, '256'],
     [{ PGEN_SERVICE: 'new', PGEN_SALT: 'abc' }, '128 hex digits'],
+    [{ PGEN_SERVICE: 'new', PGEN_SALT: createHash('sha512').digest('hex') }, 'an empty file'],
+    [{ PGEN_SERVICE: 'bare', PGEN_COMMAND: 'rotate', PGEN_THROWAWAY: 1, PGEN_YES: 1 }, 'do not go together'],
     [{ PGEN_SERVICE: 'new', PGEN_COMMAND: 'remove' }, 'get, list, show, rotate'],
     [{ PGEN_SERVICE: 'new\x1b[2J' }, 'control character'],
   ])('refuses %j and says why', async (variables, message) => {

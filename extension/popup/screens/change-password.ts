@@ -21,7 +21,9 @@ export async function showChangePassword(tab: Tab, entry: Entry): Promise<void> 
   // Only the user knows which password the site holds, and a guess could lose track of it.
   const made = new Date(password.made.slice(0, 24));
   const unsure =
-    password.hasPrevious && (Date.now() - made.getTime() < DAY_MS || entry.account.lastChange === 'rotate');
+    password.hasPrevious &&
+    !password.stored &&
+    (Date.now() - made.getTime() < DAY_MS || entry.account.lastChange === 'rotate');
   const step = unsure ? await askStep(tab, entry, made) : 'rotate';
   if (step === 'rotate' || step === 'retry') await showRecipe(tab, entry, step);
   else if (step === 'undo') say((await changeAccount(tab, entry, { action: 'undo' }, 'Undo')) ? 'Undone.' : undefined);

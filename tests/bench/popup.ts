@@ -1,6 +1,6 @@
 // The popup in real Chromium, with the host running and the server over SSH.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LOGIN_FORM, openBrowser } from '../support/browser.ts';
+import { drive, LOGIN_FORM, openBrowser } from '../support/browser.ts';
 import { atEnd } from '../support/home.ts';
 import { remoteProfile } from './fetching.ts';
 import { median, ms, mustHold, report } from './measure.ts';
@@ -15,12 +15,16 @@ export async function popup() {
   const { user, pick } = await remoteProfile(1000);
   const browser = await openBrowser(user);
   atEnd(browser.close);
+  const extension = (await browser.browser.extensions()).get(browser.extensionId);
   const times = { click: [], open: [], fill: [] };
   for (let round = 0; round < 33; round++) {
     const page = await browser.visit(`https://${pick(round).service}/page`, LOGIN_FORM + WATCHER);
     await sleep(500);
     const clicked = Date.now();
-    const { page: window, enter } = await browser.popup();
+    await extension.triggerAction(page);
+    // Driving the popup while it opens would take the processor from it.
+    await sleep(700);
+    const { page: window, enter } = drive(await browser.waitForPopup());
     const [origin, shown] = await window.evaluate(() => [
       performance.timeOrigin,
       performance.getEntriesByName('accounts-shown')[0].startTime,

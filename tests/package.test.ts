@@ -39,7 +39,7 @@ test.each(Object.keys(SOURCES))(
       (await run(join(prefix, 'bin', name), args, { env: home.env, cwd: home.dir })).stdout.trim();
     install();
     await program('pgen', 'init', '--quick');
-    const password = await program('pgen', 'example.com', '--quick', '--username', 'me');
+    const password = await program('pgen', 'example.com', '--quick', '--username', 'me@example.org');
     const { extensions } = JSON.parse(
       await program('pgen', 'browser', 'install', '--user-data-dir', join(home.dir, 'browser'), '--json'),
     );
@@ -59,7 +59,7 @@ test.each(Object.keys(SOURCES))(
 
     const browser = await openBrowser(home, { extension: extensions.chrome, pgen: null });
     atEnd(browser.close);
-    browser.web.passwords.set('me', password);
+    browser.web.passwords.set('me@example.org', password);
     expect(await browser.logIn('https://example.com')).toBe('You are logged in');
   },
 );

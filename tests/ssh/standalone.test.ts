@@ -136,7 +136,8 @@ test('a client that sends past its window and reads nothing is dropped', async (
   const channel = await exec(client, 'pgen-json');
   // ssh2 itself discards the excess only when the window lands on exactly 0.
   Object.assign(channel.on('error', () => {}).outgoing, { window: 2 ** 31, packetSize: 30_001 });
-  channel.write('{"v":1,"id":1,"op":"profiles"}\n'.repeat(1_500_000));
+  // The session may have taken up to one backlog out of the stream before it stalls.
+  channel.write(Buffer.alloc(2.5 * SERVER_LIMITS.backlogBytes, '{"v":1,"id":1,"op":"profiles"}\n'));
   await closed(client);
   await expectServing();
 });

@@ -41,7 +41,7 @@ export async function updateSiteRules(source: string): Promise<{ loaded: number;
   if (sites.length === 0) {
     throw new PgenError(
       'bad-file',
-      `${source} is not a list of password rules${list.success ? '' : `: it ${jsonFault(text, list.issues)}`}. Give one in the form of password-rules.json.`,
+      `${source} ${list.success ? 'has no rules that can be read and met' : jsonFault(text, list.issues)}. Give a list in the form of password-rules.json.`,
     );
   }
   writeJsonFile(dataPath('site-rules.json'), { format: 1, sites });

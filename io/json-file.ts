@@ -39,9 +39,15 @@ export function jsonFault(text: string, issues: v.GenericIssue[]): string {
     const line = position && text.slice(0, Number(position)).split('\n').length;
     return `is not valid JSON${line ? ` at line ${line}` : ''} (comments and trailing commas are not allowed)`;
   }
-  const expected = issues[0]?.expected;
-  const wanted = expected === 'never' ? ', which is unknown' : expected ? `, which takes ${expected}` : '';
-  return `is wrong at ${faultyPart(issues)}${wanted}`;
+  const [issue] = issues;
+  return `is wrong at ${faultyPart(issues)}${issue?.expected ? `, which ${shortfall(issue)}` : ''}`;
+}
+
+function shortfall({ expected, input, type }: v.GenericIssue): string {
+  if (expected === 'never') return 'is unknown';
+  if (input === undefined) return 'is missing';
+  if (type === 'non_empty') return 'is empty';
+  return type === 'regex' ? 'has the wrong form' : `takes ${expected}`;
 }
 
 export function writeJsonFile(path: string, data: unknown): void {

@@ -51,7 +51,7 @@ test('a list from a URL replaces it, a bad one does not, and no saved recipe cha
   expect((await update('/list')).code).toBe(0);
   expect(await update('/html')).toMatchObject({
     code: 1,
-    stderr: expect.stringContaining('not a list of password rules'),
+    stderr: expect.stringContaining('Give a list in the form of password-rules.json'),
   });
   expect(await update('/gone')).toMatchObject({ code: 1, stderr: expect.stringContaining('answered 404') });
   expect(await user.pgen('new.short.example', '--quick')).toHaveLength(30);

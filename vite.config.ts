@@ -4,7 +4,7 @@ import { join, relative } from 'node:path';
 import { crx, type ManifestV3Export } from '@crxjs/vite-plugin';
 import { zipSync } from 'fflate';
 import { defineConfig, type Plugin } from 'vite';
-import { FIREFOX_EXTENSION_ID } from './core/native-protocol.ts';
+import { FIREFOX_EXTENSION_ID } from './core/protocols/native.ts';
 import manifest from './manifest.json' with { type: 'json' };
 import { licences } from './scripts/build/licences.ts';
 

@@ -1,5 +1,5 @@
-import { type Account, accountName } from '../core/account.ts';
 import { isPrintable } from '../core/text.ts';
+import { type Account, accountName } from '../core/trusted/account.ts';
 import { note, print, printJson, printLines } from '../io/output.ts';
 import type { Invocation, Job } from './invocation.ts';
 

@@ -1,4 +1,4 @@
-import { formatTable } from '../core/describe.ts';
+import { formatTable } from '../core/accounts/describe.ts';
 import type { Flag } from '../io/arguments.ts';
 import type { Command } from './command.ts';
 import { COMMANDS } from './commands.ts';

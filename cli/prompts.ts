@@ -1,6 +1,6 @@
 // Questions for the user.
 import { PgenError } from '../core/errors.ts';
-import { PHRASE_WORDS, phraseWords } from '../core/phrase.ts';
+import { PHRASE_WORDS, phraseWords } from '../core/trusted/recovery-phrase.ts';
 import { note } from '../io/output.ts';
 import { type Input, standardInput } from './input.ts';
 

@@ -1,10 +1,10 @@
 // Which account a command means.
 import type { Names } from '../client/plans.ts';
 import type { Profile } from '../client/profile.ts';
-import { type Account, accountName, ambiguity, candidates, removedOnes } from '../core/account.ts';
+import { nearMatches } from '../core/accounts/search.ts';
 import { PgenError } from '../core/errors.ts';
-import { nearMatches } from '../core/search.ts';
-import { firstSites, serviceKey, siteKey } from '../core/service-key.ts';
+import { type Account, accountName, ambiguity, candidates, removedOnes } from '../core/trusted/account.ts';
+import { firstSites, serviceKey, siteKey } from '../core/trusted/service-key.ts';
 import { note } from '../io/output.ts';
 import type { Invocation } from './invocation.ts';
 import { verbHint } from './verbs.ts';

@@ -1,8 +1,8 @@
 // The two requests of the SSH agent protocol that PGen needs: list the keys, and sign.
 import { connect, type Socket } from 'node:net';
-import { pack, uint32 } from '../core/bytes.ts';
 import { PgenError } from '../core/errors.ts';
-import { keyFromBlob, readStrings, type SshKey } from '../core/ssh-key.ts';
+import { pack, uint32 } from '../core/trusted/bytes.ts';
+import { keyFromBlob, readStrings, type SshKey } from '../core/trusted/ssh-key.ts';
 
 const [LIST, LISTED, SIGN, SIGNED] = [11, 12, 13, 14];
 const RSA_SHA2_512 = 4;

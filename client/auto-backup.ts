@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { type BackupHeader, backupHeader } from '../core/backup-file.ts';
 import { PgenError, toPgenError } from '../core/errors.ts';
 import { touching, unless } from '../io/files.ts';
+import { type BackupHeader, backupHeader } from './backup/file-format.ts';
 import { readBackupState, writeBackupState } from './backup-state.ts';
 import type { Profile } from './profile.ts';
 

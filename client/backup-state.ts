@@ -1,6 +1,6 @@
 // Where this device last backed a profile up. How fresh that backup is, only the file itself says.
 import * as v from 'valibot';
-import { hex } from '../core/account.ts';
+import { hex } from '../core/trusted/account.ts';
 import { readJsonFile, writeJsonFile } from '../io/json-file.ts';
 import { dataPath } from '../io/paths.ts';
 

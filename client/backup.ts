@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
-import { type Account, currentSecrets } from '../core/account.ts';
-import { type BackupLock, formatBackup, passphraseLock } from '../core/backup-file.ts';
-import { randomId } from '../core/bytes.ts';
-import { deriveShare } from '../core/derivation.ts';
 import { PgenError } from '../core/errors.ts';
-import { labelOf, NO_BYTES, openVersion } from '../core/secret.ts';
+import { type Account, currentSecrets } from '../core/trusted/account.ts';
+import { randomId } from '../core/trusted/bytes.ts';
+import { deriveShare } from '../core/trusted/derivation.ts';
+import { labelOf, NO_BYTES, openVersion } from '../core/trusted/secret-version.ts';
 import { fileBehind, replaceFile } from '../io/files.ts';
+import { type BackupLock, formatBackup, passphraseLock } from './backup/file-format.ts';
 import { readBackupState, writeBackupState } from './backup-state.ts';
 import type { Profile } from './profile.ts';
 

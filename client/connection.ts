@@ -1,5 +1,5 @@
-import type { Call } from '../core/message.ts';
-import type { ServerOperations } from '../core/protocol.ts';
+import type { Call } from '../core/protocols/message.ts';
+import type { ServerOperations } from '../core/protocols/server.ts';
 import type { Config, Server } from './config.ts';
 import type { Credential } from './credential.ts';
 

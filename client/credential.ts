@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { hasCode, PgenError, toPgenError } from '../core/errors.ts';
-import { isCertificate } from '../core/ssh-key.ts';
+import { isCertificate } from '../core/trusted/ssh-key.ts';
 import { readIfPresent, replaceFile } from '../io/files.ts';
 import { configPath, expandHome, homeFolder } from '../io/paths.ts';
 import { Agent, type AgentKey } from './agent.ts';

@@ -1,7 +1,7 @@
 // This device at work: its config, the key in its agent, and its profiles. Closing it drops every key and connection.
 import { PgenError } from '../core/errors.ts';
-import { chooseProfile, profilesCalled } from '../core/profile-choice.ts';
-import type { ProfileInfo } from '../core/protocol.ts';
+import { chooseProfile, profilesCalled } from '../core/protocols/profile-choice.ts';
+import type { ProfileInfo } from '../core/protocols/server.ts';
 import { type Config, type Pin, readConfig, requireConfig, type Server, savePin } from './config.ts';
 import { type Credential, credentialIn, findCredential, rememberAgent } from './credential.ts';
 import { Link } from './link.ts';

@@ -1,8 +1,9 @@
 // Walks the way to a password, link by link.
-import { candidates } from '../core/account.ts';
+
 import { type ErrorCode, hasCode, toPgenError } from '../core/errors.ts';
-import { keyFromLine } from '../core/ssh-key.ts';
 import { counted } from '../core/text.ts';
+import { candidates } from '../core/trusted/account.ts';
+import { keyFromLine } from '../core/trusted/ssh-key.ts';
 import { peekBackup } from './auto-backup.ts';
 import { readBackupState } from './backup-state.ts';
 import { readConfig, serverName } from './config.ts';

@@ -1,6 +1,6 @@
 import { hasCode } from '../core/errors.ts';
-import type { Call } from '../core/message.ts';
-import type { ServerOperations } from '../core/protocol.ts';
+import type { Call } from '../core/protocols/message.ts';
+import type { ServerOperations } from '../core/protocols/server.ts';
 import type { Config, Server } from './config.ts';
 import { type Connection, connect } from './connection.ts';
 import type { Credential } from './credential.ts';

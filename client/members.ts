@@ -1,9 +1,10 @@
 // The keys of a profile.
-import { type Account, candidates } from '../core/account.ts';
+
 import { PgenError } from '../core/errors.ts';
-import { toPhrase } from '../core/phrase.ts';
-import type { Member, Role } from '../core/protocol.ts';
-import type { SshKey } from '../core/ssh-key.ts';
+import type { Member, Role } from '../core/protocols/server.ts';
+import { type Account, candidates } from '../core/trusted/account.ts';
+import { toPhrase } from '../core/trusted/recovery-phrase.ts';
+import type { SshKey } from '../core/trusted/ssh-key.ts';
 import { requireConfig, writeConfig } from './config.ts';
 import { credentialIn } from './credential.ts';
 import type { Profile } from './profile.ts';

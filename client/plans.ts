@@ -1,6 +1,16 @@
 // Changes to accounts. Each is first worked out as a plan, which can be shown, and saved only then.
 import { isDeepStrictEqual } from 'node:util';
 import {
+  changeAccount,
+  createAccount,
+  type NewVersion,
+  retryVersion,
+  undoLastChange,
+} from '../core/accounts/changes.ts';
+import { describeChange, describeUnguarded } from '../core/accounts/describe.ts';
+import { PgenError } from '../core/errors.ts';
+import { LIMITS } from '../core/limits.ts';
+import {
   type Account,
   accountName,
   candidates,
@@ -11,15 +21,11 @@ import {
   type SaltKind,
   saltModel,
   versionsOf,
-} from '../core/account.ts';
-import { changeAccount, createAccount, type NewVersion, retryVersion, undoLastChange } from '../core/changes.ts';
-import { describeChange, describeUnguarded } from '../core/describe.ts';
-import { PgenError } from '../core/errors.ts';
-import { LIMITS } from '../core/limits.ts';
-import { makeRecipe } from '../core/make-recipe.ts';
-import type { RecipeFlags } from '../core/recipe-flags.ts';
-import { type Content, isDerived, makeVersion, newLabel, rotatedContent } from '../core/secret.ts';
-import { impliedSite } from '../core/service-key.ts';
+} from '../core/trusted/account.ts';
+import type { RecipeFlags } from '../core/trusted/recipe-flags.ts';
+import { makeRecipe } from '../core/trusted/recipe-from-flags.ts';
+import { type Content, isDerived, makeVersion, newLabel, rotatedContent } from '../core/trusted/secret-version.ts';
+import { impliedSite } from '../core/trusted/service-key.ts';
 import type { Profile } from './profile.ts';
 import type { Salts } from './salts.ts';
 import { checkChosenSalt, newInputs, readSecret } from './secrets.ts';

@@ -1,12 +1,13 @@
 // A pinned profile. Nothing from the server gets past here unchecked.
-import type { Account } from '../core/account.ts';
-import { type Label, packLabel } from '../core/derivation.ts';
+
 import { PgenError } from '../core/errors.ts';
 import { LIMITS } from '../core/limits.ts';
-import { listAll } from '../core/listing.ts';
-import type { Identity, ProfileInfo, ServerParams, ServerResult } from '../core/protocol.ts';
-import { accountMac, subkey } from '../core/sealing.ts';
-import { NO_BYTES } from '../core/secret.ts';
+import { listAll } from '../core/protocols/list-pages.ts';
+import type { Identity, ProfileInfo, ServerParams, ServerResult } from '../core/protocols/server.ts';
+import type { Account } from '../core/trusted/account.ts';
+import { type Label, packLabel } from '../core/trusted/derivation.ts';
+import { accountMac, subkey } from '../core/trusted/sealing.ts';
+import { NO_BYTES } from '../core/trusted/secret-version.ts';
 import type { Pin } from './config.ts';
 import type { Connection } from './connection.ts';
 import type { Link } from './link.ts';

@@ -1,9 +1,9 @@
 // The second factor: a salt file or a passphrase.
 import { createHash } from 'node:crypto';
-import type { SaltKind } from '../core/account.ts';
-import { passphraseSalt } from '../core/derivation.ts';
 import { PgenError } from '../core/errors.ts';
-import { NO_BYTES } from '../core/secret.ts';
+import type { SaltKind } from '../core/trusted/account.ts';
+import { passphraseSalt } from '../core/trusted/derivation.ts';
+import { NO_BYTES } from '../core/trusted/secret-version.ts';
 import { readUserFile } from '../io/files.ts';
 import { expandHome } from '../io/paths.ts';
 import type { Config } from './config.ts';

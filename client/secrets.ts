@@ -1,9 +1,10 @@
 // Reading and making secrets: the server's share, the profile key and the salt, put together.
-import { type Account, accountName, type SaltKind, type Version } from '../core/account.ts';
-import type { Label } from '../core/derivation.ts';
+
 import { hasCode, PgenError } from '../core/errors.ts';
-import type { RecipeFlags } from '../core/recipe-flags.ts';
-import { type Inputs, labelOf, openVersion, overrideText, unsavedText } from '../core/secret.ts';
+import { type Account, accountName, type SaltKind, type Version } from '../core/trusted/account.ts';
+import type { Label } from '../core/trusted/derivation.ts';
+import type { RecipeFlags } from '../core/trusted/recipe-flags.ts';
+import { type Inputs, labelOf, openVersion, overrideText, unsavedText } from '../core/trusted/secret-version.ts';
 import type { Profile } from './profile.ts';
 import type { Salts } from './salts.ts';
 

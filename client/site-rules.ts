@@ -1,12 +1,12 @@
 // The public list of sites' password rules, which is loaded only when the user asks.
 import * as v from 'valibot';
 import { hasCode, PgenError } from '../core/errors.ts';
-import { makeRecipe } from '../core/make-recipe.ts';
-import type { PageRules } from '../core/native-protocol.ts';
-import { combineRules } from '../core/password-rules.ts';
-import type { RecipeFlags } from '../core/recipe-flags.ts';
-import { bareHost, splitSite } from '../core/service-key.ts';
+import type { PageRules } from '../core/protocols/native.ts';
 import { tryJson } from '../core/text.ts';
+import { combineRules } from '../core/trusted/password-rules.ts';
+import type { RecipeFlags } from '../core/trusted/recipe-flags.ts';
+import { makeRecipe } from '../core/trusted/recipe-from-flags.ts';
+import { bareHost, splitSite } from '../core/trusted/service-key.ts';
 import { download } from '../io/download.ts';
 import { readUserFile } from '../io/files.ts';
 import { jsonFault, readJsonFile, writeJsonFile } from '../io/json-file.ts';

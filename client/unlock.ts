@@ -1,9 +1,9 @@
 // How this device gets at a sealed profile's key: through the agent's signature, or from a device file.
 import { dirname } from 'node:path';
 import { PgenError } from '../core/errors.ts';
-import type { Identity } from '../core/protocol.ts';
-import { keyCheck, sealProfileKey, unlockMessage, unsealProfileKey } from '../core/sealing.ts';
-import { signsRepeatably, verifiedSignature } from '../core/ssh-key.ts';
+import type { Identity } from '../core/protocols/server.ts';
+import { keyCheck, sealProfileKey, unlockMessage, unsealProfileKey } from '../core/trusted/sealing.ts';
+import { signsRepeatably, verifiedSignature } from '../core/trusted/ssh-key.ts';
 import { makeFolder, readIfPresent, replaceFile } from '../io/files.ts';
 import { dataPath } from '../io/paths.ts';
 import { joinCommand, type Pin } from './config.ts';

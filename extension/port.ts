@@ -1,6 +1,6 @@
 import browser, { type Runtime } from 'webextension-polyfill';
 import type { PgenError } from '../core/errors.ts';
-import { type Call, Caller, type Operations } from '../core/message.ts';
+import { type Call, Caller, type Operations } from '../core/protocols/message.ts';
 
 /** Calls over a port that opens on first use, and again once it has failed. `lost` gets the browser's reason. */
 export function callOverPort<O extends Operations>(

@@ -1,9 +1,9 @@
 // What the popup may ask of the background script. No operation but `reveal` gives it a secret.
 import * as v from 'valibot';
 import { ERROR_CODES } from '../core/errors.ts';
-import type { Operations, Params, Result } from '../core/message.ts';
-import { NATIVE_OPERATIONS } from '../core/native-protocol.ts';
-import { RecipeFlags } from '../core/recipe-flags.ts';
+import type { Operations, Params, Result } from '../core/protocols/message.ts';
+import { NATIVE_OPERATIONS } from '../core/protocols/native.ts';
+import { RecipeFlags } from '../core/trusted/recipe-flags.ts';
 
 const { match, search, fill, reveal, copy, suggest, recipe, create, change } = NATIVE_OPERATIONS;
 const { account, field, previous, salt, target, confirmed } = fill.params.entries;

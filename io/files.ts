@@ -17,8 +17,8 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { randomId } from '../core/bytes.ts';
 import { type ErrorCode, PgenError } from '../core/errors.ts';
+import { randomId } from '../core/trusted/bytes.ts';
 
 const CAUSES = new Map([
   ['ENOSPC', 'the disk is full. Free some space'],

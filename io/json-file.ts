@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import * as v from 'valibot';
 import { PgenError } from '../core/errors.ts';
-import { faultyPart } from '../core/message.ts';
+import { faultyPart } from '../core/protocols/message.ts';
 import { tryJson } from '../core/text.ts';
 import { fileBehind, makeFolder, readIfPresent, replaceFile } from './files.ts';
 import { decodeText } from './text-file.ts';

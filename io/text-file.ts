@@ -1,5 +1,5 @@
 // Text files that people supply.
-import { parsePublicKey, type SshKey } from '../core/ssh-key.ts';
+import { parsePublicKey, type SshKey } from '../core/trusted/ssh-key.ts';
 import { readUserFile } from './files.ts';
 
 /** Text as editors save it: UTF-8, or UTF-16 with a byte-order mark. */

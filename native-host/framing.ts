@@ -1,7 +1,7 @@
 // Native messaging: each message is its length in four little-endian bytes, then that much JSON.
 import { PgenError } from '../core/errors.ts';
 import { LIMITS } from '../core/limits.ts';
-import { errorReply, type Reply } from '../core/message.ts';
+import { errorReply, type Reply } from '../core/protocols/message.ts';
 
 const tooLarge = (): PgenError =>
   new PgenError(

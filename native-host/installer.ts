@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import { installedPath } from '../client/installation.ts';
 import { PgenError } from '../core/errors.ts';
-import { CHROME_EXTENSION_ID, FIREFOX_EXTENSION_ID, HOST_NAME } from '../core/native-protocol.ts';
+import { CHROME_EXTENSION_ID, FIREFOX_EXTENSION_ID, HOST_NAME } from '../core/protocols/native.ts';
 import { makeFolder, readIfPresent, removeFile, replaceFile } from '../io/files.ts';
 import { configHome, dataHome, dataPath } from '../io/paths.ts';
 import { type BrowserName, manifestFolders, registryKey } from './browsers.ts';

@@ -1,7 +1,7 @@
 // The native messaging host. The browser starts it, and it ends when the browser closes its stdin.
 import { PgenError } from '../core/errors.ts';
-import { answer, errorReply, type Handlers, parseMessage, type Reply } from '../core/message.ts';
-import { NATIVE_OPERATIONS, type NativeOperations } from '../core/native-protocol.ts';
+import { answer, errorReply, type Handlers, parseMessage, type Reply } from '../core/protocols/message.ts';
+import { NATIVE_OPERATIONS, type NativeOperations } from '../core/protocols/native.ts';
 import { frame, frameSplitter } from './framing.ts';
 import { change, create, recipe, suggest } from './requests/changes.ts';
 import { match, search } from './requests/listings.ts';

@@ -2,7 +2,7 @@
 import { closeSync, fstatSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import { LogEntry } from '../core/protocol.ts';
+import { LogEntry } from '../core/protocols/server.ts';
 import { tryJson } from '../core/text.ts';
 import { namesIn, readIfPresent, removeFile, touching, unless } from '../io/files.ts';
 

@@ -2,7 +2,7 @@
 import { appendFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { PgenError } from '../core/errors.ts';
-import { formatKey, keyFromLine, type SshKey } from '../core/ssh-key.ts';
+import { formatKey, keyFromLine, type SshKey } from '../core/trusted/ssh-key.ts';
 import { createFile, makeFolder, readIfPresent, removeFile, replaceFile, syncFolder, touching } from '../io/files.ts';
 import { keyFileName } from './data-folder.ts';
 

@@ -1,12 +1,12 @@
 // One revision of a profile's database, which is never changed once made. docs/formats.md gives the layout.
 import { createHash } from 'node:crypto';
 import * as v from 'valibot';
-import { Account, hex } from '../core/account.ts';
 import { PgenError } from '../core/errors.ts';
 import { LIMITS } from '../core/limits.ts';
-import { Identity, SealedMember } from '../core/protocol.ts';
-import { splitSite } from '../core/service-key.ts';
+import { Identity, SealedMember } from '../core/protocols/server.ts';
 import { byCode, tryJson } from '../core/text.ts';
+import { Account, hex } from '../core/trusted/account.ts';
+import { splitSite } from '../core/trusted/service-key.ts';
 import { checkFormat } from '../io/json-file.ts';
 
 export const FORMAT = 1;

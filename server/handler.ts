@@ -1,8 +1,9 @@
 // The request handler that sits behind every way in.
-import type { Account } from '../core/account.ts';
+
 import { PgenError } from '../core/errors.ts';
-import { answer, Caller, type Handlers, type Reply } from '../core/message.ts';
-import { SERVER_OPERATIONS, type ServerOperations } from '../core/protocol.ts';
+import { answer, Caller, type Handlers, type Reply } from '../core/protocols/message.ts';
+import { SERVER_OPERATIONS, type ServerOperations } from '../core/protocols/server.ts';
+import type { Account } from '../core/trusted/account.ts';
 import type { DataFolder } from './data-folder.ts';
 import type { Database, Row } from './database.ts';
 import { find, giveShares, write } from './requests/accounts.ts';

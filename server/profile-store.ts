@@ -6,9 +6,9 @@
 // outdated drafts before the outdated revisions, and those oldest first.
 import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { randomId } from '../core/bytes.ts';
 import { PgenError } from '../core/errors.ts';
-import { keyCheck } from '../core/sealing.ts';
+import { randomId } from '../core/trusted/bytes.ts';
+import { keyCheck } from '../core/trusted/sealing.ts';
 import {
   createFile,
   linkIfFree,

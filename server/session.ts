@@ -2,9 +2,9 @@
 import type { Readable, Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { hasCode, toPgenError } from '../core/errors.ts';
-import { lineSplitter } from '../core/lines.ts';
-import { errorReply, parseMessage, type Reply } from '../core/message.ts';
-import { PROTOCOL_COMMAND } from '../core/protocol.ts';
+import { lineSplitter } from '../core/protocols/lines.ts';
+import { errorReply, parseMessage, type Reply } from '../core/protocols/message.ts';
+import { PROTOCOL_COMMAND } from '../core/protocols/server.ts';
 import { printable } from '../core/text.ts';
 import type { DataFolder } from './data-folder.ts';
 import { callerOf, createHandler, type Handler } from './handler.ts';

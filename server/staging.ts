@@ -1,6 +1,6 @@
-import type { Account } from '../core/account.ts';
 import { PgenError } from '../core/errors.ts';
 import { LIMITS } from '../core/limits.ts';
+import type { Account } from '../core/trusted/account.ts';
 import { type Row, toRow } from './database.ts';
 
 /** Counted by key, so that more connections buy no more of the server's memory. */

@@ -1,5 +1,5 @@
 import { PgenError } from '../core/errors.ts';
-import type { ProfileInfo, Role, SealedMember } from '../core/protocol.ts';
+import type { ProfileInfo, Role, SealedMember } from '../core/protocols/server.ts';
 import { appendLog, type LogEvent } from './access-log.ts';
 import type { DataFolder } from './data-folder.ts';
 import type { Database } from './database.ts';

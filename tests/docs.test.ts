@@ -4,9 +4,9 @@ import { expect, test } from 'vitest';
 import { COMMANDS } from '../cli/commands.ts';
 import { FLAGS } from '../cli/flags.ts';
 import { ERROR_CODES } from '../core/errors.ts';
-import { NATIVE_OPERATIONS } from '../core/native-protocol.ts';
-import { fromPhrase } from '../core/phrase.ts';
-import { SERVER_OPERATIONS } from '../core/protocol.ts';
+import { NATIVE_OPERATIONS } from '../core/protocols/native.ts';
+import { SERVER_OPERATIONS } from '../core/protocols/server.ts';
+import { fromPhrase } from '../core/trusted/recovery-phrase.ts';
 import { startX11 } from './support/displays.ts';
 import { makeHome, makeUser, PGEN, ROOT, run } from './support/home.ts';
 

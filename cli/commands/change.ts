@@ -9,13 +9,20 @@ import {
   savePlan,
   sitesAfterRename,
 } from '../../client/plans.ts';
-import { type Account, accountName, candidates, type Details, pickVersion, removedOnes } from '../../core/account.ts';
-import { listedAccount } from '../../core/describe.ts';
+import { listedAccount } from '../../core/accounts/describe.ts';
 import { PgenError } from '../../core/errors.ts';
-import { hasFlags, layFlags } from '../../core/recipe-flags.ts';
-import { isDerived } from '../../core/secret.ts';
-import { serviceKey, siteKey } from '../../core/service-key.ts';
 import { checkedName } from '../../core/text.ts';
+import {
+  type Account,
+  accountName,
+  candidates,
+  type Details,
+  pickVersion,
+  removedOnes,
+} from '../../core/trusted/account.ts';
+import { hasFlags, layFlags } from '../../core/trusted/recipe-flags.ts';
+import { isDerived } from '../../core/trusted/secret-version.ts';
+import { serviceKey, siteKey } from '../../core/trusted/service-key.ts';
 import { note } from '../../io/output.ts';
 import { checkClipboard, deliver } from '../deliver.ts';
 import { COMMON_FLAGS } from '../flags.ts';

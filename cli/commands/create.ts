@@ -1,14 +1,14 @@
 // What `get` does about an account or a field that does not exist yet.
 import { planCreate, planSet, savePlan } from '../../client/plans.ts';
 import { suggestFlags } from '../../client/site-rules.ts';
-import { type Account, accountName, candidates, PASSWORD } from '../../core/account.ts';
-import { entropyBits } from '../../core/entropy.ts';
+import { entropyBits } from '../../core/accounts/entropy.ts';
+import { nearMatches } from '../../core/accounts/search.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
-import { makeRecipe } from '../../core/make-recipe.ts';
-import { describeRecipe } from '../../core/recipe.ts';
-import { hasFlags, layFlags, type RecipeFlags, readRecipeFlags } from '../../core/recipe-flags.ts';
-import { nearMatches } from '../../core/search.ts';
 import { checkedName } from '../../core/text.ts';
+import { type Account, accountName, candidates, PASSWORD } from '../../core/trusted/account.ts';
+import { describeRecipe } from '../../core/trusted/recipe.ts';
+import { hasFlags, layFlags, type RecipeFlags, readRecipeFlags } from '../../core/trusted/recipe-flags.ts';
+import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
 import { Arguments } from '../../io/arguments.ts';
 import { note, warn } from '../../io/output.ts';
 import { deliver } from '../deliver.ts';

@@ -1,6 +1,6 @@
 import { findClipboard } from '../../client/clipboard/tools.ts';
 import { checkChain, type Finding } from '../../client/diagnosis.ts';
-import { formatTable } from '../../core/describe.ts';
+import { formatTable } from '../../core/accounts/describe.ts';
 import { PgenError, toPgenError } from '../../core/errors.ts';
 import { BROWSER_NAMES, isInstalled } from '../../native-host/browsers.ts';
 import { registration } from '../../native-host/installer.ts';

@@ -1,7 +1,7 @@
 import { checkChosenSalt, readSecret, throwaway } from '../../client/secrets.ts';
-import { type Account, candidates, currentVersion, pickVersion } from '../../core/account.ts';
-import { hasFlags } from '../../core/recipe-flags.ts';
-import { serviceKey } from '../../core/service-key.ts';
+import { type Account, candidates, currentVersion, pickVersion } from '../../core/trusted/account.ts';
+import { hasFlags } from '../../core/trusted/recipe-flags.ts';
+import { serviceKey } from '../../core/trusted/service-key.ts';
 import { note } from '../../io/output.ts';
 import { checkClipboard, deliver } from '../deliver.ts';
 import type { Invocation, Job } from '../invocation.ts';

@@ -1,11 +1,11 @@
 // Secrets that are kept, not computed.
 import { planCreate, planSet, savePlan } from '../../client/plans.ts';
 import { checkChosenSalt, readSecret } from '../../client/secrets.ts';
-import { accountName, candidates, currentVersion, NOTES, OTP } from '../../core/account.ts';
-import { listedAccount } from '../../core/describe.ts';
+import { listedAccount } from '../../core/accounts/describe.ts';
+import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
+import { nearMatches } from '../../core/accounts/search.ts';
 import { PgenError } from '../../core/errors.ts';
-import { otpCode, parseOtp } from '../../core/otp.ts';
-import { nearMatches } from '../../core/search.ts';
+import { accountName, candidates, currentVersion, NOTES, OTP } from '../../core/trusted/account.ts';
 import { note } from '../../io/output.ts';
 import { checkClipboard, deliver } from '../deliver.ts';
 import { standardInput } from '../input.ts';

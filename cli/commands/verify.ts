@@ -1,8 +1,8 @@
 import { readSecrets } from '../../client/secrets.ts';
-import { accountName, versionsOf } from '../../core/account.ts';
+import { searchAccounts } from '../../core/accounts/search.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
-import { searchAccounts } from '../../core/search.ts';
 import { counted } from '../../core/text.ts';
+import { accountName, versionsOf } from '../../core/trusted/account.ts';
 import { warn } from '../../io/output.ts';
 import type { Invocation } from '../invocation.ts';
 

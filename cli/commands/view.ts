@@ -1,5 +1,5 @@
-import { formatAccount, formatList, listedAccount, shownAccount } from '../../core/describe.ts';
-import { searchAccounts } from '../../core/search.ts';
+import { formatAccount, formatList, listedAccount, shownAccount } from '../../core/accounts/describe.ts';
+import { searchAccounts } from '../../core/accounts/search.ts';
 import { note } from '../../io/output.ts';
 import type { Invocation } from '../invocation.ts';
 import { requireAccount } from '../select.ts';

@@ -1,6 +1,6 @@
 // The CSV that browsers and other managers import.
-import { accountName, NOTES, OTP, PASSWORD } from '../../core/account.ts';
-import { impliedSite } from '../../core/service-key.ts';
+import { accountName, NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
+import { impliedSite } from '../../core/trusted/service-key.ts';
 import { type ClearAccount, currentText, MAIN_FIELDS } from './format.ts';
 
 /** Holds the service key of an account whose `url` and `name` would give another key, or another site. */

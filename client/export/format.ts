@@ -1,6 +1,7 @@
 // PGen's JSON export. docs/import-export.md gives it as a contract.
-import { NOTES, OTP, PASSWORD } from '../../core/account.ts';
+
 import { byCode, printable } from '../../core/text.ts';
+import { NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
 
 /** An account with its secrets in the clear, on its way in or out. */
 export interface ClearAccount {

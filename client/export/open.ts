@@ -1,7 +1,8 @@
 // Opening every account of a profile.
-import { type Account, accountName, currentVersion } from '../../core/account.ts';
+
 import { PgenError } from '../../core/errors.ts';
 import { byCode } from '../../core/text.ts';
+import { type Account, accountName, currentVersion } from '../../core/trusted/account.ts';
 import type { Profile } from '../profile.ts';
 import type { Salts } from '../salts.ts';
 import { readSecrets } from '../secrets.ts';

@@ -1,8 +1,9 @@
 // From an entry of another manager to an account.
-import { NOTES, OTP, PASSWORD } from '../../core/account.ts';
+
 import { LIMITS } from '../../core/limits.ts';
-import { impliedSite, parseUrl, serviceKey } from '../../core/service-key.ts';
 import { checkedKey, checkedName, isPrintable, UNPRINTABLE } from '../../core/text.ts';
+import { NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
+import { impliedSite, parseUrl, serviceKey } from '../../core/trusted/service-key.ts';
 import { MAIN_FIELDS } from '../export/format.ts';
 import type { Reading, Row } from './reading.ts';
 

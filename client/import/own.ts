@@ -1,9 +1,9 @@
 // PGen's own JSON export.
 import * as v from 'valibot';
-import { NOTES, OTP, PASSWORD } from '../../core/account.ts';
 import { PgenError } from '../../core/errors.ts';
-import { impliedSite, parseUrl, serviceKey, siteKey } from '../../core/service-key.ts';
 import { checkedKey, checkedName } from '../../core/text.ts';
+import { NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
+import { impliedSite, parseUrl, serviceKey, siteKey } from '../../core/trusted/service-key.ts';
 import { Reading } from './reading.ts';
 
 const Text = v.nullish(v.string(), '');

@@ -1,6 +1,6 @@
 // The entries of a pass store, in browserpass's conventions.
 import { parse } from 'tldts';
-import { impliedSite } from '../../core/service-key.ts';
+import { impliedSite } from '../../core/trusted/service-key.ts';
 import type { Entry } from './entry.ts';
 
 /**

@@ -1,6 +1,7 @@
 // What an import will do with each row. It never replaces a secret.
-import { type Account, accountName, currentVersion, PASSWORD } from '../../core/account.ts';
+
 import { LIMITS } from '../../core/limits.ts';
+import { type Account, accountName, currentVersion, PASSWORD } from '../../core/trusted/account.ts';
 import { type ClearAccount, currentText } from '../export/format.ts';
 import type { Incoming, Remark, Row } from './reading.ts';
 

@@ -1,8 +1,15 @@
 // An import's dealings with the profile: opening what it must compare, and saving what it adds.
-import { type Account, accountName, currentSecrets, currentVersion, type SaltKind } from '../../core/account.ts';
-import { changeAccount, createAccount, type NewVersion } from '../../core/changes.ts';
+
+import { changeAccount, createAccount, type NewVersion } from '../../core/accounts/changes.ts';
 import { LIMITS } from '../../core/limits.ts';
-import { makeVersion, newLabel } from '../../core/secret.ts';
+import {
+  type Account,
+  accountName,
+  currentSecrets,
+  currentVersion,
+  type SaltKind,
+} from '../../core/trusted/account.ts';
+import { makeVersion, newLabel } from '../../core/trusted/secret-version.ts';
 import type { Profile } from '../profile.ts';
 import type { Salts } from '../salts.ts';
 import { readSecrets } from '../secrets.ts';

@@ -1,6 +1,7 @@
 // An import as people and programs are shown it. Nothing here is secret.
-import { accountName } from '../../core/account.ts';
+
 import { counted } from '../../core/text.ts';
+import { accountName } from '../../core/trusted/account.ts';
 import type { ImportPlan } from './plan.ts';
 import type { Reading, Remark, Row } from './reading.ts';
 

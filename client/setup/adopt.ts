@@ -1,8 +1,8 @@
 // Making a profile one of this device's.
 import { existsSync } from 'node:fs';
 import { hasCode, PgenError } from '../../core/errors.ts';
-import { fromPhrase } from '../../core/phrase.ts';
-import type { Identity, ProfileInfo } from '../../core/protocol.ts';
+import type { Identity, ProfileInfo } from '../../core/protocols/server.ts';
+import { fromPhrase } from '../../core/trusted/recovery-phrase.ts';
 import { type Pin, savePin, serverName } from '../config.ts';
 import { rememberAgent } from '../credential.ts';
 import { checkPin, Profile, pinOf } from '../profile.ts';

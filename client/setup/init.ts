@@ -1,12 +1,12 @@
 // `init` and `join`: finding a key's profile, or making it.
 import { randomBytes } from 'node:crypto';
-import { randomId } from '../../core/bytes.ts';
 import { PgenError } from '../../core/errors.ts';
-import { toPhrase } from '../../core/phrase.ts';
-import { chooseProfile, profilesCalled } from '../../core/profile-choice.ts';
-import { type Identity, PERSONAL, type ProfileInfo } from '../../core/protocol.ts';
-import { keyCheck } from '../../core/sealing.ts';
+import { chooseProfile, profilesCalled } from '../../core/protocols/profile-choice.ts';
+import { type Identity, PERSONAL, type ProfileInfo } from '../../core/protocols/server.ts';
 import { checkedKey } from '../../core/text.ts';
+import { randomId } from '../../core/trusted/bytes.ts';
+import { toPhrase } from '../../core/trusted/recovery-phrase.ts';
+import { keyCheck } from '../../core/trusted/sealing.ts';
 import { serverName } from '../config.ts';
 import { checkPin, pinOf } from '../profile.ts';
 import { enrolKey } from '../unlock.ts';

@@ -1,8 +1,8 @@
 // The first steps of init, join and restore: choosing the key, settling the host key, and logging in.
 import { existsSync } from 'node:fs';
 import { hasCode, PgenError } from '../../core/errors.ts';
-import type { ServerResult } from '../../core/protocol.ts';
-import { FINGERPRINT, type SshKey, signsRepeatably } from '../../core/ssh-key.ts';
+import type { ServerResult } from '../../core/protocols/server.ts';
+import { FINGERPRINT, type SshKey, signsRepeatably } from '../../core/trusted/ssh-key.ts';
 import { readKeyFile } from '../../io/text-file.ts';
 import type { Agent } from '../agent.ts';
 import { type Config, readConfig, type Server } from '../config.ts';

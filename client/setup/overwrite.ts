@@ -1,11 +1,12 @@
 // What a restore does to a profile that the server already has.
-import { type Account, accountName } from '../../core/account.ts';
-import type { BackupContents, BackupHeader } from '../../core/backup-file.ts';
-import { changeAccount, restoreAccount } from '../../core/changes.ts';
+
+import { changeAccount, restoreAccount } from '../../core/accounts/changes.ts';
 import { hasCode } from '../../core/errors.ts';
-import { listAll } from '../../core/listing.ts';
-import type { ProfileInfo } from '../../core/protocol.ts';
+import { listAll } from '../../core/protocols/list-pages.ts';
+import type { ProfileInfo } from '../../core/protocols/server.ts';
 import { counted } from '../../core/text.ts';
+import { type Account, accountName } from '../../core/trusted/account.ts';
+import type { BackupContents, BackupHeader } from '../backup/file-format.ts';
 import { serverName } from '../config.ts';
 import { checkPin, type Profile } from '../profile.ts';
 

@@ -1,17 +1,18 @@
 // Bringing a backup onto a server.
+
+import { hasCode, PgenError } from '../../core/errors.ts';
+import { LIMITS } from '../../core/limits.ts';
+import { type Member, PERSONAL } from '../../core/protocols/server.ts';
+import { fromPhrase } from '../../core/trusted/recovery-phrase.ts';
+import { NO_BYTES } from '../../core/trusted/secret-version.ts';
+import { readUserFile } from '../../io/files.ts';
 import {
   type BackupContents,
   type BackupHeader,
   backupHeader,
   openBackup,
   passphraseLock,
-} from '../../core/backup-file.ts';
-import { hasCode, PgenError } from '../../core/errors.ts';
-import { LIMITS } from '../../core/limits.ts';
-import { fromPhrase } from '../../core/phrase.ts';
-import { type Member, PERSONAL } from '../../core/protocol.ts';
-import { NO_BYTES } from '../../core/secret.ts';
-import { readUserFile } from '../../io/files.ts';
+} from '../backup/file-format.ts';
 import { serverName } from '../config.ts';
 import { Profile, pinOf, stageAllButLast } from '../profile.ts';
 import { enrolKey } from '../unlock.ts';

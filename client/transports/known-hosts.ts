@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { keyFromLine, type SshKey } from '../../core/ssh-key.ts';
+import { keyFromLine, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
 import { expandHome } from '../../io/paths.ts';
 import { decodeText } from '../../io/text-file.ts';

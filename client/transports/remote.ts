@@ -1,6 +1,6 @@
 // Reaching a server over SSH: which transport, and which host key.
 import { PgenError } from '../../core/errors.ts';
-import { FINGERPRINT, formatKey, keyFromLine, type SshKey } from '../../core/ssh-key.ts';
+import { FINGERPRINT, formatKey, keyFromLine, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
 import { expandHome } from '../../io/paths.ts';
 import type { Config, RemoteServer } from '../config.ts';

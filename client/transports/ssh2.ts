@@ -12,8 +12,8 @@ import type {
   SigningRequestOptions,
 } from 'ssh2';
 import { PgenError, toPgenError } from '../../core/errors.ts';
-import { PROTOCOL_COMMAND } from '../../core/protocol.ts';
-import { formatKey, keyFromBlob, readStrings, type SshKey } from '../../core/ssh-key.ts';
+import { PROTOCOL_COMMAND } from '../../core/protocols/server.ts';
+import { formatKey, keyFromBlob, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { gatherWrites } from '../../io/socket.ts';
 import type { Connection } from '../connection.ts';
 import type { Credential } from '../credential.ts';

@@ -1,8 +1,8 @@
 // The second transport: the system's ssh, for proxies, certificates and security keys.
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import type { PgenError } from '../../core/errors.ts';
-import { PROTOCOL_COMMAND } from '../../core/protocol.ts';
-import { formatKey, keyFromLine, readStrings, type SshKey } from '../../core/ssh-key.ts';
+import { PROTOCOL_COMMAND } from '../../core/protocols/server.ts';
+import { formatKey, keyFromLine, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent, unless } from '../../io/files.ts';
 import { refusedToSign, SIGN_TIMEOUT_MS } from '../agent.ts';
 import type { Connection } from '../connection.ts';

@@ -1,5 +1,5 @@
 // What the two ways of speaking SSH have in common.
-import type { SshKey } from '../../core/ssh-key.ts';
+import type { SshKey } from '../../core/trusted/ssh-key.ts';
 import type { Connection } from '../connection.ts';
 import type { Credential } from '../credential.ts';
 import type { Target } from './ssh-config.ts';

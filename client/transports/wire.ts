@@ -1,9 +1,9 @@
 // The JSON protocol over whatever carries its bytes, with a limit on how long the server may stay silent.
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
-import { lineSplitter } from '../../core/lines.ts';
-import { type Call, Caller, parseMessage } from '../../core/message.ts';
-import { SERVER_OPERATIONS, type ServerOperations } from '../../core/protocol.ts';
+import { lineSplitter } from '../../core/protocols/lines.ts';
+import { type Call, Caller, parseMessage } from '../../core/protocols/message.ts';
+import { SERVER_OPERATIONS, type ServerOperations } from '../../core/protocols/server.ts';
 import type { Connection } from '../connection.ts';
 import { lost, notPgen, silent } from './failures.ts';
 import { SILENCE_MS, Watchdog } from './watchdog.ts';

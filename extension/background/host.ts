@@ -1,6 +1,6 @@
 import browser from 'webextension-polyfill';
 import { PgenError } from '../../core/errors.ts';
-import { HOST_NAME, NATIVE_OPERATIONS } from '../../core/native-protocol.ts';
+import { HOST_NAME, NATIVE_OPERATIONS } from '../../core/protocols/native.ts';
 import { callOverPort } from '../port.ts';
 
 function hostLost(reason: string): PgenError {

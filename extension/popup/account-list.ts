@@ -1,5 +1,5 @@
 // The rows under the search box. One is selected; the focus stays in the box.
-import type { Summary } from '../../core/native-protocol.ts';
+import type { Summary } from '../../core/protocols/native.ts';
 import { iconButton, identity } from './components.ts';
 import { h, setChildren } from './dom.ts';
 import { secretOf } from './model.ts';

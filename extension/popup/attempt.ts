@@ -1,6 +1,6 @@
 // Running what the user asked for, with the prompts and messages that its failures call for.
 import { hasCode, toPgenError } from '../../core/errors.ts';
-import type { Salt } from '../../core/native-protocol.ts';
+import type { Salt } from '../../core/protocols/native.ts';
 import { ask } from './background.ts';
 import { accountOf, type Entry } from './model.ts';
 import { prompt, say } from './navigation.ts';

@@ -1,4 +1,4 @@
-import type { NativeParams, NativeResult } from '../../core/native-protocol.ts';
+import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';
 import { attempt } from './attempt.ts';
 import { ask } from './background.ts';
 import { identity } from './components.ts';

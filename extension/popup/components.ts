@@ -1,4 +1,4 @@
-import type { Summary } from '../../core/native-protocol.ts';
+import type { Summary } from '../../core/protocols/native.ts';
 import { type Child, h } from './dom.ts';
 import { type IconName, icon } from './icons.ts';
 import { back } from './navigation.ts';

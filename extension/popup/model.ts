@@ -1,5 +1,5 @@
 // What the screens share.
-import type { Salt, Summary } from '../../core/native-protocol.ts';
+import type { Salt, Summary } from '../../core/protocols/native.ts';
 import type { Page, PopupResult } from '../protocol.ts';
 
 export type Forms = PopupResult<'inspect'>;

@@ -1,6 +1,6 @@
 // The controls that shape a new password, with what the host says they come to.
 import { toPgenError } from '../../core/errors.ts';
-import type { RecipeFlags } from '../../core/recipe-flags.ts';
+import type { RecipeFlags } from '../../core/trusted/recipe-flags.ts';
 import { ask } from './background.ts';
 import { field, input, select } from './components.ts';
 import { h, setChildren } from './dom.ts';

@@ -4,11 +4,11 @@ import { dirname, isAbsolute } from 'node:path';
 import type { Device } from '../../client/device.ts';
 import type { Profile } from '../../client/profile.ts';
 import { Salts } from '../../client/salts.ts';
-import { type Account, currentSecrets, previousVersion } from '../../core/account.ts';
 import { PgenError } from '../../core/errors.ts';
-import type { AccountRef, Salt, Summary } from '../../core/native-protocol.ts';
-import { isDerived } from '../../core/secret.ts';
-import { matchSites } from '../../core/site-match.ts';
+import type { AccountRef, Salt, Summary } from '../../core/protocols/native.ts';
+import { type Account, currentSecrets, previousVersion } from '../../core/trusted/account.ts';
+import { isDerived } from '../../core/trusted/secret-version.ts';
+import { matchSites } from '../../core/trusted/site-match.ts';
 import { makeFolder, readIfPresent, replaceFile } from '../../io/files.ts';
 import { dataPath, expandHome } from '../../io/paths.ts';
 

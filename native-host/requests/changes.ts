@@ -13,14 +13,14 @@ import {
 } from '../../client/plans.ts';
 import { defaultSaltKind } from '../../client/salts.ts';
 import { suggestFlags } from '../../client/site-rules.ts';
-import { type Account, accountName, type Details, PASSWORD } from '../../core/account.ts';
-import { entropyBits } from '../../core/entropy.ts';
+import { entropyBits } from '../../core/accounts/entropy.ts';
 import { PgenError } from '../../core/errors.ts';
-import { makeRecipe } from '../../core/make-recipe.ts';
-import type { NativeParams, NativeResult } from '../../core/native-protocol.ts';
-import { describeRecipe } from '../../core/recipe.ts';
-import { firstSites, impliedSite, serviceKey, siteKey } from '../../core/service-key.ts';
+import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';
 import { checkedName } from '../../core/text.ts';
+import { type Account, accountName, type Details, PASSWORD } from '../../core/trusted/account.ts';
+import { describeRecipe } from '../../core/trusted/recipe.ts';
+import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
+import { firstSites, impliedSite, serviceKey, siteKey } from '../../core/trusted/service-key.ts';
 import { lookUp, rememberSaltFile, saltsFor, summarize } from './accounts.ts';
 
 type Change = NativeParams<'change'>['change'];

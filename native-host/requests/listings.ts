@@ -1,13 +1,13 @@
 // Lists of accounts, from every profile of this device.
 import type { Device } from '../../client/device.ts';
 import type { Profile } from '../../client/profile.ts';
-import type { Account } from '../../core/account.ts';
+import { searchAccounts } from '../../core/accounts/search.ts';
 import { toPgenError } from '../../core/errors.ts';
-import type { NativeParams, NativeResult } from '../../core/native-protocol.ts';
-import { PERSONAL } from '../../core/protocol.ts';
-import { searchAccounts } from '../../core/search.ts';
-import { serviceKey } from '../../core/service-key.ts';
-import { BEST_FIRST, domainOf, matchSites } from '../../core/site-match.ts';
+import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';
+import { PERSONAL } from '../../core/protocols/server.ts';
+import type { Account } from '../../core/trusted/account.ts';
+import { serviceKey } from '../../core/trusted/service-key.ts';
+import { BEST_FIRST, domainOf, matchSites } from '../../core/trusted/site-match.ts';
 import { type Found, summarize } from './accounts.ts';
 
 const MAX_LISTED = 100;

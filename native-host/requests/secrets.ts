@@ -2,11 +2,11 @@
 import type { Device } from '../../client/device.ts';
 import { savePlan } from '../../client/plans.ts';
 import { readSecret } from '../../client/secrets.ts';
-import { accountName, OTP, PASSWORD, pickVersion } from '../../core/account.ts';
+import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
 import { PgenError } from '../../core/errors.ts';
-import type { NativeParams, NativeResult } from '../../core/native-protocol.ts';
-import { otpCode, parseOtp } from '../../core/otp.ts';
-import { concernsOf } from '../../core/site-match.ts';
+import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';
+import { accountName, OTP, PASSWORD, pickVersion } from '../../core/trusted/account.ts';
+import { concernsOf } from '../../core/trusted/site-match.ts';
 import { type Found, lookUp, rememberSaltFile, saltsFor } from './accounts.ts';
 
 export async function check(device: Device, params: NativeParams<'check'>): Promise<NativeResult<'check'>> {

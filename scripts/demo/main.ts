@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { CHROME_EXTENSION_ID } from '../../core/native-protocol.ts';
+import { CHROME_EXTENSION_ID } from '../../core/protocols/native.ts';
 import { type Chromium, launchChromium } from './chromium.ts';
 import { Sandbox } from './sandbox.ts';
 import { demoSite, type Passwords } from './site.ts';

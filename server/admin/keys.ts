@@ -1,7 +1,7 @@
 // The admin's commands for keys. A key file is read before root gives up its rights.
 import { PgenError, toPgenError } from '../../core/errors.ts';
-import { chooseProfile, profilesCalled } from '../../core/profile-choice.ts';
-import { FINGERPRINT } from '../../core/ssh-key.ts';
+import { chooseProfile, profilesCalled } from '../../core/protocols/profile-choice.ts';
+import { FINGERPRINT } from '../../core/trusted/ssh-key.ts';
 import { note, printJson, printLines, warn } from '../../io/output.ts';
 import { readKeyFile } from '../../io/text-file.ts';
 import { appendLog } from '../access-log.ts';

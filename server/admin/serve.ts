@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PgenError } from '../../core/errors.ts';
-import { fingerprintOf } from '../../core/ssh-key.ts';
+import { fingerprintOf } from '../../core/trusted/ssh-key.ts';
 import { note, printJson, printLines } from '../../io/output.ts';
 import { installationIn } from '../openssh/chroot.ts';
 import { DATA } from '../openssh/layout.ts';

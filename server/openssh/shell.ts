@@ -1,6 +1,6 @@
 // The login shell in the chroot. sshd starts one for each session. Its arguments are never looked at.
 import { PgenError } from '../../core/errors.ts';
-import { keyFromLine } from '../../core/ssh-key.ts';
+import { keyFromLine } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
 import { AuthorizedKeys, RECHECK_MS } from '../authorized-keys.ts';
 import { DataFolder } from '../data-folder.ts';

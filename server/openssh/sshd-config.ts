@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, statSync, wri
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { PgenError } from '../../core/errors.ts';
-import { keyFromLine } from '../../core/ssh-key.ts';
+import { keyFromLine } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent, removeFile, replaceFile } from '../../io/files.ts';
 import { DATA, SHELL } from './layout.ts';
 import { attempt, execute, type Outcome } from './programs.ts';

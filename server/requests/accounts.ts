@@ -1,8 +1,8 @@
-import { accountName, candidates, currentVersion } from '../../core/account.ts';
-import { deriveShare, type Label } from '../../core/derivation.ts';
 import { PgenError } from '../../core/errors.ts';
-import type { ServerParams, ServerResult } from '../../core/protocol.ts';
-import { labelOf } from '../../core/secret.ts';
+import type { ServerParams, ServerResult } from '../../core/protocols/server.ts';
+import { accountName, candidates, currentVersion } from '../../core/trusted/account.ts';
+import { deriveShare, type Label } from '../../core/trusted/derivation.ts';
+import { labelOf } from '../../core/trusted/secret-version.ts';
 import type { LogEvent } from '../access-log.ts';
 import type { Database, Row } from '../database.ts';
 import type { Visitor } from '../visitor.ts';

@@ -1,5 +1,5 @@
-import type { Account } from '../../core/account.ts';
-import type { LogEntry, ServerParams, ServerResult } from '../../core/protocol.ts';
+import type { LogEntry, ServerParams, ServerResult } from '../../core/protocols/server.ts';
+import type { Account } from '../../core/trusted/account.ts';
 import { readLog } from '../access-log.ts';
 import type { Database } from '../database.ts';
 import type { Visitor } from '../visitor.ts';

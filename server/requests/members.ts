@@ -1,6 +1,6 @@
 import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
-import type { Member, SealedMember, ServerParams, ServerResult } from '../../core/protocol.ts';
+import type { Member, SealedMember, ServerParams, ServerResult } from '../../core/protocols/server.ts';
 import type { Database } from '../database.ts';
 import type { Update } from '../profile-store.ts';
 import type { Visitor } from '../visitor.ts';

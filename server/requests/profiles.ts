@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
-import type { ServerParams, ServerResult } from '../../core/protocol.ts';
+import type { ServerParams, ServerResult } from '../../core/protocols/server.ts';
 import type { Row } from '../database.ts';
 import type { Visitor } from '../visitor.ts';
 import { distinct } from './accounts.ts';

@@ -4,7 +4,7 @@ import { type AddressInfo, createServer, type Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { type Algorithms, type AuthContext, type Connection, type ParsedKey, Server, type Session } from 'ssh2';
 import { PgenError } from '../../core/errors.ts';
-import { keyFromBlob } from '../../core/ssh-key.ts';
+import { keyFromBlob } from '../../core/trusted/ssh-key.ts';
 import { errno } from '../../io/files.ts';
 import { gatherWrites } from '../../io/socket.ts';
 import { AuthorizedKeys, RECHECK_MS } from '../authorized-keys.ts';

@@ -1,7 +1,7 @@
 // Checks the signature of a login, which ssh2 leaves to its user and can do for plain keys only.
 import { createHash, createPublicKey, type JsonWebKey, verify } from 'node:crypto';
 import type { PublicKeyAuthContext } from 'ssh2';
-import { readStrings, type SshKey } from '../../core/ssh-key.ts';
+import { readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
 
 const CURVES = new Map([
   ['nistp256', { crv: 'P-256', hash: 'sha256' }],

@@ -1,4 +1,19 @@
 // What a stock ssh client can do. The server computes the password, so this is for plain profiles only.
+
+import { changeAccount, createAccount } from '../../core/accounts/changes.ts';
+import {
+  describeChange,
+  describeVersion,
+  formatAccount,
+  formatList,
+  listedAccount,
+  shownAccount,
+} from '../../core/accounts/describe.ts';
+import { searchAccounts } from '../../core/accounts/search.ts';
+import { PgenError } from '../../core/errors.ts';
+import { listAll } from '../../core/protocols/list-pages.ts';
+import type { Call } from '../../core/protocols/message.ts';
+import type { ServerOperations } from '../../core/protocols/server.ts';
 import {
   type Account,
   accountName,
@@ -9,25 +24,11 @@ import {
   removedOnes,
   saltModel,
   type Version,
-} from '../../core/account.ts';
-import { changeAccount, createAccount } from '../../core/changes.ts';
-import type { Label } from '../../core/derivation.ts';
-import {
-  describeChange,
-  describeVersion,
-  formatAccount,
-  formatList,
-  listedAccount,
-  shownAccount,
-} from '../../core/describe.ts';
-import { PgenError } from '../../core/errors.ts';
-import { listAll } from '../../core/listing.ts';
-import { makeRecipe } from '../../core/make-recipe.ts';
-import type { Call } from '../../core/message.ts';
-import type { ServerOperations } from '../../core/protocol.ts';
-import { describeRecipe } from '../../core/recipe.ts';
-import { hasFlags } from '../../core/recipe-flags.ts';
-import { searchAccounts } from '../../core/search.ts';
+} from '../../core/trusted/account.ts';
+import type { Label } from '../../core/trusted/derivation.ts';
+import { describeRecipe } from '../../core/trusted/recipe.ts';
+import { hasFlags } from '../../core/trusted/recipe-flags.ts';
+import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
 import {
   type Inputs,
   isDerived,
@@ -39,7 +40,7 @@ import {
   overrideText,
   rotatedContent,
   unsavedText,
-} from '../../core/secret.ts';
+} from '../../core/trusted/secret-version.ts';
 import { plainProfile } from './profile.ts';
 import { readVariables, type StockRequest } from './variables.ts';
 

@@ -1,8 +1,8 @@
-import { randomId } from '../../core/bytes.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
-import type { Call } from '../../core/message.ts';
-import { chooseProfile } from '../../core/profile-choice.ts';
-import { PERSONAL, type ProfileInfo, type ServerOperations } from '../../core/protocol.ts';
+import type { Call } from '../../core/protocols/message.ts';
+import { chooseProfile } from '../../core/protocols/profile-choice.ts';
+import { PERSONAL, type ProfileInfo, type ServerOperations } from '../../core/protocols/server.ts';
+import { randomId } from '../../core/trusted/bytes.ts';
 
 /** The id of the plain profile that a stock client means. With `mayCreate`, a key that has none gets one. */
 export async function plainProfile(

@@ -1,10 +1,10 @@
 // The PGEN_* variables of a stock ssh client, read into a request.
 import { createHash } from 'node:crypto';
-import { PASSWORD, type Which } from '../../core/account.ts';
 import { PgenError } from '../../core/errors.ts';
-import { type RecipeFlags, readRecipeFlags } from '../../core/recipe-flags.ts';
-import { firstSites, serviceKey } from '../../core/service-key.ts';
 import { byCode, checkedKey, checkedName } from '../../core/text.ts';
+import { PASSWORD, type Which } from '../../core/trusted/account.ts';
+import { type RecipeFlags, readRecipeFlags } from '../../core/trusted/recipe-flags.ts';
+import { firstSites, serviceKey } from '../../core/trusted/service-key.ts';
 
 const COMMANDS = ['get', 'list', 'show', 'rotate'] as const;
 const REPEATING = ['requireone', 'site'];

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Salts } from '../../client/salts.ts';
 import { readSecret } from '../../client/secrets.ts';
-import { pickVersion } from '../../core/account.ts';
+import { pickVersion } from '../../core/trusted/account.ts';
 import { makeKey, makeUser, PGEN } from '../support/home.ts';
 import { startServer } from '../support/server.ts';
 import { exec, mustHold, race, report } from './measure.ts';

@@ -2,8 +2,8 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Device } from '../../client/device.ts';
-import { createAccount } from '../../core/changes.ts';
-import { makeVersion, NO_BYTES, newLabel } from '../../core/secret.ts';
+import { createAccount } from '../../core/accounts/changes.ts';
+import { makeVersion, NO_BYTES, newLabel } from '../../core/trusted/secret-version.ts';
 import { atEnd, tempDir } from '../support/home.ts';
 import { exec } from './measure.ts';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { otpCode, parseOtp } from '../../core/otp.ts';
+import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
 import { databaseFile } from '../support/database.ts';
 import { filesIn, makeUser } from '../support/home.ts';
 

@@ -6,8 +6,8 @@ import {
   deriveStorageKey,
   deriveText,
   passphraseSalt,
-} from '../../core/derivation.ts';
-import { openVersion } from '../../core/secret.ts';
+} from '../../core/trusted/derivation.ts';
+import { openVersion } from '../../core/trusted/secret-version.ts';
 import vectors from '../vectors/derivation-1.json';
 
 const bytes = (hex) => Buffer.from(hex, 'hex');

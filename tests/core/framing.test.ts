@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { lineSplitter } from '../../core/lines.ts';
+import { lineSplitter } from '../../core/protocols/lines.ts';
 import { frame, frameSplitter } from '../../native-host/framing.ts';
 
 const cuts = fc.array(fc.nat(400));

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { otpCode, parseOtp } from '../../core/otp.ts';
+import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
 
 const TWENTY = 'GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ';
 const SEEDS = { SHA1: TWENTY, SHA256: `${TWENTY}GEZDGNBVGY3TQOJQGEZA====`, SHA512: `${TWENTY.repeat(3)}GEZDGNA=` };

@@ -3,11 +3,11 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { deriveText } from '../../core/derivation.ts';
-import { entropyBits } from '../../core/entropy.ts';
+import { entropyBits } from '../../core/accounts/entropy.ts';
 import { PgenError } from '../../core/errors.ts';
-import { makeRecipe } from '../../core/make-recipe.ts';
-import { combineRules, parseRules } from '../../core/password-rules.ts';
+import { deriveText } from '../../core/trusted/derivation.ts';
+import { combineRules, parseRules } from '../../core/trusted/password-rules.ts';
+import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
 import { SHARED } from '../support/home.ts';
 import vectors from '../vectors/recipes-1.json';
 

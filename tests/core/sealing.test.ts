@@ -4,10 +4,10 @@ import { entropyToMnemonic } from '@scure/bip39';
 import { wordlist } from '@scure/bip39/wordlists/english.js';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { pack } from '../../core/bytes.ts';
-import { fromPhrase, toPhrase } from '../../core/phrase.ts';
-import { accountMac, keyCheck, subkey, unlockMessage, unsealProfileKey } from '../../core/sealing.ts';
-import { keyFromBlob, keyFromLine, verifiedSignature } from '../../core/ssh-key.ts';
+import { pack } from '../../core/trusted/bytes.ts';
+import { fromPhrase, toPhrase } from '../../core/trusted/recovery-phrase.ts';
+import { accountMac, keyCheck, subkey, unlockMessage, unsealProfileKey } from '../../core/trusted/sealing.ts';
+import { keyFromBlob, keyFromLine, verifiedSignature } from '../../core/trusted/ssh-key.ts';
 import { makeKey } from '../support/home.ts';
 import vector from '../vectors/sealing-1.json';
 

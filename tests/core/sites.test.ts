@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { impliedSite, serviceKey } from '../../core/service-key.ts';
-import { concernsOf, matchSites } from '../../core/site-match.ts';
+import { impliedSite, serviceKey } from '../../core/trusted/service-key.ts';
+import { concernsOf, matchSites } from '../../core/trusted/site-match.ts';
 
 test.each([
   ['  Example.COM ', 'example.com', 'example.com'],

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
-import { CHROME_EXTENSION_ID, FIREFOX_EXTENSION_ID } from '../../core/native-protocol.ts';
+import { CHROME_EXTENSION_ID, FIREFOX_EXTENSION_ID } from '../../core/protocols/native.ts';
 import { filesIn, makeHome, makeUser, tempDir } from '../support/home.ts';
 import { startHost } from '../support/host.ts';
 

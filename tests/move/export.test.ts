@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { serviceKey } from '../../core/service-key.ts';
 import { isPrintable } from '../../core/text.ts';
+import { serviceKey } from '../../core/trusted/service-key.ts';
 import { tempDir } from '../support/home.ts';
 import { essentials, fileOf, HEADER, makeMover, TRICKY, TRICKY_FILE } from './support.ts';
 

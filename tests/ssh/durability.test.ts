@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { Wire } from '../../client/transports/wire.ts';
-import { listAll } from '../../core/listing.ts';
+import { listAll } from '../../core/protocols/list-pages.ts';
 import { makeHome, makeUser } from '../support/home.ts';
 import { kill } from '../support/sshd.ts';
 import { connector, exec, newAccount, onBothServers, plainProfile, rawLogin } from './support.ts';

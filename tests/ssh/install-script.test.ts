@@ -11,7 +11,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { uint32 } from '../../core/bytes.ts';
+import { uint32 } from '../../core/trusted/bytes.ts';
 import { makeHome, ROOT, run, tempDir } from '../support/home.ts';
 import { makeSite, runSshd } from '../support/sshd.ts';
 import { stockSsh, withSshd } from './support.ts';

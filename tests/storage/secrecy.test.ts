@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { fromPhrase } from '../../core/phrase.ts';
+import { fromPhrase } from '../../core/trusted/recovery-phrase.ts';
 import { filesIn, makeKey, makeUser, tempDir } from '../support/home.ts';
 import { startHost } from '../support/host.ts';
 import { startServer } from '../support/server.ts';

@@ -1,6 +1,6 @@
 // The first screen: the page's accounts, and a search across all of them.
 import { toPgenError } from '../../../core/errors.ts';
-import type { NativeResult, Summary } from '../../../core/native-protocol.ts';
+import type { NativeResult, Summary } from '../../../core/protocols/native.ts';
 import { accountList, type Group } from '../account-list.ts';
 import { ask } from '../background.ts';
 import { button, hero, input, note } from '../components.ts';

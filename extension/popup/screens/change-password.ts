@@ -1,5 +1,5 @@
 // Changing a password, and trying again when the site refuses the new one.
-import type { RecipeFlags } from '../../../core/recipe-flags.ts';
+import type { RecipeFlags } from '../../../core/trusted/recipe-flags.ts';
 import { attempt } from '../attempt.ts';
 import { ask } from '../background.ts';
 import { changeAccount } from '../changes.ts';

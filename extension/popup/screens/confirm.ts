@@ -1,5 +1,5 @@
 // Questions that need a deliberate yes. The focus starts on the heading, so Enter alone answers none of them.
-import type { Concern, Summary, Target } from '../../../core/native-protocol.ts';
+import type { Concern, Summary, Target } from '../../../core/protocols/native.ts';
 import { button, guardedButton, hero, identity, screen } from '../components.ts';
 import { type Child, h } from '../dom.ts';
 import { back, prompt } from '../navigation.ts';

@@ -1,4 +1,4 @@
-import type { Salt } from '../../../core/native-protocol.ts';
+import type { Salt } from '../../../core/protocols/native.ts';
 import { field, hero, input, screen, submitButton } from '../components.ts';
 import { h } from '../dom.ts';
 import { prompt, say } from '../navigation.ts';

@@ -1,5 +1,5 @@
 import { PgenError } from '../../../core/errors.ts';
-import type { NativeResult, Salt } from '../../../core/native-protocol.ts';
+import type { NativeResult, Salt } from '../../../core/protocols/native.ts';
 import type { PopupParams } from '../../protocol.ts';
 import { attempt } from '../attempt.ts';
 import { ask } from '../background.ts';

@@ -1,7 +1,7 @@
 // What both protocols share: the envelope of a request and of a reply, and checking them.
 import * as v from 'valibot';
-import { ERROR_CODES, PgenError, toPgenError } from './errors.ts';
-import { tryJson } from './text.ts';
+import { ERROR_CODES, PgenError, toPgenError } from '../errors.ts';
+import { tryJson } from '../text.ts';
 
 const PROTOCOL_VERSION = 1;
 

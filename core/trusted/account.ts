@@ -1,10 +1,10 @@
 // An account as it is saved, and how to find things in it.
 import * as v from 'valibot';
-import { PgenError } from './errors.ts';
-import { LIMITS } from './limits.ts';
+import { PgenError } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
+import { byCode, isPrintable } from '../text.ts';
 import { Recipe } from './recipe.ts';
 import { RecipeFlags } from './recipe-flags.ts';
-import { byCode, isPrintable } from './text.ts';
 
 export const PASSWORD = 'password';
 export const NOTES = 'notes';

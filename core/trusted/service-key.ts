@@ -1,5 +1,5 @@
-import { PgenError } from './errors.ts';
-import { checkedKey } from './text.ts';
+import { PgenError } from '../errors.ts';
+import { checkedKey } from '../text.ts';
 
 const URL_START = /^[a-z][a-z\d+.-]*:\/\//i;
 const HOST_AND_PORT = /^(\[[\da-f:.]+\]|[^\s/\\?#@:%[\]]+)(:\d{1,5})?\/?$/i;

@@ -1,12 +1,13 @@
 // Making and opening one version of a secret, given the server's share.
+
+import { PgenError } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
 import { accountName, type DerivedVersion, NOTES, OTP, type SaltKind, type Version } from './account.ts';
 import { decrypt, encrypt, randomId } from './bytes.ts';
 import { deriveCheck, deriveSeed, deriveStorageKey, deriveText, type Label, packLabel } from './derivation.ts';
-import { PgenError } from './errors.ts';
-import { LIMITS } from './limits.ts';
-import { makeRecipe } from './make-recipe.ts';
 import type { Recipe } from './recipe.ts';
 import { layFlags, type RecipeFlags } from './recipe-flags.ts';
+import { makeRecipe } from './recipe-from-flags.ts';
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 

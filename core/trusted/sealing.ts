@@ -1,8 +1,8 @@
 // How a profile key is sealed to an SSH key, and how it authenticates accounts. Frozen: see docs/algorithm.md.
 import { createHash } from 'node:crypto';
+import { byCode } from '../text.ts';
 import type { Account } from './account.ts';
 import { decrypt, encrypt, mac, pack } from './bytes.ts';
-import { byCode } from './text.ts';
 
 /** What the agent signs: the SSHSIG message that `ssh-keygen -Y sign -n pgen-unlock-1` would make of the profile id. */
 export function unlockMessage(profileId: string): Buffer {

@@ -1,9 +1,9 @@
 // What a client may ask of a PGen server. docs/protocols.md describes each operation.
 import * as v from 'valibot';
-import { Account, Base64, hex, Name, Timestamp } from './account.ts';
-import { LIMITS } from './limits.ts';
+import { LIMITS } from '../limits.ts';
+import { Account, Base64, hex, Name, Timestamp } from '../trusted/account.ts';
+import { FINGERPRINT } from '../trusted/ssh-key.ts';
 import type { Operations, Params, Result } from './message.ts';
-import { FINGERPRINT } from './ssh-key.ts';
 
 /** The SSH command that asks for this protocol. Any other connection is a stock client. */
 export const PROTOCOL_COMMAND = 'pgen-json';

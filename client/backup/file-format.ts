@@ -1,12 +1,12 @@
 // A backup: one line of JSON in the clear, then everything else encrypted. docs/formats.md gives the layout.
 import * as v from 'valibot';
-import { Account, hex } from './account.ts';
-import { decrypt, encrypt, pack } from './bytes.ts';
-import { stretch } from './derivation.ts';
-import { PgenError } from './errors.ts';
-import { Identity, Member } from './protocol.ts';
-import { keyCheck, subkey } from './sealing.ts';
-import { tryJson } from './text.ts';
+import { PgenError } from '../../core/errors.ts';
+import { Identity, Member } from '../../core/protocols/server.ts';
+import { tryJson } from '../../core/text.ts';
+import { Account, hex } from '../../core/trusted/account.ts';
+import { decrypt, encrypt, pack } from '../../core/trusted/bytes.ts';
+import { stretch } from '../../core/trusted/derivation.ts';
+import { keyCheck, subkey } from '../../core/trusted/sealing.ts';
 
 const Marked = v.object({ pgenBackup: v.number() });
 const Header = v.object({

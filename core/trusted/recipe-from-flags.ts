@@ -1,6 +1,6 @@
 // From flags to a recipe, as docs/algorithm.md gives it. Frozen: a throwaway has nothing else to go on.
-import { PgenError } from './errors.ts';
-import { LIMITS } from './limits.ts';
+import { PgenError } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
 import { type PasswordRules, parseRules } from './password-rules.ts';
 import { charSet, DIGIT, LOWER, PRINTABLE, type Recipe, SPECIAL, UPPER, within, without } from './recipe.ts';
 import type { RecipeFlags } from './recipe-flags.ts';

@@ -1,7 +1,7 @@
 // What the extension may ask of the native host. docs/protocols.md describes each operation.
 import * as v from 'valibot';
+import { RecipeFlags } from '../trusted/recipe-flags.ts';
 import type { Operations, Params, Result } from './message.ts';
-import { RecipeFlags } from './recipe-flags.ts';
 
 export const HOST_NAME = 'org.pgen.host';
 export const FIREFOX_EXTENSION_ID = 'pgen@pgen-ssh';

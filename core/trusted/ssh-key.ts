@@ -1,8 +1,8 @@
 // SSH public keys and signatures, in their wire format (RFC 4251, 4253).
 import { createHash, createPublicKey, verify } from 'node:crypto';
+import { PgenError } from '../errors.ts';
+import { printable } from '../text.ts';
 import { pack } from './bytes.ts';
-import { PgenError } from './errors.ts';
-import { printable } from './text.ts';
 
 export interface SshKey {
   type: string;

@@ -1,7 +1,7 @@
-import type { Account } from './account.ts';
-import { LIMITS } from './limits.ts';
+import { LIMITS } from '../limits.ts';
+import type { Account } from '../trusted/account.ts';
 import type { Call } from './message.ts';
-import type { ProfileInfo, ServerOperations } from './protocol.ts';
+import type { ProfileInfo, ServerOperations } from './server.ts';
 
 /** Every page of a `list`, joined. */
 export async function listAll(

@@ -1,8 +1,9 @@
 // How an account changes. Each function gives a new account; no version is dropped or overwritten.
-import { type Account, accountName, type Details, type Version, versionsOf } from './account.ts';
-import { randomId } from './bytes.ts';
-import { PgenError } from './errors.ts';
-import { LIMITS } from './limits.ts';
+
+import { PgenError } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
+import { type Account, accountName, type Details, type Version, versionsOf } from '../trusted/account.ts';
+import { randomId } from '../trusted/bytes.ts';
 
 export interface NewVersion {
   field: string;

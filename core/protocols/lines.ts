@@ -1,5 +1,5 @@
-import { PgenError } from './errors.ts';
-import { LIMITS } from './limits.ts';
+import { PgenError } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
 
 /** Cuts a byte stream into lines. The function that it gives takes a chunk, and throws once a line is too long. */
 export function lineSplitter(maxBytes: number = LIMITS.messageBytes): (chunk: Buffer) => string[] {

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { LIMITS } from './limits.ts';
-import { counted } from './text.ts';
+import { LIMITS } from '../limits.ts';
+import { counted } from '../text.ts';
 
 export const LOWER = 'abcdefghijklmnopqrstuvwxyz';
 export const UPPER = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';

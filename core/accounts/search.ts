@@ -1,6 +1,6 @@
 // Finding accounts by text.
-import type { Account } from './account.ts';
-import { impliedSite } from './service-key.ts';
+import type { Account } from '../trusted/account.ts';
+import { impliedSite } from '../trusted/service-key.ts';
 
 /** The accounts whose service, username or sites hold each word of `pattern`, in any case. */
 export function searchAccounts(accounts: Account[], pattern: string): Account[] {

@@ -1,7 +1,7 @@
 // Which pages an account may fill.
 import { getDomain } from 'tldts';
-import { PgenError } from './errors.ts';
-import type { Concern, SiteMatch, Target } from './native-protocol.ts';
+import { PgenError } from '../errors.ts';
+import type { Concern, SiteMatch, Target } from '../protocols/native.ts';
 import { bareHost, parseUrl, splitSite } from './service-key.ts';
 
 export const BEST_FIRST: SiteMatch[] = ['exact', 'subdomain', 'related', 'unrelated'];

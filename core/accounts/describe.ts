@@ -1,4 +1,6 @@
 // Accounts as people and programs are shown them. Nothing here is secret.
+
+import { counted } from '../text.ts';
 import {
   type Account,
   accountName,
@@ -9,11 +11,10 @@ import {
   type SaltKind,
   type Version,
   versionsOf,
-} from './account.ts';
+} from '../trusted/account.ts';
+import { describeRecipe, type Recipe } from '../trusted/recipe.ts';
+import { isDerived } from '../trusted/secret-version.ts';
 import { entropyBits } from './entropy.ts';
-import { describeRecipe, type Recipe } from './recipe.ts';
-import { isDerived } from './secret.ts';
-import { counted } from './text.ts';
 
 const DAY_MS = 86_400_000;
 

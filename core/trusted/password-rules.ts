@@ -1,5 +1,5 @@
 // The `passwordrules` language, in which sites say what passwords they accept.
-import { PgenError } from './errors.ts';
+import { PgenError } from '../errors.ts';
 import { charSet, DIGIT, LOWER, PRINTABLE, SPECIAL, UPPER, within, without } from './recipe.ts';
 
 export interface PasswordRules {

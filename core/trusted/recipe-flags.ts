@@ -1,6 +1,6 @@
 // The flags that shape a recipe, as the command line, PGEN_* variables, the config and the popup give them.
 import * as v from 'valibot';
-import { PgenError } from './errors.ts';
+import { PgenError } from '../errors.ts';
 
 const count = v.exactOptional(v.pipe(v.number(), v.safeInteger(), v.minValue(0)));
 const text = v.exactOptional(v.string());

@@ -1,7 +1,7 @@
 // The recovery phrase: the profile key as 24 BIP-39 words.
 import { createHash } from 'node:crypto';
 import { wordlist } from '@scure/bip39/wordlists/english.js';
-import { PgenError } from './errors.ts';
+import { PgenError } from '../errors.ts';
 
 export const PHRASE_WORDS = 24;
 

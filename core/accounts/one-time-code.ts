@@ -1,7 +1,7 @@
 // One-time codes (RFC 6238).
 import { createHmac } from 'node:crypto';
-import { PgenError } from './errors.ts';
-import { parseUrl } from './service-key.ts';
+import { PgenError } from '../errors.ts';
+import { parseUrl } from '../trusted/service-key.ts';
 
 const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';
 

@@ -1,8 +1,8 @@
 // Algorithm 1 of docs/algorithm.md. Frozen: a changed bit locks people out of their accounts.
 import { scryptSync } from 'node:crypto';
 import { wordlist } from '@scure/bip39/wordlists/english.js';
+import { PgenError } from '../errors.ts';
 import { mac, pack } from './bytes.ts';
-import { PgenError } from './errors.ts';
 import { type CharsRecipe, charSet, type Recipe, type WordsRecipe } from './recipe.ts';
 
 const MAX_ATTEMPTS = 10_000;

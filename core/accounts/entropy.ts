@@ -1,4 +1,4 @@
-import { type Recipe, within } from './recipe.ts';
+import { type Recipe, within } from '../trusted/recipe.ts';
 
 /**
  * The entropy of a recipe's passwords, rounded down: that of the draw and the shuffle, less that of the ways in which

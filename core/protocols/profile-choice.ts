@@ -1,4 +1,4 @@
-import { PgenError } from './errors.ts';
+import { PgenError } from '../errors.ts';
 
 type Named = { id: string; name: string };
 

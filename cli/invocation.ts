@@ -1,9 +1,10 @@
 // One run of a command: its flags as the client needs them, its questions and its result.
-import { refreshBackups } from '../client/auto-backup.ts';
-import { Device } from '../client/device.ts';
-import type { Work } from '../client/plans.ts';
-import type { Profile } from '../client/profile.ts';
-import { Salts } from '../client/salts.ts';
+
+import type { Work } from '../client/accounts/plans.ts';
+import { refreshBackups } from '../client/backup/automatic.ts';
+import { Device } from '../client/profiles/device.ts';
+import type { Profile } from '../client/profiles/pinned-profile.ts';
+import { Salts } from '../client/secrets/salts.ts';
 import { PgenError } from '../core/errors.ts';
 import { checkedKey, checkedName } from '../core/text.ts';
 import { PASSWORD, type SaltKind } from '../core/trusted/account.ts';

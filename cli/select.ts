@@ -1,6 +1,6 @@
 // Which account a command means.
-import type { Names } from '../client/plans.ts';
-import type { Profile } from '../client/profile.ts';
+import type { Names } from '../client/accounts/plans.ts';
+import type { Profile } from '../client/profiles/pinned-profile.ts';
 import { nearMatches } from '../core/accounts/search.ts';
 import { PgenError } from '../core/errors.ts';
 import { type Account, accountName, ambiguity, candidates, removedOnes } from '../core/trusted/account.ts';

@@ -1,6 +1,6 @@
 // What the host holds between requests, and for how long.
-import { refreshBackups } from '../client/auto-backup.ts';
-import { Device } from '../client/device.ts';
+import { refreshBackups } from '../client/backup/automatic.ts';
+import { Device } from '../client/profiles/device.ts';
 
 const IDLE_MS = 5 * 60_000;
 

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { peekBackup } from '../../client/auto-backup.ts';
-import { backUp, stopRefreshing } from '../../client/backup.ts';
-import { requireOwner } from '../../client/members.ts';
-import type { Profile } from '../../client/profile.ts';
-import * as setup from '../../client/setup/restore.ts';
+import { peekBackup } from '../../client/backup/automatic.ts';
+import * as setup from '../../client/backup/restore.ts';
+import { backUp, stopRefreshing } from '../../client/backup/write.ts';
+import { requireOwner } from '../../client/profiles/members.ts';
+import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import { counted } from '../../core/text.ts';
 import { fileBehind } from '../../io/files.ts';

@@ -3,8 +3,8 @@ import { installedPath } from '../../client/installation.ts';
 import { PgenError } from '../../core/errors.ts';
 import { removeFile } from '../../io/files.ts';
 import { note } from '../../io/output.ts';
-import { BROWSER_NAMES, type BrowserName, isInstalled } from '../../native-host/browsers.ts';
-import { launcherPath, register, unregister } from '../../native-host/installer.ts';
+import { BROWSER_NAMES, type BrowserName, isInstalled } from '../../native-host/install/browsers.ts';
+import { launcherPath, register, unregister } from '../../native-host/install/register.ts';
 import type { Invocation } from '../invocation.ts';
 
 export function install(call: Invocation): void {

@@ -8,7 +8,7 @@ import {
   planUndo,
   savePlan,
   sitesAfterRename,
-} from '../../client/plans.ts';
+} from '../../client/accounts/plans.ts';
 import { listedAccount } from '../../core/accounts/describe.ts';
 import { PgenError } from '../../core/errors.ts';
 import { checkedName } from '../../core/text.ts';

@@ -1,6 +1,6 @@
 // What `get` does about an account or a field that does not exist yet.
-import { planCreate, planSet, savePlan } from '../../client/plans.ts';
-import { suggestFlags } from '../../client/site-rules.ts';
+import { planCreate, planSet, savePlan } from '../../client/accounts/plans.ts';
+import { suggestFlags } from '../../client/accounts/site-rules.ts';
 import { entropyBits } from '../../core/accounts/entropy.ts';
 import { nearMatches } from '../../core/accounts/search.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';

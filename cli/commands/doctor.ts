@@ -1,9 +1,9 @@
 import { findClipboard } from '../../client/clipboard/tools.ts';
-import { checkChain, type Finding } from '../../client/diagnosis.ts';
+import { checkChain, type Finding } from '../../client/doctor/checks.ts';
 import { formatTable } from '../../core/accounts/describe.ts';
 import { PgenError, toPgenError } from '../../core/errors.ts';
-import { BROWSER_NAMES, isInstalled } from '../../native-host/browsers.ts';
-import { registration } from '../../native-host/installer.ts';
+import { BROWSER_NAMES, isInstalled } from '../../native-host/install/browsers.ts';
+import { registration } from '../../native-host/install/register.ts';
 import type { Invocation } from '../invocation.ts';
 
 /** Fails only where passwords cannot be had. A missing browser, clipboard or backup is a warning. */

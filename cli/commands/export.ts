@@ -4,11 +4,11 @@ import { isatty } from 'node:tty';
 import { csvWarnings, toCsv } from '../../client/export/csv.ts';
 import { toJson } from '../../client/export/format.ts';
 import { incompleteExport, listUnopened, openAccounts } from '../../client/export/open.ts';
-import { gpgEncrypt } from '../../client/gpg.ts';
 import { PgenError } from '../../core/errors.ts';
 import { counted, isPrintable } from '../../core/text.ts';
 import { candidates } from '../../core/trusted/account.ts';
 import { replaceFile, touching } from '../../io/files.ts';
+import { gpgEncrypt } from '../../io/gpg.ts';
 import { note, print, warn } from '../../io/output.ts';
 import type { Invocation } from '../invocation.ts';
 

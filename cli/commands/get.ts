@@ -1,4 +1,4 @@
-import { checkChosenSalt, readSecret, throwaway } from '../../client/secrets.ts';
+import { checkChosenSalt, readSecret, throwaway } from '../../client/secrets/read.ts';
 import { type Account, candidates, currentVersion, pickVersion } from '../../core/trusted/account.ts';
 import { hasFlags } from '../../core/trusted/recipe-flags.ts';
 import { serviceKey } from '../../core/trusted/service-key.ts';

@@ -1,8 +1,8 @@
 // Who may use a profile, and what they did.
 import { joinCommand } from '../../client/config.ts';
-import { addMember, listMembers, recoveryPhrase, removeMember, requireOwner } from '../../client/members.ts';
+import { addMember, listMembers, recoveryPhrase, removeMember, requireOwner } from '../../client/profiles/members.ts';
+import { deviceFile } from '../../client/profiles/unlock.ts';
 import { fingerprintFrom, readPublicKey } from '../../client/setup/login.ts';
-import { deviceFile } from '../../client/unlock.ts';
 import { formatList, formatTable } from '../../core/accounts/describe.ts';
 import { PgenError } from '../../core/errors.ts';
 import { PERSONAL } from '../../core/protocols/server.ts';

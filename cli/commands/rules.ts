@@ -1,4 +1,4 @@
-import { RULES_HOME, updateSiteRules } from '../../client/site-rules.ts';
+import { RULES_HOME, updateSiteRules } from '../../client/accounts/site-rules.ts';
 import { counted } from '../../core/text.ts';
 import { note, warn } from '../../io/output.ts';
 import type { Invocation } from '../invocation.ts';

@@ -1,6 +1,6 @@
 // Secrets that are kept, not computed.
-import { planCreate, planSet, savePlan } from '../../client/plans.ts';
-import { checkChosenSalt, readSecret } from '../../client/secrets.ts';
+import { planCreate, planSet, savePlan } from '../../client/accounts/plans.ts';
+import { checkChosenSalt, readSecret } from '../../client/secrets/read.ts';
 import { listedAccount } from '../../core/accounts/describe.ts';
 import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
 import { nearMatches } from '../../core/accounts/search.ts';

@@ -1,4 +1,4 @@
-import { readSecrets } from '../../client/secrets.ts';
+import { readSecrets } from '../../client/secrets/read.ts';
 import { searchAccounts } from '../../core/accounts/search.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import { counted } from '../../core/text.ts';

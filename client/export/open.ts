@@ -3,9 +3,9 @@
 import { PgenError } from '../../core/errors.ts';
 import { byCode } from '../../core/text.ts';
 import { type Account, accountName, currentVersion } from '../../core/trusted/account.ts';
-import type { Profile } from '../profile.ts';
-import type { Salts } from '../salts.ts';
-import { readSecrets } from '../secrets.ts';
+import type { Profile } from '../profiles/pinned-profile.ts';
+import { readSecrets } from '../secrets/read.ts';
+import type { Salts } from '../secrets/salts.ts';
 import type { ClearAccount } from './format.ts';
 
 /** A secret that could not be opened. */

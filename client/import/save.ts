@@ -10,9 +10,9 @@ import {
   type SaltKind,
 } from '../../core/trusted/account.ts';
 import { makeVersion, newLabel } from '../../core/trusted/secret-version.ts';
-import type { Profile } from '../profile.ts';
-import type { Salts } from '../salts.ts';
-import { readSecrets } from '../secrets.ts';
+import type { Profile } from '../profiles/pinned-profile.ts';
+import { readSecrets } from '../secrets/read.ts';
+import type { Salts } from '../secrets/salts.ts';
 import { type Holder, type ImportPlan, nameKey, nameKeys } from './plan.ts';
 import type { Incoming } from './reading.ts';
 import type { Progress } from './source.ts';

@@ -4,7 +4,7 @@ import { join, posix } from 'node:path';
 import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { namesIn, readUserFile, touching } from '../../io/files.ts';
-import { gpgDecrypt } from '../gpg.ts';
+import { gpgDecrypt } from '../../io/gpg.ts';
 import { checkEncoding, decode } from './decode.ts';
 import { noteDoubts } from './doubts.ts';
 import { takeEntry } from './entry.ts';

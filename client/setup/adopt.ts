@@ -3,10 +3,10 @@ import { existsSync } from 'node:fs';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import type { Identity, ProfileInfo } from '../../core/protocols/server.ts';
 import { fromPhrase } from '../../core/trusted/recovery-phrase.ts';
+import { rememberAgent } from '../agent/find-key.ts';
 import { type Pin, savePin, serverName } from '../config.ts';
-import { rememberAgent } from '../credential.ts';
-import { checkPin, Profile, pinOf } from '../profile.ts';
-import { deviceFile, enrolKey, isProfileKey } from '../unlock.ts';
+import { checkPin, Profile, pinOf } from '../profiles/pinned-profile.ts';
+import { deviceFile, enrolKey, isProfileKey } from '../profiles/unlock.ts';
 import type { Login } from './login.ts';
 
 /** What set-up leaves behind. */

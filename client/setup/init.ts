@@ -8,8 +8,8 @@ import { randomId } from '../../core/trusted/bytes.ts';
 import { toPhrase } from '../../core/trusted/recovery-phrase.ts';
 import { keyCheck } from '../../core/trusted/sealing.ts';
 import { serverName } from '../config.ts';
-import { checkPin, pinOf } from '../profile.ts';
-import { enrolKey } from '../unlock.ts';
+import { checkPin, pinOf } from '../profiles/pinned-profile.ts';
+import { enrolKey } from '../profiles/unlock.ts';
 import { type Adopted, checkKind, openExisting, planAdoption } from './adopt.ts';
 import type { Dialogue, Login } from './login.ts';
 

@@ -4,10 +4,10 @@ import { hasCode, PgenError } from '../../core/errors.ts';
 import type { ServerResult } from '../../core/protocols/server.ts';
 import { FINGERPRINT, type SshKey, signsRepeatably } from '../../core/trusted/ssh-key.ts';
 import { readKeyFile } from '../../io/text-file.ts';
-import type { Agent } from '../agent.ts';
+import { type Credential, credentialIn, loadedKeys, terminalAgent } from '../agent/find-key.ts';
+import type { Agent } from '../agent/ssh-agent.ts';
 import { type Config, readConfig, type Server } from '../config.ts';
-import { type Credential, credentialIn, loadedKeys, terminalAgent } from '../credential.ts';
-import { Link } from '../link.ts';
+import { Link } from '../profiles/server-link.ts';
 
 /** How set-up talks to the user. What is optional is absent where nothing may be asked. */
 export interface Dialogue {
@@ -117,7 +117,7 @@ async function settleServer(
     throw new PgenError('usage', 'The local server has no host key. Give --server too, or leave out --host-key.');
   }
   const servers = config?.profiles.flatMap(({ server }) => (server === 'local' ? [] : server));
-  const { trustServer } = await import('../transports/remote.ts');
+  const { trustServer } = await import('../ssh/connect.ts');
   return trustServer(address, credential, {
     transport: config?.transport ?? 'auto',
     expected: options.hostKey,

@@ -1,9 +1,9 @@
 // Between the extension's view of an account and the client's.
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute } from 'node:path';
-import type { Device } from '../../client/device.ts';
-import type { Profile } from '../../client/profile.ts';
-import { Salts } from '../../client/salts.ts';
+import type { Device } from '../../client/profiles/device.ts';
+import type { Profile } from '../../client/profiles/pinned-profile.ts';
+import { Salts } from '../../client/secrets/salts.ts';
 import { PgenError } from '../../core/errors.ts';
 import type { AccountRef, Salt, Summary } from '../../core/protocols/native.ts';
 import { type Account, currentSecrets, previousVersion } from '../../core/trusted/account.ts';

@@ -1,6 +1,5 @@
 // The requests that make and change accounts.
-import { readConfig } from '../../client/config.ts';
-import type { Device } from '../../client/device.ts';
+
 import {
   type Plan,
   planCreate,
@@ -10,9 +9,11 @@ import {
   planUndo,
   savePlan,
   type Work,
-} from '../../client/plans.ts';
-import { defaultSaltKind } from '../../client/salts.ts';
-import { suggestFlags } from '../../client/site-rules.ts';
+} from '../../client/accounts/plans.ts';
+import { suggestFlags } from '../../client/accounts/site-rules.ts';
+import { readConfig } from '../../client/config.ts';
+import type { Device } from '../../client/profiles/device.ts';
+import { defaultSaltKind } from '../../client/secrets/salts.ts';
 import { entropyBits } from '../../core/accounts/entropy.ts';
 import { PgenError } from '../../core/errors.ts';
 import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';

@@ -1,6 +1,6 @@
 // Lists of accounts, from every profile of this device.
-import type { Device } from '../../client/device.ts';
-import type { Profile } from '../../client/profile.ts';
+import type { Device } from '../../client/profiles/device.ts';
+import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { searchAccounts } from '../../core/accounts/search.ts';
 import { toPgenError } from '../../core/errors.ts';
 import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';

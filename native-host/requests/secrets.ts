@@ -1,7 +1,8 @@
 // The requests that let a secret out of the host.
-import type { Device } from '../../client/device.ts';
-import { savePlan } from '../../client/plans.ts';
-import { readSecret } from '../../client/secrets.ts';
+
+import { savePlan } from '../../client/accounts/plans.ts';
+import type { Device } from '../../client/profiles/device.ts';
+import { readSecret } from '../../client/secrets/read.ts';
 import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
 import { PgenError } from '../../core/errors.ts';
 import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';

@@ -4,11 +4,11 @@ import { chooseProfile, profilesCalled } from '../../core/protocols/profile-choi
 import { FINGERPRINT } from '../../core/trusted/ssh-key.ts';
 import { note, printJson, printLines, warn } from '../../io/output.ts';
 import { readKeyFile } from '../../io/text-file.ts';
-import { appendLog } from '../access-log.ts';
-import { AuthorizedKeys } from '../authorized-keys.ts';
-import { DataFolder } from '../data-folder.ts';
-import type { Database } from '../database.ts';
 import { publicMembers, withMember } from '../requests/members.ts';
+import { appendLog } from '../storage/access-log.ts';
+import { AuthorizedKeys } from '../storage/authorized-keys.ts';
+import { DataFolder } from '../storage/data-folder.ts';
+import type { Database } from '../storage/database.ts';
 import { enterData } from './data.ts';
 import type { Options } from './options.ts';
 

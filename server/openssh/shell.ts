@@ -2,9 +2,9 @@
 import { PgenError } from '../../core/errors.ts';
 import { keyFromLine } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
-import { AuthorizedKeys, RECHECK_MS } from '../authorized-keys.ts';
-import { DataFolder } from '../data-folder.ts';
-import { serveSession } from '../session.ts';
+import { serveSession } from '../sessions/session.ts';
+import { AuthorizedKeys, RECHECK_MS } from '../storage/authorized-keys.ts';
+import { DataFolder } from '../storage/data-folder.ts';
 import { DATA } from './layout.ts';
 
 const { SSH_USER_AUTH, SSH_ORIGINAL_COMMAND } = process.env;

@@ -3,9 +3,9 @@ import type { ServerParams, ServerResult } from '../../core/protocols/server.ts'
 import { accountName, candidates, currentVersion } from '../../core/trusted/account.ts';
 import { deriveShare, type Label } from '../../core/trusted/derivation.ts';
 import { labelOf } from '../../core/trusted/secret-version.ts';
-import type { LogEvent } from '../access-log.ts';
-import type { Database, Row } from '../database.ts';
-import type { Visitor } from '../visitor.ts';
+import type { LogEvent } from '../storage/access-log.ts';
+import type { Database, Row } from '../storage/database.ts';
+import type { Visitor } from './visitor.ts';
 
 /** A service's accounts. Where `open` picks one, its current share comes too, which saves a round trip. */
 export function find(visitor: Visitor, { profile, service, open }: ServerParams<'find'>): ServerResult<'find'> {

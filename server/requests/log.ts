@@ -1,8 +1,8 @@
 import type { LogEntry, ServerParams, ServerResult } from '../../core/protocols/server.ts';
 import type { Account } from '../../core/trusted/account.ts';
-import { readLog } from '../access-log.ts';
-import type { Database } from '../database.ts';
-import type { Visitor } from '../visitor.ts';
+import { readLog } from '../storage/access-log.ts';
+import type { Database } from '../storage/database.ts';
+import type { Visitor } from './visitor.ts';
 
 /** The newest entries, oldest first. An opened account goes by its present names. */
 export function log(visitor: Visitor, { profile, limit, service, key }: ServerParams<'log'>): ServerResult<'log'> {

@@ -1,9 +1,9 @@
 import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import type { Member, SealedMember, ServerParams, ServerResult } from '../../core/protocols/server.ts';
-import type { Database } from '../database.ts';
-import type { Update } from '../profile-store.ts';
-import type { Visitor } from '../visitor.ts';
+import type { Database } from '../storage/database.ts';
+import type { Update } from '../storage/profile-store.ts';
+import type { Visitor } from './visitor.ts';
 
 export function publicMembers({ header }: Database): Member[] {
   return header.members.map(({ sealedKey: _, ...member }) => member);

@@ -3,10 +3,10 @@ import { rmSync } from 'node:fs';
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import type { ServerParams, ServerResult } from '../../core/protocols/server.ts';
-import type { Row } from '../database.ts';
-import type { Visitor } from '../visitor.ts';
+import type { Row } from '../storage/database.ts';
 import { distinct } from './accounts.ts';
 import { publicMembers } from './members.ts';
+import type { Visitor } from './visitor.ts';
 
 /** A default that cannot be read still counts as the default: it must not be taken for having none. */
 export function profiles(visitor: Visitor): ServerResult<'profiles'> {

@@ -2,7 +2,7 @@
 import { type Readable, Writable } from 'node:stream';
 import type { Session as Requests, ServerChannel } from 'ssh2';
 import { PgenError } from '../../core/errors.ts';
-import { type Session, serveSession } from '../session.ts';
+import { type Session, serveSession } from '../sessions/session.ts';
 import { SERVER_LIMITS } from './limits.ts';
 
 /** Serves the one command or shell that a channel may start. `started` is given its input. */

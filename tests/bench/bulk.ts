@@ -1,8 +1,8 @@
 // Many clients, and many rows.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Salts } from '../../client/salts.ts';
-import { readSecret } from '../../client/secrets.ts';
+import { readSecret } from '../../client/secrets/read.ts';
+import { Salts } from '../../client/secrets/salts.ts';
 import { pickVersion } from '../../core/trusted/account.ts';
 import { makeKey, makeUser, PGEN } from '../support/home.ts';
 import { startServer } from '../support/server.ts';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { DataFolder } from '../../server/data-folder.ts';
-import { callerOf, createHandler } from '../../server/handler.ts';
+import { callerOf, createHandler } from '../../server/requests/handler.ts';
+import { DataFolder } from '../../server/storage/data-folder.ts';
 import { makeHome, makeKey, makeUser } from '../support/home.ts';
 import { startHost } from '../support/host.ts';
 import { startServer } from '../support/server.ts';

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { Wire } from '../../client/transports/wire.ts';
+import { Wire } from '../../client/ssh/wire.ts';
 import { listAll } from '../../core/protocols/list-pages.ts';
 import { makeHome, makeUser } from '../support/home.ts';
 import { kill } from '../support/sshd.ts';

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { resolveTarget } from '../../client/transports/ssh-config.ts';
+import { resolveTarget } from '../../client/ssh/ssh-config.ts';
 import { configure } from '../support/config.ts';
 import { makeHome, makeKey, tempDir } from '../support/home.ts';
 import { startServer } from '../support/server.ts';

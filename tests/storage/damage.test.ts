@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { Database } from '../../server/database.ts';
+import { Database } from '../../server/storage/database.ts';
 import { databaseFile, storedIn } from '../support/database.ts';
 import { atEnd, makeKey, makeUser, tempDir } from '../support/home.ts';
 import { startServer } from '../support/server.ts';

@@ -1,9 +1,9 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { appendLog, readLog } from '../../server/access-log.ts';
-import { DataFolder } from '../../server/data-folder.ts';
-import { callerOf, createHandler } from '../../server/handler.ts';
+import { callerOf, createHandler } from '../../server/requests/handler.ts';
+import { appendLog, readLog } from '../../server/storage/access-log.ts';
+import { DataFolder } from '../../server/storage/data-folder.ts';
 import { editDatabase } from '../support/database.ts';
 import { makeKey, makeUser, tempDir } from '../support/home.ts';
 import { startHost } from '../support/host.ts';

@@ -1,0 +1,205 @@
+// Changes to accounts. Each is first worked out as a plan, which can be shown, and saved only then.
+import { isDeepStrictEqual } from 'node:util';
+import {
+  changeAccount,
+  createAccount,
+  type NewVersion,
+  retryVersion,
+  undoLastChange,
+} from '../../core/accounts/changes.ts';
+import { describeChange, describeUnguarded } from '../../core/accounts/describe.ts';
+import { PgenError } from '../../core/errors.ts';
+import { LIMITS } from '../../core/limits.ts';
+import {
+  type Account,
+  accountName,
+  candidates,
+  currentSecrets,
+  type Details,
+  pickVersion,
+  removedOnes,
+  type SaltKind,
+  saltModel,
+  versionsOf,
+} from '../../core/trusted/account.ts';
+import type { RecipeFlags } from '../../core/trusted/recipe-flags.ts';
+import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
+import { type Content, isDerived, makeVersion, newLabel, rotatedContent } from '../../core/trusted/secret-version.ts';
+import { impliedSite } from '../../core/trusted/service-key.ts';
+import type { Profile } from '../profiles/pinned-profile.ts';
+import { checkChosenSalt, newInputs, readSecret } from '../secrets/read.ts';
+import type { Salts } from '../secrets/salts.ts';
+
+export interface Plan {
+  account: Account;
+  /** What it will do, a sentence each. */
+  effects: string[];
+}
+
+/** A plan that makes a secret. Its text must reach nobody until the plan is saved. */
+export interface SecretPlan extends Plan {
+  text: string;
+}
+
+/** What every plan that makes a secret needs. */
+export interface Work {
+  profile: Profile;
+  salts: Salts;
+  field: string;
+}
+
+export type Names = Pick<Details, 'service' | 'username' | 'sites'>;
+
+export async function savePlan(profile: Profile, { account }: Plan): Promise<Account> {
+  if (Math.max(account.sites.length, account.frames.length) > LIMITS.sites) {
+    throw new PgenError('limit', `An account has at most ${LIMITS.sites} sites. Remove one first.`);
+  }
+  const [saved = account] = await profile.save([account]);
+  return saved;
+}
+
+/** `siblings` are the accounts that the service has already, removed ones too. */
+export async function planCreate(work: Work, names: Names, content: Content, siblings: Account[]): Promise<SecretPlan> {
+  if (candidates(siblings, names.username).length > 0) {
+    throw new PgenError('exists', `${accountName(names)} exists already. Use that account, or another username.`);
+  }
+  const { added, text } = await newVersion(work, names, work.salts.usual, content);
+  const [namesake] = removedOnes(siblings, names.username);
+  const former = namesake ?? (names.username === '' ? removedOnes(siblings, undefined)[0] : undefined);
+  const effects = former
+    ? [`${accountName(former)} had been removed. This is a new ${work.field}, not its old one.`]
+    : [];
+  return { account: createAccount(names, [added], namesake), effects, text };
+}
+
+/** Adds a field, or gives one a new version. It takes the account's salt unless another kind is chosen. */
+export async function planSet(work: Work, account: Account, content: Content): Promise<SecretPlan> {
+  const inherited = saltModel(account, work.field)?.version;
+  const { added, text } = await nextVersion(
+    work,
+    account,
+    work.salts.chosen ?? inherited?.salt ?? work.salts.usual,
+    content,
+  );
+  return { ...planOf(account, changeAccount(account, 'text' in content ? 'store' : 'add', { add: [added] })), text };
+}
+
+/**
+ * A new timestamp under the same recipe and salt. `flags` shape the password where a stored one has no recipe,
+ * or where `reshape` is set. With `retry`, the present version is one that the site refused.
+ */
+export async function planRotate(
+  work: Work,
+  account: Account,
+  { flags, reshape, retry }: { flags: RecipeFlags; reshape?: boolean; retry?: boolean },
+): Promise<SecretPlan> {
+  const version = pickVersion(account, work.field);
+  if (retry && !isDerived(version)) {
+    throw new PgenError('invalid-input', `PGen did not make this ${work.field}, so it cannot be retried. Rotate it.`);
+  }
+  checkChosenSalt({ account, field: work.field, version }, work.salts);
+  const { added, text } = await nextVersion(
+    work,
+    account,
+    version.salt,
+    reshape ? { flags } : rotatedContent(version, flags),
+  );
+  const changed = retry ? retryVersion(account, version, added) : changeAccount(account, 'rotate', { add: [added] });
+  return { ...planOf(account, changed), text };
+}
+
+/**
+ * Changes details, which changes no password; and the recipe or the salt, which makes a new version.
+ * `newSalts` replace a salt by another, which may be of the same kind.
+ */
+export async function planEdit(
+  work: Work,
+  account: Account,
+  details: Partial<Details>,
+  flags?: RecipeFlags,
+  newSalts?: Salts,
+): Promise<Plan> {
+  const { profile, salts, field } = work;
+  const edited = { ...account, ...details };
+  const add: NewVersion[] = [];
+  const chosen = (newSalts ?? salts).chosen;
+  const version = flags || chosen ? pickVersion(account, field) : undefined;
+  const salt = chosen ?? version?.salt ?? 'none';
+  const reshaped = flags && !(version && isDerived(version) && isDeepStrictEqual(version.recipe, makeRecipe(flags)));
+  const resalted = version !== undefined && (newSalts !== undefined || salt !== version.salt);
+  if (version && (reshaped || resalted)) {
+    const isText = !reshaped && !isDerived(version);
+    const text = isText ? (await readSecret(profile, { account, field, version }, salts)).saved : undefined;
+    const content = text !== undefined ? { text } : reshaped ? { flags } : rotatedContent(version, {});
+    const made = newSalts
+      ? newVersion({ ...work, salts: newSalts }, edited, salt, content)
+      : nextVersion(work, edited, salt, content);
+    add.push((await made).added);
+  } else if (version && salt !== 'none') await readSecret(profile, { account, field, version }, salts);
+  if (add.length === 0 && JSON.stringify(edited) === JSON.stringify(account)) {
+    throw new PgenError(
+      'invalid-input',
+      `That would change nothing in ${accountName(account)}. Give a value that differs.`,
+    );
+  }
+  const plan = planOf(account, changeAccount(account, 'edit', { details, add }));
+  if (resalted && salt !== 'none') plan.effects.push(...describeUnguarded(plan.account, field));
+  return plan;
+}
+
+/** The sites of an account under a new name: a host name takes the place of the old one. */
+export function sitesAfterRename({ service, sites }: Account, newName: string): string[] {
+  const site = impliedSite(newName);
+  return site === undefined ? sites : [...new Set([site, ...sites.filter((each) => each !== service)])];
+}
+
+/** Removes the account, or one field of it. An undo brings either back. */
+export function planRemove(account: Account, field?: string): Plan {
+  if (field === undefined) return planOf(account, changeAccount(account, 'remove', { details: { removed: true } }));
+  pickVersion(account, field);
+  const retire = versionsOf(account, field).flatMap(({ abandoned, timestamp }) => (abandoned ? [] : timestamp));
+  return planOf(account, changeAccount(account, 'remove', { retire }));
+}
+
+/** Erases every version of one field. */
+export function planPurgeField(account: Account, field: string): Plan {
+  pickVersion(account, field, { at: '1' });
+  return {
+    account: { ...account, secrets: account.secrets.filter((secret) => secret.field !== field) },
+    effects: [`Every version of the ${field} of ${accountName(account)} will be erased. This cannot be undone.`],
+  };
+}
+
+export function planUndo(account: Account): Plan {
+  const plan = planOf(account, undoLastChange(account));
+  if (account.history.at(-1)?.action !== 'create') return plan;
+  const effect = `${accountName(account)} will be removed again. A further undo brings back its old secrets, not the present ones.`;
+  return { ...plan, effects: [effect] };
+}
+
+function planOf(before: Account, account: Account): Plan {
+  return { account, effects: describeChange(before, account) };
+}
+
+/** A salt that the account already uses is tried first, so that a slip of the finger cannot become the new one. */
+async function nextVersion(
+  work: Work,
+  account: Account,
+  salt: SaltKind,
+  content: Content,
+): ReturnType<typeof newVersion> {
+  const secrets = currentSecrets(account).filter(({ version }) => salt !== 'none' && version.salt === salt);
+  const proof = secrets.find(({ field }) => field === work.field) ?? secrets[0];
+  if (proof) await readSecret(work.profile, { account, ...proof }, work.salts);
+  return newVersion(work, account, salt, content);
+}
+
+async function newVersion(
+  { profile, salts, field }: Work,
+  names: Names,
+  salt: SaltKind,
+  content: Content,
+): Promise<{ added: NewVersion; text: string }> {
+  const { version, text } = makeVersion(await newInputs(profile, newLabel(names, field), salt, salts), salt, content);
+  return { added: { field, version }, text };
+}

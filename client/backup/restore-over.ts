@@ -1,0 +1,80 @@
+// What a restore does to a profile that the server already has.
+
+import { changeAccount, restoreAccount } from '../../core/accounts/changes.ts';
+import { hasCode } from '../../core/errors.ts';
+import { listAll } from '../../core/protocols/list-pages.ts';
+import type { ProfileInfo } from '../../core/protocols/server.ts';
+import { counted } from '../../core/text.ts';
+import { type Account, accountName } from '../../core/trusted/account.ts';
+import { serverName } from '../config.ts';
+import { checkPin, type Profile } from '../profiles/pinned-profile.ts';
+import type { BackupContents, BackupHeader } from './file-format.ts';
+
+/**
+ * Takes each account back to the backup's state, and drops nothing that was made since. Where the server has lost its
+ * key, that is what needs mending, so sound accounts stay as they are.
+ */
+export async function planOverwrite(
+  profile: Profile,
+  info: ProfileInfo,
+  backup: BackupContents & { header: BackupHeader },
+): Promise<{ accounts: Account[]; purge: Account[]; effects: string[] }> {
+  checkPin(profile.pin, info);
+  const keyIsLost = await lacksServerKey(profile);
+  const held = (await listAll(profile.link.call, { profile: info.id })).accounts;
+  const signed = await profile.signed(held);
+  const forged = new Set(held.filter(({ mac }, index) => mac !== signed[index]?.mac));
+  const byId = new Map(held.map((account) => [account.id, account]));
+  const restored = backup.accounts.flatMap((saved) => {
+    const present = byId.get(saved.id);
+    if (present && forged.has(present)) return { ...saved, revision: present.revision };
+    if (keyIsLost) return [];
+    const account = present ? restoreAccount(saved, present) : { ...saved, revision: 0 };
+    return account === present ? [] : account;
+  });
+  for (const { id } of restored) byId.delete(id);
+  const kept = [...byId.values()].filter((account) => !forged.has(account));
+  const purge = [...byId.values()].filter((account) => forged.has(account));
+  const moved = makeRoom(kept, restored);
+  return {
+    accounts: [...restored, ...moved.map(({ to }) => to)],
+    purge,
+    effects: [
+      `The profile "${info.name}" exists on ${serverName(profile.link.server)}.`,
+      ...(keyIsLost ? ['Its lost server key will be put back. Sound accounts stay as they are.'] : []),
+      ...(keyIsLost && restored.length === 0
+        ? []
+        : [
+            `${counted(restored.length, 'account')} will go back to the state of ${backup.header.made}. Later passwords stay reachable with --at.`,
+          ]),
+      ...restored.slice(0, 20).map((account) => `  ${accountName(account)}`),
+      ...moved.map(({ from, to }) => `A later account named ${accountName(from)} will become ${accountName(to)}.`),
+      ...purge.map(
+        (account) => `${accountName(account)} has been altered and is not in the backup. It will be erased.`,
+      ),
+    ],
+  };
+}
+
+async function lacksServerKey({ link, pin }: Profile): Promise<boolean> {
+  try {
+    await link.call('shares', { profile: pin.id, labels: [] });
+    return false;
+  } catch (error) {
+    if (hasCode(error, 'damaged')) return true;
+    throw error;
+  }
+}
+
+/** Renames each of `kept` whose names a restored account needs, to SERVICE/2 or the next that is free. */
+function makeRoom(kept: Account[], restored: Account[]): { from: Account; to: Account }[] {
+  const needed = new Set(restored.filter(({ removed }) => !removed).map(accountName));
+  const taken = new Set([...kept, ...restored].map(accountName));
+  return kept
+    .filter((account) => !account.removed && needed.has(accountName(account)))
+    .map((from) => {
+      let number = 2;
+      while (taken.has(accountName({ ...from, service: `${from.service}/${number}` }))) number++;
+      return { from, to: changeAccount(from, 'edit', { details: { service: `${from.service}/${number}` } }) };
+    });
+}

@@ -1,0 +1,89 @@
+// Bringing a backup onto a server.
+
+import { hasCode, PgenError } from '../../core/errors.ts';
+import { LIMITS } from '../../core/limits.ts';
+import { type Member, PERSONAL } from '../../core/protocols/server.ts';
+import { fromPhrase } from '../../core/trusted/recovery-phrase.ts';
+import { NO_BYTES } from '../../core/trusted/secret-version.ts';
+import { readUserFile } from '../../io/files.ts';
+import { serverName } from '../config.ts';
+import { Profile, pinOf, stageAllButLast } from '../profiles/pinned-profile.ts';
+import { enrolKey } from '../profiles/unlock.ts';
+import { type Adopted, planAdoption } from '../setup/adopt.ts';
+import type { Dialogue, Login } from '../setup/login.ts';
+import { type BackupContents, type BackupHeader, backupHeader, openBackup, passphraseLock } from './file-format.ts';
+import { planOverwrite } from './restore-over.ts';
+
+export interface Backup extends BackupContents {
+  header: BackupHeader;
+  profileKey: Buffer;
+}
+
+export interface Restored extends Adopted {
+  /** Keys that the profile had, and that a restore onto a new server leaves out: any of them may be a lost one. */
+  leftOut: Member[];
+}
+
+/** Opens a backup file. `ask` gives the recovery phrase of a sealed profile, or the passphrase of a plain one's backup. */
+export async function readBackup(path: string, ask: (kind: 'sealed' | 'plain') => Promise<string>): Promise<Backup> {
+  const bytes = readUserFile(path, 2 * LIMITS.databaseBytes);
+  const header = backupHeader(bytes, path);
+  const secret = await ask(header.profile.kind);
+  const sealed = header.profile.kind === 'sealed';
+  const key = sealed ? fromPhrase(secret) : passphraseLock(secret, header.salt).key;
+  return { ...openBackup(bytes, path, key), header, profileKey: sealed ? key : NO_BYTES };
+}
+
+export async function restore(login: Login, backup: Backup, dialogue: Dialogue): Promise<Restored> {
+  const { link, known } = login;
+  const identity = backup.header.profile;
+  const profile = new Profile(pinOf(identity, link), link, backup.profileKey);
+  const asDefault = identity.name === PERSONAL;
+  if (known.unreadable.some(({ id }) => id === identity.id)) await requireAbsent(profile);
+  const present = known.profiles.find(({ id }) => id === identity.id);
+  const overwrite = present && (await planOverwrite(profile, present, backup));
+  const otherDefault = asDefault && known.default !== null && known.default !== identity.id;
+  const adoption = await planAdoption(login, identity, asDefault);
+  const effects = [
+    ...(overwrite?.effects ?? []),
+    ...(otherDefault
+      ? [
+          `This key's default on ${serverName(link.server)} will no longer be ${known.default}, which stays reachable with --profile.`,
+        ]
+      : []),
+    ...adoption.effects,
+  ];
+  if (effects.length > 0) await dialogue.confirm(effects);
+
+  const sealedKey = identity.kind === 'sealed' ? await enrolKey(identity.id, backup.profileKey, link.credential) : null;
+  const { serverKey } = backup;
+  if (overwrite) {
+    await link.call('mend', { profile: identity.id, serverKey });
+    if (sealedKey) await link.call('seal', { profile: identity.id, sealedKey });
+    await profile.save(overwrite.accounts, overwrite.purge);
+  } else {
+    const connection = await link.connection();
+    await connection.call('stage', { accounts: await stageAllButLast(connection, backup.accounts) });
+    const [{ comment }, { revision }] = [link.credential.key, backup.header];
+    profile.see(
+      (await connection.call('create', { ...identity, sealedKey, comment, default: false, serverKey, revision })).info,
+    );
+  }
+  if (asDefault) await link.call('use', { profile: identity.id });
+  const leftOut = overwrite
+    ? []
+    : backup.members.filter(({ fingerprint }) => fingerprint !== link.credential.key.fingerprint);
+  return { ...adoption.adopt(profile.pin), leftOut };
+}
+
+/** A restore takes the place of a profile that is gone, and never writes over a damaged one. */
+async function requireAbsent(profile: Profile): Promise<void> {
+  await profile.info().catch((error) => {
+    if (hasCode(error, 'no-profile')) return;
+    if (!hasCode(error, 'damaged')) throw error;
+    throw new PgenError(
+      'damaged',
+      `${error.message} To restore here, first move the folder profiles/${profile.pin.id} out of the server's data folder.`,
+    );
+  });
+}

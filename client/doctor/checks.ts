@@ -1,0 +1,83 @@
+// Walks the way to a password, link by link.
+
+import { type ErrorCode, hasCode, toPgenError } from '../../core/errors.ts';
+import { counted } from '../../core/text.ts';
+import { candidates } from '../../core/trusted/account.ts';
+import { keyFromLine } from '../../core/trusted/ssh-key.ts';
+import { loadedKeys, terminalAgent } from '../agent/find-key.ts';
+import { peekBackup } from '../backup/automatic.ts';
+import { readBackupState } from '../backup/state.ts';
+import { readConfig, serverName } from '../config.ts';
+import { Device } from '../profiles/device.ts';
+import type { Profile } from '../profiles/pinned-profile.ts';
+
+const CHAIN = ['agent', 'key', 'host key', 'server', 'profile', 'backup'];
+
+export interface Finding {
+  check: string;
+  state: 'ok' | 'warning' | 'failed' | 'skipped';
+  /** What was found, or what is wrong and how to mend it. */
+  detail: string;
+  code?: ErrorCode;
+}
+
+/** One finding for each link. Those that could not be tried are skipped. */
+export async function checkChain(wantedProfile: string | undefined): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  let check = 'agent';
+  const pass = (name: string, detail: string): void => void findings.push({ check: name, state: 'ok', detail });
+  let device: Device | undefined;
+  try {
+    const agent = terminalAgent(readConfig());
+    pass('agent', `${counted((await loadedKeys(agent).finally(() => agent.close())).length, 'key')} at ${agent.path}`);
+    check = 'key';
+    device = await Device.open(false);
+    pass('key', `${device.credential.key.fingerprint} (${device.credential.key.type})`);
+    check = 'server';
+    const profile = await device.profile(wantedProfile);
+    const { server, name, kind } = profile.pin;
+    await profile.link.call('profiles', {});
+    pass(
+      'host key',
+      server === 'local' ? 'the local server needs none' : `${keyFromLine(server.hostKey)?.fingerprint}, as pinned`,
+    );
+    pass('server', `${serverName(server)} answers`);
+    check = 'profile';
+    const accounts = candidates(await profile.list(), undefined);
+    // Asking for no share has the server check its key, and opens nothing.
+    await profile.link.call('shares', { profile: profile.pin.id, labels: [] });
+    pass('profile', `"${name}", ${kind}, ${counted(accounts.length, 'account')}`);
+    check = 'backup';
+    findings.push(checkBackup(profile));
+  } catch (cause) {
+    const { code, message } = toPgenError(cause);
+    const link = hasCode(cause, 'host-key-changed', 'unknown-host-key')
+      ? 'host key'
+      : hasCode(cause, 'not-initialized', 'bad-config')
+        ? 'profile'
+        : check;
+    findings.push({ check: link, state: link === 'backup' ? 'warning' : 'failed', detail: message, code });
+  } finally {
+    device?.close();
+  }
+  return CHAIN.map(
+    (name) => findings.find((finding) => finding.check === name) ?? { check: name, state: 'skipped', detail: '' },
+  );
+}
+
+function checkBackup({ pin, seen }: Profile): Finding {
+  const finding = (state: Finding['state'], detail: string): Finding => ({ check: 'backup', state, detail });
+  if (seen?.role !== 'owner') return finding('ok', "backups are the owners' job");
+  const state = readBackupState(pin.id);
+  if (!state)
+    return finding(
+      'warning',
+      'This device has made no backup, so losing the server loses every password. Run "pgen backup FILE --auto".',
+    );
+  const held = peekBackup(state.file);
+  const mend = `Run "pgen backup ${state.file} --auto".`;
+  if (held?.profile.id !== pin.id) return finding('warning', `The backup ${state.file} is missing. ${mend}`);
+  if (held.revision !== seen.revision || state.rolledBack)
+    return finding('warning', `The backup of ${held.made} is stale: the profile has changed since. ${mend}`);
+  return finding('ok', `${state.file} is up to date${state.auto ? ', and refreshed automatically' : ''}`);
+}

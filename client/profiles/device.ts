@@ -1,0 +1,100 @@
+// This device at work: its config, the key in its agent, and its profiles. Closing it drops every key and connection.
+import { PgenError } from '../../core/errors.ts';
+import { chooseProfile, profilesCalled } from '../../core/protocols/profile-choice.ts';
+import type { ProfileInfo } from '../../core/protocols/server.ts';
+import { type Credential, credentialIn, findCredential, rememberAgent } from '../agent/find-key.ts';
+import { type Config, type Pin, readConfig, requireConfig, type Server, savePin } from '../config.ts';
+import { Profile, pinOf } from './pinned-profile.ts';
+import { Link } from './server-link.ts';
+
+/** A profile that the key belongs to, and that this device has not pinned. */
+export interface Unpinned extends ProfileInfo {
+  link: Link;
+}
+
+export class Device {
+  config: Config;
+  readonly credential: Credential;
+  readonly #links = new Map<string, Link>();
+  readonly #profiles = new Map<string, Profile>();
+
+  /** With `searchAgents`, it looks beyond SSH_AUTH_SOCK, as the native host must. */
+  static async open(searchAgents: boolean): Promise<Device> {
+    const config = requireConfig();
+    const credential = await findCredential(config, searchAgents);
+    if (!searchAgents) rememberAgent(credential.agent);
+    return new Device(config, credential);
+  }
+
+  constructor(config: Config, credential: Credential) {
+    this.config = config;
+    this.credential = credential;
+  }
+
+  /** Whether the agent still lists the key, and the config is as it was. */
+  async isCurrent(): Promise<boolean> {
+    const { agent, key } = this.credential;
+    const listed = await credentialIn(agent, [key.fingerprint]).catch(() => undefined);
+    return listed !== undefined && JSON.stringify(readConfig()) === JSON.stringify(this.config);
+  }
+
+  /** The default profile, or the one that has `wanted` as its name or id. */
+  async profile(wanted?: string): Promise<Profile> {
+    const pins = this.config.profiles;
+    if (wanted === undefined) return this.pinned(pins[0]);
+    const unpinned = profilesCalled(pins, wanted).length > 0 ? [] : await this.unpinned();
+    const chosen = chooseProfile<Pin | Unpinned>([...pins, ...unpinned], wanted);
+    return 'link' in chosen ? this.pin(chosen) : this.pinned(chosen);
+  }
+
+  pinned(pin: Pin): Profile {
+    const profile = this.#profiles.get(pin.id) ?? new Profile(pin, this.#link(pin.server));
+    this.#profiles.set(pin.id, profile);
+    return profile;
+  }
+
+  /** The key's other profiles on the servers that this device knows. */
+  async unpinned(links: Link[] = this.config.profiles.map(({ server }) => this.#link(server))): Promise<Unpinned[]> {
+    const found: Unpinned[] = [];
+    for (const link of new Set(links)) {
+      const { profiles } = await link.call('profiles', {});
+      found.push(...profiles.map((info) => ({ ...info, link })));
+    }
+    return found.filter(({ id }) => !this.config.profiles.some((pin) => pin.id === id));
+  }
+
+  /** Pins a profile that this key has sealed before, which no server can fake. Any other takes `pgen join`. */
+  async pin({ link, ...info }: Unpinned): Promise<Profile> {
+    if (info.kind === 'plain') {
+      throw new PgenError(
+        'plain-profile',
+        `The server says that the profile "${info.name}" is plain. If that is right, run "pgen join ${info.id} --plain".`,
+      );
+    }
+    const profile = new Profile(pinOf(info, link), link);
+    profile.see(info);
+    await profile.key();
+    savePin(profile.pin, false);
+    this.config = requireConfig();
+    this.#profiles.set(info.id, profile);
+    return profile;
+  }
+
+  /** The profiles that have been asked for since it was opened. */
+  get used(): Profile[] {
+    return [...this.#profiles.values()];
+  }
+
+  close(): void {
+    for (const link of this.#links.values()) link.close();
+    this.#profiles.clear();
+    this.credential.agent.close();
+  }
+
+  #link(server: Server): Link {
+    const name = JSON.stringify(server);
+    const link = this.#links.get(name) ?? new Link(server, this.credential, this.config.transport);
+    this.#links.set(name, link);
+    return link;
+  }
+}

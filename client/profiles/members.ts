@@ -1,0 +1,83 @@
+// The keys of a profile.
+
+import { PgenError } from '../../core/errors.ts';
+import type { Member, Role } from '../../core/protocols/server.ts';
+import { type Account, candidates } from '../../core/trusted/account.ts';
+import { toPhrase } from '../../core/trusted/recovery-phrase.ts';
+import type { SshKey } from '../../core/trusted/ssh-key.ts';
+import { credentialIn } from '../agent/find-key.ts';
+import { requireConfig, writeConfig } from '../config.ts';
+import type { Profile } from './pinned-profile.ts';
+import { enrolKey } from './unlock.ts';
+
+export async function listMembers(profile: Profile): Promise<Member[]> {
+  return (await profile.link.call('members', { profile: profile.pin.id })).members;
+}
+
+/** Fails early, before anything is asked. The server checks again. */
+export async function requireOwner(profile: Profile): Promise<void> {
+  if ((await profile.info()).role === 'owner') return;
+  throw new PgenError('forbidden', `Only an owner of the profile "${profile.pin.name}" may do that. Ask one.`);
+}
+
+/** Adds a key or changes its role. Says how the key gets at the profile key. */
+export async function addMember(
+  profile: Profile,
+  key: SshKey,
+  role: Role,
+): Promise<'ready' | 'device-file' | 'must-join'> {
+  const { agent, key: own } = profile.link.credential;
+  const { id, kind } = profile.pin;
+  const inAgent = (await agent.keys()).some(({ fingerprint }) => fingerprint === key.fingerprint);
+  const enrols = inAgent && kind === 'sealed';
+  const sealedKey = enrols
+    ? await enrolKey(id, await profile.key(), await credentialIn(agent, [key.fingerprint]))
+    : null;
+  const { fingerprint, comment } = key;
+  profile.see((await profile.link.call('addMember', { profile: id, fingerprint, comment, role, sealedKey })).info);
+  const config = requireConfig();
+  if (inAgent && id === config.profiles[0].id && fingerprint !== own.fingerprint) {
+    writeConfig({ ...config, spareKeys: [...new Set([...(config.spareKeys ?? []), fingerprint])] });
+  }
+  return !inAgent ? 'must-join' : enrols && !sealedKey ? 'device-file' : 'ready';
+}
+
+/** Removes a key. Gives the accounts that it may know, and whether the log was too short to tell. */
+export async function removeMember(
+  profile: Profile,
+  fingerprint: string,
+): Promise<{ all: boolean; accounts: Account[] }> {
+  const { call, credential } = profile.link;
+  const { id } = profile.pin;
+  const exposure = async (): Promise<{ all: boolean; accounts: Account[] }> => {
+    const { all, ids } = await call('opened', { profile: id, key: fingerprint });
+    const opened = new Set(ids);
+    return {
+      all,
+      accounts: candidates(await profile.list(), undefined).filter((account) => all || opened.has(account.id)),
+    };
+  };
+  // Asked after the removal, so that nothing opened in between is missed; but a key cannot ask once it is out.
+  const own = fingerprint === credential.key.fingerprint ? await exposure() : undefined;
+  await call('removeMember', { profile: id, fingerprint });
+  forgetKey(id, fingerprint);
+  if (own) profile.seen = undefined;
+  return own ?? exposure();
+}
+
+export async function recoveryPhrase(profile: Profile): Promise<string> {
+  await requireOwner(profile);
+  if (profile.pin.kind === 'sealed') return toPhrase(await profile.key());
+  throw new PgenError(
+    'plain-profile',
+    'A plain profile has no recovery phrase. To survive its server, use "pgen backup".',
+  );
+}
+
+/** A spare key takes the place of a pinned key that has left the default profile. */
+function forgetKey(profileId: string, fingerprint: string): void {
+  const config = requireConfig();
+  if (profileId !== config.profiles[0].id || !config.spareKeys) return;
+  const [key = config.key, ...spareKeys] = [config.key, ...config.spareKeys].filter((each) => each !== fingerprint);
+  writeConfig({ ...config, key, spareKeys });
+}

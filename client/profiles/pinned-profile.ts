@@ -1,0 +1,146 @@
+// A pinned profile. Nothing from the server gets past here unchecked.
+
+import { PgenError } from '../../core/errors.ts';
+import { LIMITS } from '../../core/limits.ts';
+import { listAll } from '../../core/protocols/list-pages.ts';
+import type { Identity, ProfileInfo, ServerParams, ServerResult } from '../../core/protocols/server.ts';
+import type { Account } from '../../core/trusted/account.ts';
+import { type Label, packLabel } from '../../core/trusted/derivation.ts';
+import { accountMac, subkey } from '../../core/trusted/sealing.ts';
+import { NO_BYTES } from '../../core/trusted/secret-version.ts';
+import type { Pin } from '../config.ts';
+import type { Connection } from './connect.ts';
+import type { Link } from './server-link.ts';
+import { unlock } from './unlock.ts';
+
+export function pinOf({ id, name, kind, keyCheck }: Identity, link: Link): Pin {
+  return { id, name, kind, keyCheck, server: link.server };
+}
+
+export function checkPin(pin: Identity, said: Identity): void {
+  if (said.id === pin.id && said.kind === pin.kind && said.keyCheck === pin.keyCheck) return;
+  const claim = said.kind === pin.kind ? 'has another key' : `is ${said.kind}`;
+  throw tampered(`says that the ${pin.kind} profile "${pin.name}" ${claim}`);
+}
+
+export class Profile {
+  readonly pin: Pin;
+  readonly link: Link;
+  /** What the server last said of it. */
+  seen: ProfileInfo | undefined;
+  #key: Buffer | undefined;
+  #accountKey: Buffer | undefined;
+  #opened: ServerResult<'find'>['opened'];
+
+  /** `key` is for a caller that has just made or recovered the profile key. */
+  constructor(pin: Pin, link: Link, key?: Buffer) {
+    this.pin = pin;
+    this.link = link;
+    this.#key = pin.kind === 'plain' ? NO_BYTES : key;
+  }
+
+  /** Asks the server afresh. */
+  async info(): Promise<ProfileInfo> {
+    return this.see((await this.link.call('info', { profile: this.pin.id })).info);
+  }
+
+  see(info: ProfileInfo): ProfileInfo {
+    checkPin(this.pin, info);
+    this.seen = info;
+    return info;
+  }
+
+  /** The profile key: empty in a plain profile. */
+  async key(): Promise<Buffer> {
+    this.#key ??= await unlock(this.pin, (this.seen ?? (await this.info())).sealedKey, this.link.credential);
+    return this.#key;
+  }
+
+  /** A service's accounts, removed ones too. `open` names a secret that is about to be read, to save a round trip. */
+  async find(service: string, open?: ServerParams<'find'>['open']): Promise<Account[]> {
+    const found = await this.link.call('find', { profile: this.pin.id, service, ...(open && { open }) });
+    if (found.accounts.some((account) => account.service !== service))
+      throw tampered(`gave another service's account for ${service}`);
+    this.#opened = found.opened;
+    return this.#authentic(found);
+  }
+
+  /** Every account, removed ones too; or those with a site at or under `domain`. */
+  async list(domain?: string): Promise<Account[]> {
+    return this.#authentic(await listAll(this.link.call, { profile: this.pin.id, ...(domain && { domain }) }));
+  }
+
+  /** The server's share for a label. */
+  async share(label: Label): Promise<Buffer> {
+    const opened = this.#opened;
+    this.#opened = undefined;
+    if (opened && packLabel(label).equals(packLabel(opened.label))) return Buffer.from(opened.share, 'hex');
+    return Buffer.concat((await this.withShares([{ label }])).map(({ share }) => share));
+  }
+
+  /** Pairs each item with the server's share for its label. */
+  async withShares<T extends { label: Label }>(items: T[]): Promise<(T & { share: Buffer })[]> {
+    const shares: string[] = [];
+    while (shares.length < items.length) {
+      const labels = items.slice(shares.length, shares.length + LIMITS.labelsPerRequest).map(({ label }) => label);
+      const batch = (await this.link.call('shares', { profile: this.pin.id, labels })).shares;
+      if (batch.length !== labels.length) throw tampered('gave the wrong number of shares');
+      shares.push(...batch);
+    }
+    return items.map((item, index) => ({ ...item, share: Buffer.from(shares[index] ?? '', 'hex') }));
+  }
+
+  /** Saves and purges accounts, all or nothing, provided that nobody has changed them since they were read. */
+  async save(accounts: Account[], purge: Account[] = []): Promise<Account[]> {
+    const saved = await this.signed(accounts.map((account) => ({ ...account, revision: account.revision + 1 })));
+    const connection = await this.link.connection();
+    const { info } = await connection.call('write', {
+      profile: this.pin.id,
+      accounts: await stageAllButLast(connection, saved),
+      purge: purge.map(({ id, revision }) => ({ id, revision })),
+    });
+    this.see(info);
+    return saved;
+  }
+
+  /** The accounts with the authentication codes that they should have. */
+  async signed(accounts: Account[]): Promise<Account[]> {
+    const key = await this.#macKey();
+    return key ? accounts.map((account) => ({ ...account, mac: accountMac(key, account) })) : accounts;
+  }
+
+  async #authentic({ info, accounts }: { info: ProfileInfo; accounts: Account[] }): Promise<Account[]> {
+    this.see(info);
+    const key = await this.#macKey();
+    const forged = key && accounts.find((account) => account.mac !== accountMac(key, account));
+    if (forged) throw tampered(`has altered the account ${forged.service}`);
+    return accounts;
+  }
+
+  async #macKey(): Promise<Buffer | undefined> {
+    if (this.pin.kind === 'sealed') this.#accountKey ??= subkey(await this.key(), 'account', this.pin.id);
+    return this.#accountKey;
+  }
+}
+
+/** Sends ahead what would not fit the message that follows, and gives the rest. */
+export async function stageAllButLast({ call }: Connection, accounts: Account[]): Promise<Account[]> {
+  let batch: Account[] = [];
+  let bytes = 0;
+  for (const account of accounts) {
+    if (bytes > LIMITS.recordBytes) {
+      await call('stage', { accounts: batch });
+      [batch, bytes] = [[], 0];
+    }
+    batch.push(account);
+    bytes += Buffer.byteLength(JSON.stringify(account));
+  }
+  return batch;
+}
+
+function tampered(deed: string): PgenError {
+  return new PgenError(
+    'tampered',
+    `The server ${deed}. It has been tampered with: do not trust it, and restore a backup.`,
+  );
+}

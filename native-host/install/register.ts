@@ -1,0 +1,92 @@
+// Registers the native host with browsers.
+import { spawnSync } from 'node:child_process';
+import { dirname, join } from 'node:path';
+import { installedPath } from '../../client/installation.ts';
+import { PgenError } from '../../core/errors.ts';
+import { CHROME_EXTENSION_ID, FIREFOX_EXTENSION_ID, HOST_NAME } from '../../core/protocols/native.ts';
+import { makeFolder, readIfPresent, removeFile, replaceFile } from '../../io/files.ts';
+import { configHome, dataHome, dataPath } from '../../io/paths.ts';
+import { type BrowserName, manifestFolders, registryKey } from './browsers.ts';
+
+/** Gives the manifests that it wrote. */
+export function register(browser: BrowserName, userDataDir: string | undefined): string[] {
+  write(launcherPath(), launcher(), 0o700);
+  const paths = manifestPaths(browser, userDataDir);
+  for (const path of paths) {
+    write(path, manifest(browser), 0o600);
+    if (process.platform === 'win32' && !editRegistry('add', browser, '/ve', '/t', 'REG_SZ', '/d', path)) {
+      throw new PgenError('storage', `Cannot write ${registryKey(browser)}. Check that reg.exe may run.`);
+    }
+  }
+  return paths;
+}
+
+/** Gives the manifests that were there to remove. */
+export function unregister(browser: BrowserName, userDataDir: string | undefined): string[] {
+  const paths = manifestPaths(browser, userDataDir).filter((path) => readIfPresent(path));
+  for (const path of paths) removeFile(path);
+  if (process.platform === 'win32') editRegistry('delete', browser);
+  return paths;
+}
+
+/** 'stale' means that the browser would start another PGen or Node than this one, or none. */
+export function registration(browser: BrowserName): 'missing' | 'stale' | 'current' {
+  const written = manifestPaths(browser, undefined).map((path) => readIfPresent(path)?.toString());
+  if (written.includes(undefined)) return 'missing';
+  const current =
+    written.every((text) => text === manifest(browser)) && readIfPresent(launcherPath())?.toString() === launcher();
+  return current ? 'current' : 'stale';
+}
+
+export function launcherPath(): string {
+  return dataPath(process.platform === 'win32' ? 'pgen-host.bat' : 'pgen-host');
+}
+
+/** A browser has neither the shell's PATH nor its XDG variables, so the launcher holds them. */
+function launcher(): string {
+  const host = installedPath('pgen-host.cjs');
+  if (process.platform === 'win32') {
+    const [node, script, config, data] = [process.execPath, host, configHome(), dataHome()].map((path) =>
+      path.replaceAll('%', '%%'),
+    );
+    const lines = [
+      '@echo off',
+      'chcp 65001 >nul',
+      `set "XDG_CONFIG_HOME=${config}"`,
+      `set "XDG_DATA_HOME=${data}"`,
+      `"${node}" "${script}"`,
+    ];
+    return `${lines.join('\r\n')}\r\n`;
+  }
+  const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+  return `#!/bin/sh
+export XDG_CONFIG_HOME=${quote(configHome())} XDG_DATA_HOME=${quote(dataHome())}
+node=${quote(process.execPath)}
+[ -x "$node" ] || node=node
+exec "$node" ${quote(host)}
+`;
+}
+
+function manifest(browser: BrowserName): string {
+  const allowed =
+    browser === 'firefox'
+      ? { allowed_extensions: [FIREFOX_EXTENSION_ID] }
+      : { allowed_origins: [`chrome-extension://${CHROME_EXTENSION_ID}/`] };
+  return `${JSON.stringify({ name: HOST_NAME, description: 'PGen', path: launcherPath(), type: 'stdio', ...allowed }, null, 2)}\n`;
+}
+
+function manifestPaths(browser: BrowserName, userDataDir: string | undefined): string[] {
+  return manifestFolders(browser, userDataDir).map((folder) => join(folder, `${HOST_NAME}.json`));
+}
+
+function write(path: string, text: string, mode: number): void {
+  makeFolder(dirname(path));
+  replaceFile(path, text, mode);
+}
+
+function editRegistry(verb: 'add' | 'delete', browser: BrowserName, ...args: string[]): boolean {
+  return (
+    spawnSync('reg.exe', [verb, `${registryKey(browser)}\\${HOST_NAME}`, ...args, '/f'], { stdio: 'ignore' }).status ===
+    0
+  );
+}

@@ -1,0 +1,80 @@
+// The request handler that sits behind every way in.
+
+import { PgenError } from '../../core/errors.ts';
+import { answer, Caller, type Handlers, type Reply } from '../../core/protocols/message.ts';
+import { SERVER_OPERATIONS, type ServerOperations } from '../../core/protocols/server.ts';
+import type { Account } from '../../core/trusted/account.ts';
+import type { DataFolder } from '../storage/data-folder.ts';
+import type { Database, Row } from '../storage/database.ts';
+import { find, giveShares, write } from './accounts.ts';
+import { log, opened } from './log.ts';
+import { addMember, publicMembers, removeMember, seal } from './members.ts';
+import { backup, create, mend, profiles, use } from './profiles.ts';
+import { Staging } from './staging.ts';
+import { Visitor } from './visitor.ts';
+
+export interface Handler {
+  /** Never rejects. */
+  answer(message: unknown): Promise<Reply>;
+  close(): void;
+}
+
+/** Serves one connection of a key whose login has been verified. */
+export function createHandler(data: DataFolder, fingerprint: string): Handler {
+  const visitor = new Visitor(data, fingerprint);
+  const staging = new Staging(fingerprint);
+  const withStaged = (accounts: Account[]): Row[] => {
+    staging.add(accounts);
+    return staging.take();
+  };
+  // The pages of one listing all come from the revision that it began on.
+  let listing: Database | undefined;
+
+  const handlers: Handlers<ServerOperations> = {
+    profiles: () => profiles(visitor),
+    create: (params) => create(visitor, params, staging.take()),
+    use: (params) => use(visitor, params),
+    info: ({ profile }) => ({ info: visitor.info(visitor.read(profile)) }),
+    find: (params) => find(visitor, params),
+    list: ({ profile, domain, offset = 0 }) => {
+      const newest = visitor.read(profile);
+      const database = offset === 0 ? newest : listing;
+      if (database?.header.id !== profile) throw new PgenError('bad-message', 'A listing must begin at offset 0.');
+      const page = database.page(offset, domain);
+      listing = page.next === null ? undefined : database;
+      return { info: visitor.info(database), ...page };
+    },
+    shares: ({ profile, labels }) => ({ shares: giveShares(visitor, visitor.read(profile), labels) }),
+    stage: ({ accounts }) => {
+      staging.add(accounts);
+      return {};
+    },
+    write: (params) => write(visitor, params, withStaged(params.accounts)),
+    members: ({ profile }) => ({ members: publicMembers(visitor.read(profile)) }),
+    addMember: (params) => addMember(visitor, params),
+    removeMember: (params) => removeMember(visitor, params),
+    seal: (params) => seal(visitor, params),
+    log: (params) => log(visitor, params),
+    opened: (params) => opened(visitor, params),
+    mend: (params) => mend(visitor, params),
+    backup: (params) => backup(visitor, params),
+  };
+
+  return {
+    async answer(message) {
+      const reply = await answer(SERVER_OPERATIONS, handlers, message);
+      // Half of a write that failed must not ride along with the next one.
+      if (reply.error) staging.take();
+      return reply;
+    },
+    close: () => void staging.take(),
+  };
+}
+
+/** Talks to a handler in this process, with the same checks as over SSH. */
+export function callerOf(handler: Handler): Caller<ServerOperations> {
+  const caller: Caller<ServerOperations> = new Caller(SERVER_OPERATIONS, (request) => {
+    void handler.answer(request).then((reply) => caller.receive(reply));
+  });
+  return caller;
+}

@@ -1,0 +1,178 @@
+// What a stock ssh client can do. The server computes the password, so this is for plain profiles only.
+
+import { changeAccount, createAccount } from '../../core/accounts/changes.ts';
+import {
+  describeChange,
+  describeVersion,
+  formatAccount,
+  formatList,
+  listedAccount,
+  shownAccount,
+} from '../../core/accounts/describe.ts';
+import { searchAccounts } from '../../core/accounts/search.ts';
+import { PgenError } from '../../core/errors.ts';
+import { listAll } from '../../core/protocols/list-pages.ts';
+import type { Call } from '../../core/protocols/message.ts';
+import type { ServerOperations } from '../../core/protocols/server.ts';
+import {
+  type Account,
+  accountName,
+  ambiguity,
+  candidates,
+  currentVersion,
+  pickVersion,
+  removedOnes,
+  saltModel,
+  type Version,
+} from '../../core/trusted/account.ts';
+import type { Label } from '../../core/trusted/derivation.ts';
+import { describeRecipe } from '../../core/trusted/recipe.ts';
+import { hasFlags } from '../../core/trusted/recipe-flags.ts';
+import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
+import {
+  type Inputs,
+  isDerived,
+  labelOf,
+  makeVersion,
+  NO_BYTES,
+  newLabel,
+  openVersion,
+  overrideText,
+  rotatedContent,
+  unsavedText,
+} from '../../core/trusted/secret-version.ts';
+import { plainProfile } from './stock-profile.ts';
+import { readVariables, type StockRequest } from './stock-variables.ts';
+
+interface Job extends StockRequest {
+  call: Call<ServerOperations>;
+  profile: string;
+  note(text: string): void;
+}
+
+/** Gives what goes to stdout. `note` takes what goes to stderr. */
+export async function serveStockClient(
+  call: Call<ServerOperations>,
+  command: string | undefined,
+  variables: Map<string, string>,
+  note: (text: string) => void,
+): Promise<string> {
+  if (command)
+    throw new PgenError('usage', 'This is a PGen server; it runs no commands. Set PGEN_SERVICE, and give no command.');
+  const request = readVariables(variables);
+  const profile = await plainProfile(call, request.profile, request.command === 'get', note);
+  const job = { ...request, call, profile, note };
+  const lines = await { get, list, show, rotate }[job.command](job);
+  return lines.map((line) => `${line}\n`).join('');
+}
+
+async function list({ call, profile, service, json }: Job): Promise<string[]> {
+  const accounts = searchAccounts(candidates((await listAll(call, { profile })).accounts, undefined), service);
+  return json ? [JSON.stringify(accounts.map(listedAccount))] : formatList(accounts);
+}
+
+async function show(job: Job): Promise<string[]> {
+  const account = (await lookUp(job)).account ?? missing(job);
+  return job.json ? [JSON.stringify(shownAccount(account))] : formatAccount(account);
+}
+
+async function get(job: Job): Promise<string[]> {
+  const { service, field, flags, which } = job;
+  if (job.throwaway) {
+    const label = { service, username: job.username ?? '', field, timestamp: '' };
+    const text = unsavedText(await inputsFor(job, label), flags);
+    return result(
+      job,
+      label,
+      `throwaway; ${describeRecipe(makeRecipe(flags))}${job.salt ? '; with a salt' : ''}`,
+      text,
+    );
+  }
+  const { account, removed } = await lookUp(job);
+  if (!(account && currentVersion(account, field)) && !which.previous && which.at === undefined)
+    return create(job, account, removed);
+  const version = pickVersion(account ?? missing(job), field, which);
+  const inputs = await savedInputs(job, version);
+  const saved = openVersion(inputs, version);
+  const { text, recipe } = hasFlags(flags) ? overrideText(inputs, version, flags) : { text: saved, recipe: undefined };
+  if (text !== saved) job.note('This is not the saved password: the recipe variables apply to this run only.');
+  return result(job, account ?? version, recipe ? describeRecipe(recipe) : describeVersion(version), text);
+}
+
+async function create(job: Job, account: Account | undefined, removed: Account | undefined): Promise<string[]> {
+  const names = account ?? { service: job.service, username: job.username ?? '', sites: job.sites };
+  const model = account && saltModel(account, job.field);
+  const salted = model?.version.salt === 'none' ? undefined : model;
+  // A further field takes its account's salt, so a missing or wrong one must not become the new one.
+  if (salted) openVersion(await savedInputs({ ...job, field: salted.field }, salted.version), salted.version);
+  const inputs = await inputsFor(job, newLabel(names, job.field));
+  const salt = salted?.version.salt ?? (job.salt ? 'file' : 'none');
+  const { version, text } = makeVersion(inputs, salt, { flags: job.flags });
+  const add = [{ field: job.field, version }];
+  await save(job, account ? changeAccount(account, 'add', { add }) : createAccount(names, add, removed));
+  job.note(`Created a new ${job.field} for ${accountName(names)}.`);
+  return result(job, names, describeVersion(version), text);
+}
+
+async function rotate(job: Job): Promise<string[]> {
+  const account = (await lookUp(job)).account ?? missing(job);
+  const old = pickVersion(account, job.field);
+  if (hasFlags(job.flags) && isDerived(old)) {
+    throw new PgenError('usage', 'A rotation changes the timestamp alone. Leave out the recipe variables.');
+  }
+  openVersion(await savedInputs(job, old), old);
+  const inputs = await inputsFor(job, newLabel(account, job.field));
+  const { version, text } = makeVersion(inputs, old.salt, rotatedContent(old, job.flags));
+  const rotated = changeAccount(account, 'rotate', { add: [{ field: job.field, version }] });
+  for (const effect of describeChange(account, rotated)) job.note(effect);
+  if (!job.yes) throw new PgenError('unconfirmed', 'Nothing was changed. To go ahead, add PGEN_YES=1.');
+  await save(job, rotated);
+  return result(job, account, describeVersion(version), text);
+}
+
+async function lookUp({ call, profile, service, username }: Job): Promise<{ account?: Account; removed?: Account }> {
+  const { accounts } = await call('find', { profile, service });
+  const live = candidates(accounts, username);
+  if (live.length > 1) throw ambiguity(live, 'PGEN_USERNAME');
+  return { account: live[0], removed: removedOnes(accounts, username ?? '')[0] };
+}
+
+function missing({ service, username = '' }: Job): never {
+  throw new PgenError(
+    'not-found',
+    `There is no account ${accountName({ service, username })}. PGEN_COMMAND=list shows them all.`,
+  );
+}
+
+async function inputsFor({ call, profile, salt = NO_BYTES }: Job, label: Label): Promise<Inputs> {
+  const { shares } = await call('shares', { profile, labels: [label] });
+  return { profileKey: NO_BYTES, label, share: Buffer.from(shares[0] ?? '', 'hex'), salt };
+}
+
+function savedInputs(job: Job, version: Version): Promise<Inputs> {
+  const name = accountName(version);
+  if (version.salt === 'none' && job.salt)
+    throw new PgenError('wrong-salt', `${name} has no salt. Leave out PGEN_SALT.`);
+  if (version.salt === 'file' && !job.salt) {
+    throw new PgenError('needs-salt-file', `${name} needs its salt file. Send the file's SHA-512 as PGEN_SALT.`);
+  }
+  if (version.salt === 'passphrase' && !job.salt) {
+    throw new PgenError('needs-passphrase', `${name} needs a passphrase. Use the pgen command.`);
+  }
+  return inputsFor(job, labelOf(version, job.field));
+}
+
+async function save({ call, profile }: Job, account: Account): Promise<void> {
+  await call('write', { profile, accounts: [{ ...account, revision: account.revision + 1 }] });
+}
+
+/** Variables can be dropped on the way, so the parameters that were used go to stderr. */
+function result(
+  job: Job,
+  { service, username }: { service: string; username: string },
+  recipe: string,
+  text: string,
+): string[] {
+  job.note(`service: ${service}\nusername: ${username}\nfield: ${job.field}\nrecipe: ${recipe}`);
+  return [job.json ? JSON.stringify({ service, username, field: job.field, password: text }) : text];
+}

@@ -1,0 +1,155 @@
+// A profile's folder. Any number of processes may write at once, and any may be killed: there is no lock.
+//
+// Revision N+1 is written whole as a draft and published with link(), which fails if another writer was first.
+// Old revisions are deleted, which frees their names, so two rules keep a slow writer from publishing under one:
+// a writer checks that N is still the newest only after its draft exists, and whoever cleans up deletes the
+// outdated drafts before the outdated revisions, and those oldest first.
+import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { PgenError } from '../../core/errors.ts';
+import { randomId } from '../../core/trusted/bytes.ts';
+import { keyCheck } from '../../core/trusted/sealing.ts';
+import {
+  createFile,
+  linkIfFree,
+  makeFolder,
+  namesIn,
+  readIfPresent,
+  removeFile,
+  replaceFile,
+  syncFolder,
+  touching,
+  withDraft,
+} from '../../io/files.ts';
+import { Database, damaged, FORMAT, formatDatabase, type Header, type Row } from './database.ts';
+
+const REVISION_FILE = /^database\.(\d+)\.jsonl(\..+\.tmp)?$/;
+const MAX_WAIT_MS = 20_000;
+
+export interface Update {
+  members?: Header['members'];
+  rows?: Row[];
+}
+
+export class ProfileStore {
+  readonly folder: string;
+  readonly id: string;
+  #cached: { database: Database; stamp: string } | undefined;
+
+  constructor(folder: string, id: string) {
+    this.folder = folder;
+    this.id = id;
+  }
+
+  exists(): boolean {
+    return existsSync(this.folder);
+  }
+
+  /** Makes the folder, whole or not at all. */
+  create(header: Omit<Header, 'format' | 'serverKeyCheck'>, serverKey: Buffer, rows: Row[]): void {
+    const draft = `${this.folder}.${randomId()}.tmp`;
+    const first = { format: FORMAT, ...header, serverKeyCheck: keyCheck(serverKey, this.id) } as const;
+    try {
+      makeFolder(draft);
+      createFile(join(draft, 'server-key'), `${serverKey.toString('hex')}\n`);
+      createFile(join(draft, fileName(header.revision)), formatDatabase(first, rows));
+      touching('create', this.folder, () => {
+        renameSync(draft, this.folder);
+        syncFolder(dirname(this.folder));
+      });
+    } finally {
+      rmSync(draft, { recursive: true, force: true });
+    }
+  }
+
+  /** The newest revision. */
+  read(): Database {
+    const cached = this.#cached;
+    if (cached && this.#stampIfNewest(cached.database.header.revision) === cached.stamp) return cached.database;
+    this.#cached = undefined;
+    // A listing can miss a revision that is being replaced, so one look is no proof that there is none.
+    for (let misses = 0; misses < 50; misses++) {
+      const revision = this.#files().findLast((file) => !file.draft)?.revision ?? 0;
+      const path = this.#path(revision);
+      const stamp = this.#stampIfNewest(revision);
+      const bytes = stamp && readIfPresent(path);
+      if (!bytes) continue;
+      const database = new Database(path, bytes);
+      if (database.header.id !== this.id || database.header.revision !== revision)
+        throw damaged(path, 'belongs elsewhere');
+      this.#cached = { database, stamp };
+      return database;
+    }
+    throw damaged(this.folder, 'has no database');
+  }
+
+  serverKey(): Buffer {
+    const path = join(this.folder, 'server-key');
+    const text = readIfPresent(path)?.toString().trim();
+    if (text === undefined) throw damaged(path, 'is missing, and no password can be computed without it');
+    const key = Buffer.from(text, 'hex');
+    const expected = (this.#cached?.database ?? this.read()).header.serverKeyCheck;
+    if (keyCheck(key, this.id) !== expected) throw damaged(path, "is not this profile's server key");
+    return key;
+  }
+
+  /** Rewrites the server key from a backup, provided that it is the one that the database was made with. */
+  putBackServerKey(key: Buffer): void {
+    if (keyCheck(key, this.id) !== this.read().header.serverKeyCheck) {
+      throw new PgenError(
+        'conflict',
+        'The profile on this server has another server key than the backup. Use another server.',
+      );
+    }
+    replaceFile(join(this.folder, 'server-key'), `${key.toString('hex')}\n`);
+  }
+
+  /** Saves what `change` makes of the newest revision, calling it again if another writer gets in first. */
+  update(change: (database: Database) => Update): void {
+    for (const deadline = Date.now() + MAX_WAIT_MS; Date.now() < deadline; ) {
+      const base = this.read();
+      this.serverKey();
+      const { members = base.header.members, rows = base.rows() } = change(base);
+      const revision = base.header.revision + 1;
+      const path = this.#path(revision);
+      const publish = (draft: string): boolean =>
+        this.#stampIfNewest(revision - 1) !== undefined && linkIfFree(draft, path);
+      if (withDraft(path, formatDatabase({ ...base.header, revision, members }, rows), publish)) {
+        this.#cleanUp(revision);
+        return;
+      }
+    }
+    throw new PgenError('conflict', 'The profile is too busy with other writes. Nothing was saved; try again.');
+  }
+
+  #cleanUp(newest: number): void {
+    const files = this.#files();
+    const drafts = files.filter(({ draft, revision }) => draft && revision <= newest);
+    const revisions = files.filter(({ draft, revision }) => !draft && revision < newest);
+    for (const { name } of [...drafts, ...revisions]) removeFile(join(this.folder, name));
+  }
+
+  #files(): { name: string; revision: number; draft: boolean }[] {
+    const matches = namesIn(this.folder).filter((name) => REVISION_FILE.test(name));
+    return matches
+      .map((name) => ({ name, revision: Number(name.split('.')[1]), draft: name.endsWith('.tmp') }))
+      .sort((a, b) => a.revision - b.revision);
+  }
+
+  /** Something that changes if the file does, or undefined if it is not the newest. The order of the looks matters. */
+  #stampIfNewest(revision: number): string | undefined {
+    return touching('read', this.folder, () => {
+      if (statSync(this.#path(revision + 1), { throwIfNoEntry: false })) return undefined;
+      const stats = statSync(this.#path(revision), { throwIfNoEntry: false });
+      return stats && `${stats.ino} ${stats.size} ${stats.mtimeMs}`;
+    });
+  }
+
+  #path(revision: number): string {
+    return join(this.folder, fileName(revision));
+  }
+}
+
+function fileName(revision: number): string {
+  return `database.${revision}.jsonl`;
+}

@@ -1,8 +1,8 @@
 import { formatTable } from '../core/accounts/describe.ts';
 import type { Flag } from '../io/arguments.ts';
-import type { Command } from './command.ts';
-import { COMMANDS } from './commands.ts';
-import { COMMON_FLAGS, FLAGS, type FlagName, RECIPE_FLAGS } from './flags.ts';
+import { COMMANDS } from './command-table.ts';
+import type { Command } from './terminal/command.ts';
+import { COMMON_FLAGS, FLAGS, type FlagName, RECIPE_FLAGS } from './terminal/flags.ts';
 
 /** The help of `commands`, or with none the overview. */
 export function help(commands: Command[]): string {

@@ -3,11 +3,11 @@ import { PgenError, toPgenError } from '../core/errors.ts';
 import { Arguments } from '../io/arguments.ts';
 import { note, print, reportError } from '../io/output.ts';
 import { version } from '../package.json';
-import type { Command } from './command.ts';
-import { COMMANDS, GET } from './commands.ts';
-import { COMMON_FLAGS, FLAGS, type FlagName } from './flags.ts';
-import { Invocation } from './invocation.ts';
-import { verbHint } from './verbs.ts';
+import { COMMANDS, GET } from './command-table.ts';
+import type { Command } from './terminal/command.ts';
+import { COMMON_FLAGS, FLAGS, type FlagName } from './terminal/flags.ts';
+import { Invocation } from './terminal/invocation.ts';
+import { verbHint } from './terminal/verbs.ts';
 
 async function main(args: Arguments<FlagName>): Promise<void> {
   if (args.has('version')) return print(`pgen ${version}\n`);

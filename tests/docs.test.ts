@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { COMMANDS } from '../cli/commands.ts';
-import { FLAGS } from '../cli/flags.ts';
+import { COMMANDS } from '../cli/command-table.ts';
+import { FLAGS } from '../cli/terminal/flags.ts';
 import { ERROR_CODES } from '../core/errors.ts';
 import { NATIVE_OPERATIONS } from '../core/protocols/native.ts';
 import { SERVER_OPERATIONS } from '../core/protocols/server.ts';

@@ -1,7 +1,7 @@
 // A fill from start to end: pin a document, ask the host, write. None of it needs the popup to stay open.
 import { hasCode, toPgenError } from '../../core/errors.ts';
 import type { Concern, Summary, Target } from '../../core/protocols/native.ts';
-import type { FillOrder, FillReport, Role } from '../fill/contract.ts';
+import type { FillOrder, FillReport, Role } from '../fill-contract.ts';
 import type { Ending, Outcome, PopupParams } from '../protocol.ts';
 import { candidates, chooseFrame, closedFrames, targetOf } from './frames.ts';
 import { askHost } from './host.ts';

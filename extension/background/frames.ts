@@ -1,7 +1,7 @@
 // Which document of a page a fill is meant for.
 import browser from 'webextension-polyfill';
 import type { AccountRef, Target } from '../../core/protocols/native.ts';
-import type { Purpose } from '../fill/contract.ts';
+import type { Purpose } from '../fill-contract.ts';
 import { originPattern, webOrigin } from '../origins.ts';
 import type { ClosedFrames, Page } from '../protocol.ts';
 import { askHost } from './host.ts';

@@ -1,8 +1,8 @@
 // Looking into a tab's documents, and writing to one of them.
 import browser, { type Scripting } from 'webextension-polyfill';
 import { PgenError } from '../../core/errors.ts';
-import type { FillOrder, FillReport, PageScript, Survey } from '../fill/contract.ts';
 import fillScript from '../fill/index.ts?script&iife';
+import type { FillOrder, FillReport, PageScript, Survey } from '../fill-contract.ts';
 import { webOrigin } from '../origins.ts';
 import type { Page } from '../protocol.ts';
 

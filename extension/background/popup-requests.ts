@@ -1,7 +1,7 @@
 import browser, { type Runtime } from 'webextension-polyfill';
 import { toPgenError } from '../../core/errors.ts';
 import { answer, type Handlers } from '../../core/protocols/message.ts';
-import type { Purpose } from '../fill/contract.ts';
+import type { Purpose } from '../fill-contract.ts';
 import { POPUP_OPERATIONS, type PopupOperations, type PopupResult } from '../protocol.ts';
 import { fill, rotate, signUp } from './fill.ts';
 import { candidates } from './frames.ts';

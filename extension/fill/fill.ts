@@ -1,10 +1,10 @@
 // Carries out an order, following the form as it changes under the typing.
-import type { FillOrder, FillReport, Role } from './contract.ts';
-import type { Field } from './fields.ts';
-import { bestForm, type Form, findForms } from './forms.ts';
-import { containerOf } from './intent.ts';
+import type { FillOrder, FillReport, Role } from '../fill-contract.ts';
+import type { Field } from './forms/fields.ts';
+import { bestForm, type Form, findForms } from './forms/forms.ts';
+import { containerOf } from './forms/intent.ts';
+import { allElements, lineage } from './page/tree.ts';
 import { isForThisDocument } from './token.ts';
-import { allElements, lineage } from './tree.ts';
 import { write } from './write.ts';
 
 interface Entry {

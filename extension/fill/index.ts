@@ -1,5 +1,5 @@
 // The script that is injected into each frame's isolated world, perhaps more than once.
-import type { PageScript } from './contract.ts';
+import type { PageScript } from '../fill-contract.ts';
 import { fill } from './fill.ts';
 import { survey } from './survey.ts';
 

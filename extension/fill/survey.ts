@@ -1,10 +1,10 @@
 // What the background script is told about this document. It holds no password, and changes nothing in the page.
-import type { FormSummary, PageRules, Role, Survey } from './contract.ts';
-import type { Field } from './fields.ts';
-import { bestForm, type Form, findForms } from './forms.ts';
+import type { FormSummary, PageRules, Role, Survey } from '../fill-contract.ts';
+import type { Field } from './forms/fields.ts';
+import { bestForm, type Form, findForms } from './forms/forms.ts';
+import { activeElement, allElements } from './page/tree.ts';
+import { sightOf } from './page/visibility.ts';
 import { documentToken } from './token.ts';
-import { activeElement, allElements } from './tree.ts';
-import { sightOf } from './visibility.ts';
 
 type Frame = HTMLIFrameElement;
 

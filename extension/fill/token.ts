@@ -1,4 +1,4 @@
-import type { FillOrder } from './contract.ts';
+import type { FillOrder } from '../fill-contract.ts';
 
 // Kept by document, because a frame's first navigation can keep its window and so this script.
 const tokens = new WeakMap<Document, string>();

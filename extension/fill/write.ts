@@ -1,10 +1,10 @@
 // Writes one value into one field, after the last look at both.
-import type { FillOrder } from './contract.ts';
-import { type Field, isMasked, isTextBox, readField } from './fields.ts';
-import type { Group } from './groups.ts';
+import type { FillOrder } from '../fill-contract.ts';
+import { type Field, isMasked, isTextBox, readField } from './forms/fields.ts';
+import type { Group } from './forms/groups.ts';
+import { PASSWORD, plain } from './forms/words.ts';
 import { isForThisDocument } from './token.ts';
 import { enter, type } from './typing.ts';
-import { PASSWORD, plain } from './words.ts';
 
 /** `not-yet`: the field is locked, gone or out of sight, which may change. `never`: it must not get this value. */
 export type Outcome = 'written' | 'not-yet' | 'never';

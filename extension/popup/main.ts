@@ -3,11 +3,11 @@ import browser from 'webextension-polyfill';
 import { toPgenError } from '../../core/errors.ts';
 import { webOrigin } from '../origins.ts';
 import type { Page } from '../protocol.ts';
-import { ask } from './background.ts';
-import type { Forms } from './model.ts';
-import { restart, say } from './navigation.ts';
+import { ask } from './parts/background.ts';
+import type { Forms } from './parts/model.ts';
+import { restart, say } from './parts/navigation.ts';
+import { faultScreen } from './prompts/fault.ts';
 import { accountsView } from './screens/accounts.ts';
-import { faultScreen } from './screens/fault.ts';
 
 async function activePage(): Promise<Page | undefined> {
   const [tab] = await browser.tabs.query({ active: true, currentWindow: true });

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { COMMANDS } from '../../cli/commands.ts';
+import { COMMANDS } from '../../cli/command-table.ts';
 import { version } from '../../package.json';
 import { makeUser, PGEN, run } from '../support/home.ts';
 import { onTerminal } from '../support/terminal.ts';

@@ -1,13 +1,13 @@
 // One account: its secrets, and everything that can be done with it.
-import { type Change, changeAccount } from '../changes.ts';
-import { button, hero, identity, menuItem, screen } from '../components.ts';
-import { type Child, h } from '../dom.ts';
-import { fillPage } from '../fill-flow.ts';
-import { type Entry, type Forms, matchesPage, secretOf, type Tab } from '../model.ts';
-import { say, type View } from '../navigation.ts';
-import { secretRow, usernameRow } from '../secret-row.ts';
+import { type Change, changeAccount } from '../flows/changes.ts';
+import { fillPage } from '../flows/fill.ts';
+import { button, hero, identity, menuItem, screen } from '../parts/components.ts';
+import { type Child, h } from '../parts/dom.ts';
+import { type Entry, type Forms, matchesPage, secretOf, type Tab } from '../parts/model.ts';
+import { say, type View } from '../parts/navigation.ts';
 import { showChangePassword } from './change-password.ts';
 import { showEdit } from './edit.ts';
+import { secretRow, usernameRow } from './secret-row.ts';
 
 type Changer = (change: Change, verb: string, done: string) => () => Promise<void>;
 

@@ -1,14 +1,14 @@
 // The first screen: the page's accounts, and a search across all of them.
 import { toPgenError } from '../../../core/errors.ts';
 import type { NativeResult, Summary } from '../../../core/protocols/native.ts';
-import { accountList, type Group } from '../account-list.ts';
-import { ask } from '../background.ts';
-import { button, hero, input, note } from '../components.ts';
-import { h, setChildren } from '../dom.ts';
-import { fillPage } from '../fill-flow.ts';
-import { icon } from '../icons.ts';
-import { matchesPage, originOf, secretOf, type Tab } from '../model.ts';
-import { say, show, type View } from '../navigation.ts';
+import { fillPage } from '../flows/fill.ts';
+import { accountList, type Group } from '../parts/account-list.ts';
+import { ask } from '../parts/background.ts';
+import { button, hero, input, note } from '../parts/components.ts';
+import { h, setChildren } from '../parts/dom.ts';
+import { icon } from '../parts/icons.ts';
+import { matchesPage, originOf, secretOf, type Tab } from '../parts/model.ts';
+import { say, show, type View } from '../parts/navigation.ts';
 import { accountView } from './account.ts';
 import { showChangePassword } from './change-password.ts';
 import { showSignUp } from './sign-up.ts';

@@ -1,14 +1,14 @@
 // Changing a password, and trying again when the site refuses the new one.
 import type { RecipeFlags } from '../../../core/trusted/recipe-flags.ts';
-import { attempt } from '../attempt.ts';
-import { ask } from '../background.ts';
-import { changeAccount } from '../changes.ts';
-import { button, identity, menuItem, screen, submitButton } from '../components.ts';
-import { h } from '../dom.ts';
-import { fillPage } from '../fill-flow.ts';
-import { accountOf, type Entry, originOf, secretOf, type Tab } from '../model.ts';
-import { leave, prompt, say, show } from '../navigation.ts';
-import { recipeEditor, underRules } from '../recipe-editor.ts';
+import { attempt } from '../flows/attempt.ts';
+import { changeAccount } from '../flows/changes.ts';
+import { fillPage } from '../flows/fill.ts';
+import { ask } from '../parts/background.ts';
+import { button, identity, menuItem, screen, submitButton } from '../parts/components.ts';
+import { h } from '../parts/dom.ts';
+import { accountOf, type Entry, originOf, secretOf, type Tab } from '../parts/model.ts';
+import { leave, prompt, say, show } from '../parts/navigation.ts';
+import { recipeEditor, underRules } from '../parts/recipe-editor.ts';
 
 type Step = 'rotate' | 'retry' | 'refill' | 'previous' | 'undo';
 

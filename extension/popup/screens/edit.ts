@@ -1,9 +1,9 @@
-import { changeAccount } from '../changes.ts';
-import { field, input, screen, submitButton } from '../components.ts';
-import { h } from '../dom.ts';
-import { type Entry, secretOf, type Tab } from '../model.ts';
-import { leave, say, show } from '../navigation.ts';
-import { recipeEditor } from '../recipe-editor.ts';
+import { changeAccount } from '../flows/changes.ts';
+import { field, input, screen, submitButton } from '../parts/components.ts';
+import { h } from '../parts/dom.ts';
+import { type Entry, secretOf, type Tab } from '../parts/model.ts';
+import { leave, say, show } from '../parts/navigation.ts';
+import { recipeEditor } from '../parts/recipe-editor.ts';
 
 export function showEdit(tab: Tab, entry: Entry): void {
   const { account } = entry;

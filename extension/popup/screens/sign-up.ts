@@ -1,15 +1,15 @@
 import { PgenError } from '../../../core/errors.ts';
 import type { NativeResult, Salt } from '../../../core/protocols/native.ts';
 import type { PopupParams } from '../../protocol.ts';
-import { attempt } from '../attempt.ts';
-import { ask } from '../background.ts';
-import { field, input, screen, select, submitButton } from '../components.ts';
-import { h } from '../dom.ts';
-import { fillPage } from '../fill-flow.ts';
-import { originOf, type Tab } from '../model.ts';
-import { leave, say, show } from '../navigation.ts';
-import { recipeEditor } from '../recipe-editor.ts';
-import { askSalt } from './salt.ts';
+import { attempt } from '../flows/attempt.ts';
+import { fillPage } from '../flows/fill.ts';
+import { ask } from '../parts/background.ts';
+import { field, input, screen, select, submitButton } from '../parts/components.ts';
+import { h } from '../parts/dom.ts';
+import { originOf, type Tab } from '../parts/model.ts';
+import { leave, say, show } from '../parts/navigation.ts';
+import { recipeEditor } from '../parts/recipe-editor.ts';
+import { askSalt } from '../prompts/salt.ts';
 
 type Salted = { salt?: Salt };
 

@@ -1,0 +1,130 @@
+// The commands that change an account. Each says what will change, and asks.
+import {
+  type Plan,
+  planEdit,
+  planPurgeField,
+  planRemove,
+  planRotate,
+  planUndo,
+  savePlan,
+  sitesAfterRename,
+} from '../../client/accounts/plans.ts';
+import { listedAccount } from '../../core/accounts/describe.ts';
+import { PgenError } from '../../core/errors.ts';
+import { checkedName } from '../../core/text.ts';
+import {
+  type Account,
+  accountName,
+  candidates,
+  type Details,
+  pickVersion,
+  removedOnes,
+} from '../../core/trusted/account.ts';
+import { hasFlags, layFlags } from '../../core/trusted/recipe-flags.ts';
+import { isDerived } from '../../core/trusted/secret-version.ts';
+import { serviceKey, siteKey } from '../../core/trusted/service-key.ts';
+import { note } from '../../io/output.ts';
+import { COMMON_FLAGS } from '../terminal/flags.ts';
+import type { Invocation, Job } from '../terminal/invocation.ts';
+import { startingFlags } from './create.ts';
+import { checkClipboard, deliver } from './deliver.ts';
+import { pickAccount, requireAccount } from './select.ts';
+
+export function edit(call: Invocation): Promise<void> {
+  const { args, recipeFlags, username } = call;
+  call.refuseTogether('no-salt', 'new-salt-file', 'new-passphrase');
+  const given = args.given.filter((flag) => !COMMON_FLAGS.includes(flag) && flag !== 'field');
+  if (given.length === 0)
+    throw new PgenError('usage', 'Say what to change, such as --length or --site. See "pgen edit --help".');
+  return call.withProfile(async (job) => {
+    // Where --username is all that is given and picks no account, it can only mean the only account's new one.
+    const [only, another] =
+      given.join() === 'username' ? candidates(await job.profile.find(serviceKey(call.operand)), undefined) : [];
+    if (only && !another) return apply(call, job, await planEdit(job, only, { username }));
+    const account = await requireAccount(call, job.profile);
+    const version = hasFlags(recipeFlags) ? pickVersion(account, job.field) : undefined;
+    const flags =
+      version && (isDerived(version) ? layFlags(version.flags, recipeFlags) : startingFlags(call, job, account.sites));
+    await apply(call, job, await planEdit(job, account, editedDetails(call, account), flags, call.newSalts(job)));
+  });
+}
+
+export async function rotate(call: Invocation): Promise<void> {
+  await checkClipboard(call);
+  await call.withProfile(async (job) => {
+    const account = await requireAccount(call, job.profile);
+    const derived = isDerived(pickVersion(account, job.field));
+    if (derived && hasFlags(call.recipeFlags)) {
+      throw new PgenError(
+        'usage',
+        'A rotation changes the timestamp alone. For a new password under another recipe, use "pgen edit".',
+      );
+    }
+    const plan = await planRotate(job, account, { flags: derived ? {} : startingFlags(call, job, account.sites) });
+    await call.confirm(plan.effects);
+    await savePlan(job.profile, plan);
+    note('Rotated. --previous gives the old one, and "pgen undo" goes back to it.');
+    await deliver(call, job, account, plan.text);
+  });
+}
+
+export function rename(call: Invocation): Promise<void> {
+  const newName = call.operands[1] ?? '';
+  const service = serviceKey(newName);
+  return call.withProfile(async (job) => {
+    const account = await requireAccount(call, job.profile);
+    await apply(call, job, await planEdit(job, account, { service, sites: sitesAfterRename(account, newName) }));
+  });
+}
+
+export function remove(call: Invocation): Promise<void> {
+  const [purge, oneField] = [call.args.has('purge'), call.args.has('field')];
+  return call.withProfile(async (job) => {
+    const account = await requireAccount(call, job.profile, purge);
+    if (!purge) return apply(call, job, planRemove(account, oneField ? job.field : undefined));
+    if (oneField) return apply(call, job, planPurgeField(account, job.field));
+    await call.confirm([
+      `${accountName(account)} will be erased, with every version of every secret. This cannot be undone. The log keeps its name.`,
+    ]);
+    await job.profile.save([], [account]);
+    done(call, { ...account, removed: true });
+  });
+}
+
+export function undo(call: Invocation): Promise<void> {
+  return call.withProfile(async (job) => {
+    const siblings = await job.profile.find(serviceKey(call.operand));
+    const changed = [...candidates(siblings, call.username), ...removedOnes(siblings, call.username)].filter(
+      ({ history }) => history.length > 0,
+    );
+    // Of a removed account and one in use under the same names, --username could pick neither; the one in use comes first.
+    const distinct = changed.filter(
+      (account, index) => changed.findIndex(({ username }) => username === account.username) === index,
+    );
+    await apply(call, job, planUndo((await pickAccount(call, distinct)) ?? (await requireAccount(call, job.profile))));
+  });
+}
+
+function editedDetails({ args }: Invocation, account: Account): Partial<Details> {
+  const dropped = args.values('remove-site').map(siteKey);
+  const unknown = dropped.find((site) => ![...account.sites, ...account.frames.map(siteKey)].includes(site));
+  if (unknown)
+    throw new PgenError('not-found', `${accountName(account)} has no site ${unknown}. "pgen show" lists its sites.`);
+  return {
+    username: checkedName('username', args.value('new-username') ?? account.username),
+    sites: [...new Set([...account.sites, ...args.values('site').map(siteKey)])].filter(
+      (site) => !dropped.includes(site),
+    ),
+    frames: account.frames.filter((frame) => !dropped.includes(siteKey(frame))),
+  };
+}
+
+async function apply(call: Invocation, { profile }: Job, plan: Plan): Promise<void> {
+  await call.confirm(plan.effects);
+  done(call, await savePlan(profile, plan));
+}
+
+function done(call: Invocation, account: Account): void {
+  note('Done.');
+  call.result({ ...listedAccount(account), removed: account.removed });
+}

@@ -1,0 +1,144 @@
+// What `get` does about an account or a field that does not exist yet.
+import { planCreate, planSet, savePlan } from '../../client/accounts/plans.ts';
+import { suggestFlags } from '../../client/accounts/site-rules.ts';
+import { entropyBits } from '../../core/accounts/entropy.ts';
+import { nearMatches } from '../../core/accounts/search.ts';
+import { hasCode, PgenError } from '../../core/errors.ts';
+import { checkedName } from '../../core/text.ts';
+import { type Account, accountName, candidates, PASSWORD } from '../../core/trusted/account.ts';
+import { describeRecipe } from '../../core/trusted/recipe.ts';
+import { hasFlags, layFlags, type RecipeFlags, readRecipeFlags } from '../../core/trusted/recipe-flags.ts';
+import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
+import { Arguments } from '../../io/arguments.ts';
+import { note, warn } from '../../io/output.ts';
+import { FLAGS, type FlagName, RECIPE_FLAGS } from '../terminal/flags.ts';
+import type { Input } from '../terminal/input.ts';
+import type { Invocation, Job } from '../terminal/invocation.ts';
+import { askLine, askYes, cancelled } from '../terminal/prompts.ts';
+import { deliver } from './deliver.ts';
+import { newNames, notFound } from './select.ts';
+
+const FOUR_DIGITS_BITS = 13;
+
+/** Creates the account and delivers its password; or gives the near match that the user meant instead. */
+export async function offerAccount(call: Invocation, job: Job, siblings: Account[]): Promise<Account | undefined> {
+  const names = newNames(call);
+  let flags = startingFlags(call, job, names.sites);
+  if (!call.args.has('quick') && !call.args.has('yes')) {
+    const all = await job.profile.list();
+    const terminal = await call.terminal();
+    if (!terminal) throw notFound(call, all, 'To create a new one, add --quick.');
+    const live = candidates(all, undefined);
+    const meant = await askWhichIsMeant(terminal, accountName(names), nearMatches(live, names.service));
+    if (meant) return meant;
+    names.username = call.username ?? (await askUsername(terminal, live));
+    if (!hasFlags(call.recipeFlags)) flags = await askRecipe(terminal, flags);
+  } else if (process.stderr.isTTY) {
+    const near = nearMatches(candidates(await job.profile.list(), undefined), names.service).map(accountName);
+    if (near.length > 0) note(`This is a new account, beside ${near.join(', ')}.`);
+  }
+  const plan = await planCreate(job, names, { flags }, siblings);
+  await savePlan(job.profile, plan);
+  note([...plan.effects, `Created ${accountName(names)}: ${summary(flags)}.`].join('\n'));
+  warnIfWeak(flags);
+  await deliver(call, job, names, plan.text);
+  return undefined;
+}
+
+export async function createField(call: Invocation, job: Job, account: Account): Promise<void> {
+  let flags = startingFlags(call, job, account.sites);
+  if (!call.args.has('quick') && !call.args.has('yes')) {
+    const fact = `${accountName(account)} has no ${job.field}.`;
+    const terminal = await call.terminal();
+    if (!terminal) throw new PgenError('not-found', `${fact} "pgen show" lists its fields. To create it, add --quick.`);
+    if (!(await askYes(terminal, `${fact} Create it?`))) throw cancelled();
+    if (!hasFlags(call.recipeFlags)) flags = await askRecipe(terminal, flags);
+  }
+  const plan = await planSet(job, account, { flags });
+  await savePlan(job.profile, plan);
+  note(`Created the ${job.field} of ${accountName(account)}: ${summary(flags)}.`);
+  warnIfWeak(flags);
+  await deliver(call, job, account, plan.text);
+}
+
+/** The command line's recipe flags, laid over the site's rules and the config's defaults. */
+export function startingFlags(call: Invocation, { device, field }: Job, sites: string[]): RecipeFlags {
+  const suggested = field === PASSWORD ? suggestFlags(sites[0], device.config.defaults) : {};
+  const flags = layFlags(suggested, call.recipeFlags);
+  try {
+    makeRecipe(flags);
+    if (suggested.rules && flags.rules === undefined && !call.args.has('rules')) {
+      warn(`This recipe sets aside the rules loaded for ${sites[0]}, so the site may refuse the password.`);
+    }
+    return flags;
+  } catch (error) {
+    if (!hasCode(error, 'bad-recipe') || !flags.rules || call.args.has('rules')) throw error;
+    throw new PgenError(
+      error.code,
+      `${error.message} The rules are those loaded for ${sites[0]}; --rules '' sets them aside.`,
+    );
+  }
+}
+
+async function askWhichIsMeant(terminal: Input, name: string, near: Account[]): Promise<Account | undefined> {
+  if (near.length === 0) {
+    if (await askYes(terminal, `There is no account ${name}. Create it?`, true)) return undefined;
+    throw cancelled();
+  }
+  note(
+    [
+      `There is no account ${name}. Did you mean:`,
+      ...near.map((account, index) => `  ${index + 1}) ${accountName(account)}`),
+    ].join('\n'),
+  );
+  const answer = await askLine(terminal, `Give a number, or create ${name}? [y/N] `);
+  const meant = near[Number(answer) - 1];
+  if (meant || /^y(es)?$/i.test(answer)) return meant;
+  throw cancelled();
+}
+
+/** Offers the username that is used most, once it is used twice. */
+async function askUsername(terminal: Input, accounts: Account[]): Promise<string> {
+  const uses = new Map<string, number>();
+  for (const { username } of accounts) if (username) uses.set(username, (uses.get(username) ?? 0) + 1);
+  const [usual] = [...uses].filter(([, count]) => count > 1).sort((a, b) => b[1] - a[1])[0] ?? [];
+  const answer = await askLine(terminal, usual ? `Username (- for none) [${usual}]: ` : 'Username (Enter for none): ');
+  return answer === '-' ? '' : checkedName('username', answer || (usual ?? ''));
+}
+
+async function askRecipe(terminal: Input, usual: RecipeFlags): Promise<RecipeFlags> {
+  note(`Recipe: ${summary(usual)}.`);
+  for (;;) {
+    const answer = await askLine(terminal, 'Enter accepts it; or give a length, or flags such as --words 6: ');
+    if (/^(y|yes|)$/i.test(answer)) return usual;
+    try {
+      const flags = layFlags(usual, typedFlags(/^\d+$/.test(answer) ? `--length ${answer}` : answer));
+      makeRecipe(flags);
+      return flags;
+    } catch (error) {
+      if (!hasCode(error, 'usage', 'bad-recipe')) throw error;
+      note(error.message);
+    }
+  }
+}
+
+/** Splits at spaces, and honours quotes as a shell would. */
+function typedFlags(line: string): RecipeFlags {
+  const words = (line.match(/(?:'[^']*'|"[^"]*"|\S)+/g) ?? []).map((word) =>
+    word.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'),
+  );
+  const args = new Arguments('pgen get', FLAGS, words);
+  if (args.words.length > 0 || !args.given.every((flag) => RECIPE_FLAGS.includes(flag))) {
+    throw new PgenError('usage', `Give a number, or some of ${RECIPE_FLAGS.map((flag) => `--${flag}`).join(' ')}.`);
+  }
+  return readRecipeFlags((name) => args.values(name as FlagName));
+}
+
+function warnIfWeak(flags: RecipeFlags): void {
+  if (entropyBits(makeRecipe(flags)) < FOUR_DIGITS_BITS) warn('That is easier to guess than a PIN of four digits.');
+}
+
+function summary(flags: RecipeFlags): string {
+  const recipe = makeRecipe(flags);
+  return `${describeRecipe(recipe)} (${entropyBits(recipe)} bits)`;
+}

@@ -1,0 +1,53 @@
+import { checkChosenSalt, readSecret, throwaway } from '../../client/secrets/read.ts';
+import { type Account, candidates, currentVersion, pickVersion } from '../../core/trusted/account.ts';
+import { hasFlags } from '../../core/trusted/recipe-flags.ts';
+import { serviceKey } from '../../core/trusted/service-key.ts';
+import { note } from '../../io/output.ts';
+import type { Invocation, Job } from '../terminal/invocation.ts';
+import { checkClipboard, deliver } from './deliver.ts';
+import { noteUnsavedSites, notFound, pickAccount } from './select.ts';
+
+export async function get(call: Invocation): Promise<void> {
+  call.refuseTogether('previous', 'at', 'throwaway');
+  call.refuseTogether('throwaway', 'site');
+  call.refuseTogether('no-salt', 'salt-file', 'passphrase');
+  const { args, username, recipeFlags: flags } = call;
+  const service = serviceKey(call.operand);
+  const which = { previous: args.has('previous'), at: args.value('at') };
+  const wantsCurrent = !which.previous && which.at === undefined;
+  await checkClipboard(call);
+
+  const printSaved = async (job: Job, account: Account): Promise<void> => {
+    const ref = { account, field: job.field, version: pickVersion(account, job.field, which) };
+    checkChosenSalt(ref, job.salts);
+    const { saved, text } = await readSecret(job.profile, ref, job.salts, hasFlags(flags) ? flags : undefined);
+    if (text !== saved) {
+      note(
+        `This is not the saved ${job.field}: recipe flags apply to this run only. "pgen edit" saves a recipe, with a new ${job.field}.`,
+      );
+    }
+    noteUnsavedSites(call, account);
+    await deliver(call, job, account, text);
+  };
+
+  await call.withProfile(async (job) => {
+    const { profile, field, salts } = job;
+    if (args.has('throwaway')) {
+      if (salts.chosen === undefined && salts.usual !== 'none')
+        note("A throwaway does not take the config's salt. Name one with a flag.");
+      const names = { service, username: username ?? '', field };
+      return deliver(call, job, names, await throwaway(profile, names, flags, salts));
+    }
+    const siblings = await profile.find(
+      service,
+      wantsCurrent ? { field, ...(username !== undefined && { username }) } : undefined,
+    );
+    const account = await pickAccount(call, candidates(siblings, username));
+    if (account && (currentVersion(account, field) || !wantsCurrent)) return printSaved(job, account);
+    if (!wantsCurrent) throw notFound(call, await profile.list(), '"pgen list" shows them all.');
+    const { createField, offerAccount } = await import('./create.ts');
+    if (account) return createField(call, job, account);
+    const meant = await offerAccount(call, job, siblings);
+    if (meant) await printSaved(job, meant);
+  });
+}

@@ -1,0 +1,62 @@
+// Which account a command means.
+import type { Names } from '../../client/accounts/plans.ts';
+import type { Profile } from '../../client/profiles/pinned-profile.ts';
+import { nearMatches } from '../../core/accounts/search.ts';
+import { PgenError } from '../../core/errors.ts';
+import { type Account, accountName, ambiguity, candidates, removedOnes } from '../../core/trusted/account.ts';
+import { firstSites, serviceKey, siteKey } from '../../core/trusted/service-key.ts';
+import { note } from '../../io/output.ts';
+import type { Invocation } from '../terminal/invocation.ts';
+import { verbHint } from '../terminal/verbs.ts';
+
+/** The one of `accounts` that is meant. With several, it asks, or lists them and fails. */
+export async function pickAccount(call: Invocation, accounts: Account[]): Promise<Account | undefined> {
+  if (accounts.length < 2) return accounts[0];
+  const terminal = await call.terminal();
+  if (!terminal) throw ambiguity(accounts, '--username');
+  const label = ({ username, removed }: Account): string =>
+    (username || '(no username)') + (removed ? ' (removed)' : '');
+  const { choose } = await import('../terminal/prompts.ts');
+  return choose(
+    terminal,
+    `Which account of ${accounts[0]?.service}?`,
+    accounts.map((account) => [label(account), account]),
+  );
+}
+
+/** The account that the command line names. With `orRemoved`, a removed one serves where none is in use. */
+export async function requireAccount(call: Invocation, profile: Profile, orRemoved = false): Promise<Account> {
+  const siblings = await profile.find(serviceKey(call.operand));
+  const live = candidates(siblings, call.username);
+  const account = await pickAccount(call, live.length === 0 && orRemoved ? removedOnes(siblings, call.username) : live);
+  if (account) return account;
+  throw notFound(call, await profile.list(), '"pgen list" shows them all.');
+}
+
+export function notFound(call: Invocation, all: Account[], next: string): PgenError {
+  const service = serviceKey(call.operand);
+  const name = accountName({ service, username: call.username ?? '' });
+  const wasRemoved =
+    removedOnes(
+      all.filter((account) => account.service === service),
+      call.username,
+    ).length > 0;
+  const near = nearMatches(candidates(all, undefined), service).map(accountName);
+  const fact = wasRemoved ? `${name} was removed; "pgen undo" brings it back.` : `There is no account ${name}.`;
+  return new PgenError(
+    'not-found',
+    `${fact}${near.length > 0 ? ` Did you mean ${near.join(', ')}?` : verbHint(service)} ${next}`,
+  );
+}
+
+/** The names and sites that the command line gives a new account. */
+export function newNames(call: Invocation): Names {
+  const sites = firstSites(call.operand, call.args.values('site'));
+  return { service: serviceKey(call.operand), username: call.username ?? '', sites };
+}
+
+/** Sites are saved with a new account only, so they must not be taken for saved on another. */
+export function noteUnsavedSites(call: Invocation, account: Account): void {
+  if (call.args.values('site').every((site) => account.sites.includes(siteKey(site)))) return;
+  note(`${accountName(account)} exists, so --site was not saved. "pgen edit" adds a site.`);
+}

@@ -1,0 +1,74 @@
+// Secrets that are kept, not computed.
+import { planCreate, planSet, savePlan } from '../../client/accounts/plans.ts';
+import { checkChosenSalt, readSecret } from '../../client/secrets/read.ts';
+import { listedAccount } from '../../core/accounts/describe.ts';
+import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
+import { nearMatches } from '../../core/accounts/search.ts';
+import { PgenError } from '../../core/errors.ts';
+import { accountName, candidates, currentVersion, NOTES, OTP } from '../../core/trusted/account.ts';
+import { note } from '../../io/output.ts';
+import { standardInput } from '../terminal/input.ts';
+import type { Invocation } from '../terminal/invocation.ts';
+import { askSecret } from '../terminal/prompts.ts';
+import { checkClipboard, deliver } from './deliver.ts';
+import { newNames, noteUnsavedSites, pickAccount, requireAccount } from './select.ts';
+
+export function store(call: Invocation): Promise<void> {
+  call.refuseTogether('no-salt', 'salt-file', 'passphrase');
+  call.stdinIsTaken = true;
+  const names = newNames(call);
+  return call.withProfile(async (job) => {
+    const { profile, field } = job;
+    const siblings = await profile.find(names.service);
+    const account = await pickAccount(call, candidates(siblings, call.username));
+    if (account) noteUnsavedSites(call, account);
+    else if (await call.terminal()) {
+      const near = nearMatches(candidates(await profile.list(), undefined), names.service).map(accountName);
+      if (near.length > 0)
+        await call.confirm([`This makes a new account ${accountName(names)}, beside ${near.join(', ')}.`]);
+    }
+    const text = await readText(field);
+    if (field === OTP) parseOtp(text);
+    const plan = account ? await planSet(job, account, { text }) : await planCreate(job, names, { text }, siblings);
+    if (account && currentVersion(account, field)) await call.confirm(plan.effects);
+    const saved = await savePlan(profile, plan);
+    note(`Stored the ${field} of ${account ? '' : 'the new account '}${accountName(saved)}.`);
+    call.result(listedAccount(saved));
+  });
+}
+
+export async function otp(call: Invocation): Promise<void> {
+  await checkClipboard(call);
+  await call.withProfile(async (job) => {
+    const account = await requireAccount(call, job.profile);
+    const version = currentVersion(account, OTP);
+    if (!version) {
+      throw new PgenError(
+        'not-found',
+        `${accountName(account)} has no one-time-code seed. Keep one with "pgen store SERVICE --field otp".`,
+      );
+    }
+    const ref = { account, field: OTP, version };
+    checkChosenSalt(ref, job.salts);
+    const { code, expires } = otpCode(parseOtp((await readSecret(job.profile, ref, job.salts)).text), Date.now());
+    await deliver(call, { ...job, field: 'one-time code' }, account, code, {
+      field: OTP,
+      code,
+      expires: new Date(expires).toISOString(),
+    });
+  });
+}
+
+async function readText(field: string): Promise<string> {
+  const input = standardInput();
+  if (input.isTerminal && field === NOTES) note('Type the notes, then Ctrl+D on a line of its own.');
+  const hidden = input.isTerminal && field !== NOTES;
+  const text = hidden
+    ? await askSecret(input, field === OTP ? 'seed' : field, field !== OTP)
+    : (await input.rest()).replace(/\r?\n$/, '');
+  if (text) return text;
+  throw new PgenError(
+    'invalid-input',
+    `The ${field} is empty, so nothing was stored. Give it on stdin, or at the prompt.`,
+  );
+}

@@ -1,0 +1,121 @@
+// One run of a command: its flags as the client needs them, its questions and its result.
+
+import type { Work } from '../../client/accounts/plans.ts';
+import { refreshBackups } from '../../client/backup/automatic.ts';
+import { Device } from '../../client/profiles/device.ts';
+import type { Profile } from '../../client/profiles/pinned-profile.ts';
+import { Salts } from '../../client/secrets/salts.ts';
+import { PgenError } from '../../core/errors.ts';
+import { checkedKey, checkedName } from '../../core/text.ts';
+import { PASSWORD, type SaltKind } from '../../core/trusted/account.ts';
+import { type RecipeFlags, readRecipeFlags } from '../../core/trusted/recipe-flags.ts';
+import type { Arguments } from '../../io/arguments.ts';
+import { note, printJson, printLines, warn } from '../../io/output.ts';
+import type { FlagName } from './flags.ts';
+import type { Input } from './input.ts';
+
+/** A command's open profile. */
+export interface Job extends Work {
+  device: Device;
+}
+
+export class Invocation {
+  readonly args: Arguments<FlagName>;
+  readonly operands: string[];
+  /** Set by a command whose stdin holds something else than a passphrase. */
+  stdinIsTaken = false;
+
+  constructor(args: Arguments<FlagName>, operands: string[]) {
+    this.args = args;
+    this.operands = operands;
+  }
+
+  /** The first operand, of a command that requires one. */
+  get operand(): string {
+    return this.operands[0] ?? '';
+  }
+
+  get username(): string | undefined {
+    const username = this.args.value('username');
+    return username === undefined ? undefined : checkedName('username', username);
+  }
+
+  get recipeFlags(): RecipeFlags {
+    return readRecipeFlags((name) => this.args.values(name as FlagName));
+  }
+
+  refuseTogether(...flags: FlagName[]): void {
+    const [first, second] = flags.filter((flag) => this.args.has(flag));
+    if (second) throw new PgenError('usage', `--${first} and --${second} do not go together. Give one.`);
+  }
+
+  /** Opens the profile for `work`, and afterwards refreshes its automatic backup. */
+  async withProfile(work: (job: Job) => Promise<void>): Promise<void> {
+    this.refuseTogether('salt-file', 'passphrase');
+    const field = checkedKey('field', this.args.value('field') ?? PASSWORD);
+    const device = await Device.open(false);
+    try {
+      const profile = await device.profile(this.args.value('profile'));
+      await work({ device, profile, field, salts: this.#salts(device, profile) });
+      for (const warning of await refreshBackups(device.used)) warn(warning);
+    } finally {
+      device.close();
+    }
+  }
+
+  /** Where questions can be asked: nowhere under --quick, or without a terminal. */
+  async terminal(): Promise<Input | undefined> {
+    return this.args.has('quick') ? undefined : (await import('./input.ts')).terminal();
+  }
+
+  /** Says what will change, and returns only if the user agrees. */
+  async confirm(effects: string[]): Promise<void> {
+    if (effects.length > 0) note(effects.join('\n'));
+    if (this.args.has('yes')) return;
+    const terminal = await this.terminal();
+    if (!terminal)
+      throw new PgenError('unconfirmed', 'Nothing was changed. To go ahead without being asked, add --yes.');
+    const { askYes, cancelled } = await import('./prompts.ts');
+    if (!(await askYes(terminal, 'Go ahead?'))) throw cancelled();
+  }
+
+  /** Prints the result: `json` under --json, otherwise `lines`. */
+  result(json: unknown, lines: string[] = []): void {
+    if (this.args.has('json')) printJson(json);
+    else printLines(lines);
+  }
+
+  /** The salt that takes the place of an account's own, if one is given. */
+  newSalts({ profile }: Job): Salts | undefined {
+    const saltFile = this.args.value('new-salt-file');
+    if (saltFile === undefined && !this.args.has('new-passphrase')) return undefined;
+    const chosen = saltFile === undefined ? 'passphrase' : 'file';
+    return new Salts(profile.pin.id, { chosen, saltFile, askPassphrase: () => this.#askPassphrase(true, true) }, {});
+  }
+
+  #salts({ config }: Device, profile: Profile): Salts {
+    const { args } = this;
+    const chosen: SaltKind | undefined = args.has('no-salt')
+      ? 'none'
+      : args.has('salt-file')
+        ? 'file'
+        : args.has('passphrase')
+          ? 'passphrase'
+          : undefined;
+    const mayReadStdin = args.has('passphrase') || config.defaults?.passphrase === true;
+    const askPassphrase = (isNew: boolean): Promise<string | undefined> => this.#askPassphrase(isNew, mayReadStdin);
+    return new Salts(profile.pin.id, { chosen, saltFile: args.value('salt-file'), askPassphrase }, config.defaults);
+  }
+
+  async #askPassphrase(isNew: boolean, mayReadStdin: boolean): Promise<string | undefined> {
+    const { controllingTerminal, standardInput, terminal } = await import('./input.ts');
+    const input = this.stdinIsTaken ? controllingTerminal() : mayReadStdin ? standardInput() : terminal();
+    if (!input && this.stdinIsTaken) {
+      throw new PgenError(
+        'needs-passphrase',
+        'Stdin holds the secret, so the passphrase takes a terminal. Run this in one.',
+      );
+    }
+    return input && (await import('./prompts.ts')).askSecret(input, 'passphrase', isNew);
+  }
+}

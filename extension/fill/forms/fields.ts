@@ -1,0 +1,93 @@
+// What one input is for, judged by itself.
+
+import { attributes } from '../page/tree.ts';
+import { isUnpainted, type Sight, sightOf } from '../page/visibility.ts';
+import { labelOf, nameOf } from './labels.ts';
+import { CODE, EMAIL, FOREIGN, ONE_TIME, PASSWORD, plain, RECOVER, SEARCH, USER } from './words.ts';
+
+/**
+ * `shown`: a text box named as a password; either one that the user has revealed or a stand-in for a masked one.
+ * `digit`: a box for one character. `text`: anything that might be a username.
+ */
+export type Kind = 'password' | 'shown' | 'code' | 'digit' | 'text' | 'foreign';
+
+export interface Field {
+  input: HTMLInputElement;
+  labels: Element[];
+  kind: Kind;
+  sight: Sight;
+  label: string;
+  /** Its label and its names, as plain words. */
+  words: string;
+  autocomplete: string;
+  /** Kept from keyboards or screen readers, as decoys are. */
+  shunned: boolean;
+}
+
+const TEXT_TYPES = new Set(['text', 'email', 'tel', 'number', 'search', 'password']);
+
+export function isTextBox(element: Element): element is HTMLInputElement {
+  return element instanceof HTMLInputElement && TEXT_TYPES.has(element.type);
+}
+
+export function isMasked(input: HTMLInputElement): boolean {
+  const security = getComputedStyle(input).getPropertyValue('-webkit-text-security');
+  return input.type === 'password' || /disc|circle|square/.test(security);
+}
+
+function namesAccount(text: string): boolean {
+  return (USER.test(text) || EMAIL.test(text)) && !PASSWORD.test(text) && !CODE.test(text);
+}
+
+function maskedKind(label: string, name: string, autocomplete: string): Kind {
+  const words = `${label} ${name}`;
+  // "Password or OTP" and "Password (hint: …)" are passwords; "One-time password" is not.
+  const leads = label.search(PASSWORD) === 0 && PASSWORD.test(name);
+  if (leads && !ONE_TIME.test(name) && !FOREIGN.test(name)) return 'password';
+  // Sites mark passwords as one-time codes to keep browsers from filling them, so the words come first.
+  if (ONE_TIME.test(label) || (ONE_TIME.test(name) && !PASSWORD.test(label))) return 'code';
+  if (autocomplete.includes('one-time-code') && !PASSWORD.test(label || name)) return 'code';
+  if (FOREIGN.test(label || name) || autocomplete.includes('cc-')) return 'foreign';
+  if (PASSWORD.test(words) || autocomplete.includes('password')) return 'password';
+  if (FOREIGN.test(name) || /\bssn\b|social security/.test(words)) return 'foreign';
+  // Some banks mask the username as well.
+  return autocomplete.includes('username') ? 'text' : 'password';
+}
+
+function kindOf(input: HTMLInputElement, label: string, name: string, autocomplete: string): Kind {
+  const words = `${label} ${name}`;
+  if (input.maxLength === 1) return 'digit';
+  if (isMasked(input)) return maskedKind(label, name, autocomplete);
+  if (FOREIGN.test(label) ? !namesAccount(name) || /leave|not fill/.test(label) : FOREIGN.test(name)) {
+    return namesAccount(label) && !/captcha|honey|leave|not fill/.test(words) ? 'text' : 'foreign';
+  }
+  if (autocomplete.includes('username') || input.type === 'email') return 'text';
+  if (namesAccount(label) && !SEARCH.test(words)) return 'text';
+  if (autocomplete.includes('one-time-code') || ONE_TIME.test(words)) return namesAccount(words) ? 'text' : 'code';
+  if (input.closest('search, [role=search]')) return 'foreign';
+  if (namesAccount(name) && !SEARCH.test(name) && !SEARCH.test(plain(input.placeholder))) return 'text';
+  if (SEARCH.test(words) || autocomplete.includes('cc-') || input.type === 'search') return 'foreign';
+  if (autocomplete.includes('current-password')) return 'password';
+  if (/^[•●*]{4,}$/.test(input.placeholder || input.defaultValue)) return 'shown';
+  if (!PASSWORD.test(`${words} ${plain(input.defaultValue)}`)) return 'text';
+  if (RECOVER.test(words) && !autocomplete.includes('password')) return 'foreign';
+  return /(user|name|mail|login|\bid)$/.test(name) || (USER.test(label) && !PASSWORD.test(name)) ? 'text' : 'shown';
+}
+
+/** Reads a text box as it is now. `labels` are its label elements. */
+export function readField(input: HTMLInputElement, labels: Element[]): Field {
+  const [label, name] = [labelOf(input, labels), nameOf(input)];
+  const autocomplete = attributes(input, 'autocomplete').toLowerCase();
+  const kind = kindOf(input, label, name, autocomplete);
+  return {
+    input,
+    labels,
+    kind,
+    // Code boxes are often left unpainted over a drawing of their digits.
+    sight: kind !== 'code' && isUnpainted(input) ? 'hidden' : sightOf(input),
+    label,
+    words: `${label} ${name}`.trim(),
+    autocomplete,
+    shunned: input.tabIndex < 0 || input.closest('[aria-hidden=true]') !== null,
+  };
+}

@@ -1,0 +1,136 @@
+// Splits a page's fields into the forms that a user sees, which need not be its form elements.
+
+import { activeElement, lineage } from '../page/tree.ts';
+import { isRendered } from '../page/visibility.ts';
+import { type Field, isTextBox, readField } from './fields.ts';
+import { textOf } from './labels.ts';
+import { ASIDE, CHANGE, CONFIRM, LOGIN, NEWSLETTER, NEXT, RECOVER, REMEMBER, SEARCH, SIGNUP } from './words.ts';
+
+export interface Group {
+  /** The fields that the user can see, in order. */
+  fields: Field[];
+  /** The form or dialog that holds them, if any. */
+  owner: Element | undefined;
+  /** The password boxes among and beside them that the user cannot see. */
+  unseen: HTMLInputElement[];
+  heading: Element | undefined;
+  /** The button that ends it, and any of the same sort beside that one. */
+  buttons: Element[];
+  /** Whether it offers "Forgot password?" or "Remember me", as logins do. */
+  reminds: boolean;
+}
+
+type Run = Pick<Group, 'fields' | 'owner'>;
+
+export const DIALOG = 'dialog, [role=dialog], [role=alertdialog], [aria-modal=true]';
+const HEADING = 'h1, h2, h3, h4, h5, legend, [role=heading], [role=tab][aria-selected=true]';
+const SUBMIT = 'button:not([type=button], [type=reset]), input[type=submit], input[type=image]';
+const BUTTON = `${SUBMIT}, button[type=button], input[type=button], [role=button], a[class*=btn], a[class*=button]`;
+const LANDMARK = 'header, nav, footer, aside';
+const ACTIONS = [LOGIN, SIGNUP, NEXT, CHANGE, RECOVER, NEWSLETTER, SEARCH];
+/** How many elements away from a field its heading or its button may be. */
+const REACH = 150;
+
+function ownerOf(element: Element): Element | undefined {
+  const line = lineage(element);
+  const form = (element as HTMLInputElement).form ?? line.find((at) => at.localName === 'form');
+  const dialog = line.find((at) => at.matches(DIALOG));
+  return dialog && (!form || line.indexOf(form) > line.indexOf(dialog)) ? dialog : form;
+}
+
+/** On a page with hundreds of boxes, only the first and those around a likely one are worth reading. */
+function worthReading(inputs: HTMLInputElement[]): HTMLInputElement[] {
+  const active = activeElement();
+  const likely = '[type=password], [autocomplete~=username], [autocomplete~=one-time-code]';
+  const anchors = inputs.flatMap((input, index) => (input === active || input.matches(likely) ? index : []));
+  return inputs.filter((_, index) => index < 80 || anchors.some((anchor) => Math.abs(anchor - index) < 15));
+}
+
+function visibleFields(elements: Element[], inputs: HTMLInputElement[]): Field[] {
+  const labels = new Map<Element | null, Element[]>();
+  for (const label of elements) {
+    if (label instanceof HTMLLabelElement) labels.set(label.control, [...(labels.get(label.control) ?? []), label]);
+  }
+  return worthReading(inputs.filter(isRendered))
+    .map((input) => readField(input, labels.get(input) ?? []))
+    .filter((field) => field.sight !== 'hidden');
+}
+
+function buttonsIn(elements: Element[], owner: Element | undefined): Element[] {
+  return elements.filter(
+    (at) => at.matches(BUTTON) && isRendered(at) && ownerOf(at) === owner && !ASIDE.test(textOf(at)),
+  );
+}
+
+function isAction(button: Element): boolean {
+  const text = textOf(button);
+  return ACTIONS.some((words) => words.test(text));
+}
+
+function isHeading(element: Element): boolean {
+  return element.matches(HEADING) && isRendered(element);
+}
+
+/** Whether a field starts another form, given what lies `between` it and the group's last field. */
+function startsAnew(group: Run, field: Field, between: Element[], following: Field | undefined): boolean {
+  if (field.input.closest(LANDMARK) !== group.fields[0]?.input.closest(LANDMARK)) return true;
+  const passwords = group.fields.filter(({ kind }) => kind === 'password');
+  if (field.kind === 'password' && passwords.length && CONFIRM.test(field.words)) return false;
+  // "Remind me" and the like sit between a username and its password.
+  const ends = (button: Element): boolean =>
+    isAction(button) && !(field.kind === 'password' && RECOVER.test(textOf(button)));
+  if (between.length > 2 * REACH || buttonsIn(between, group.owner).some(ends)) return true;
+  if (field.kind === 'password' && passwords.length) return false;
+  const titles = between.filter(isHeading).map(textOf);
+  if (titles.some((title) => LOGIN.test(title) || SIGNUP.test(title)) && (passwords.length || !group.owner))
+    return true;
+  // Name, password, name, password: two forms, in whatever language.
+  return passwords.length > 0 && following?.kind === 'password' && !CONFIRM.test(following.words);
+}
+
+function mainButtons(after: Element[], owner: Element | undefined): Element[] {
+  const buttons = buttonsIn(after, owner);
+  const submit = owner && buttons.find((button) => button.matches(SUBMIT) && textOf(button));
+  const main = submit ?? buttons.find(isAction) ?? buttons[0];
+  const sort = (button: Element): string => `${button.localName} ${button.matches(SUBMIT)}`;
+  return buttons.filter((button) => main && button.parentNode === main.parentNode && sort(button) === sort(main));
+}
+
+function isReminder(element: Element): boolean {
+  const text = element.matches('a, label, button[type=button]') && isRendered(element) ? textOf(element) : '';
+  return RECOVER.test(text) || REMEMBER.test(text);
+}
+
+/** The forms among `elements`, which are all those of the document in order. */
+export function findGroups(elements: Element[]): Group[] {
+  const inputs = elements.filter(isTextBox);
+  const fields = visibleFields(elements, inputs);
+  const places = new Map(fields.map((field) => [field, elements.indexOf(field.input)]));
+  const place = (field: Field | undefined): number => (field && places.get(field)) ?? 0;
+  const runs: Run[] = [];
+  for (const [index, field] of fields.entries()) {
+    const owner = ownerOf(field.input);
+    const open = runs.findLast((run) => run.owner === owner);
+    const between = open ? elements.slice(place(open.fields.at(-1)), place(field)) : [];
+    if (open && !startsAnew(open, field, between, fields[index + 1])) open.fields.push(field);
+    else runs.push({ fields: [field], owner });
+  }
+  const seen = new Set(fields.map(({ input }) => input));
+  const unseen = inputs.filter((input) => input.type === 'password' && !seen.has(input));
+  return runs.map((run, index) => {
+    const { owner } = run;
+    const [start, end] = [place(run.fields[0]), place(run.fields.at(-1))];
+    const previous = fields.findLast((field) => place(field) < start);
+    const next = runs.slice(index + 1).find((later) => later.owner === owner);
+    const before = elements.slice(Math.max(place(previous), start - REACH), start);
+    const after = elements.slice(end, Math.min(next ? place(next.fields[0]) : elements.length, end + REACH));
+    const near = [...before, ...elements.slice(start, end), ...after];
+    return {
+      ...run,
+      unseen: unseen.filter((input) => near.includes(input) && ownerOf(input) === owner),
+      heading: before.findLast((element) => isHeading(element) && [owner, undefined].includes(ownerOf(element))),
+      buttons: mainButtons(after, owner),
+      reminds: near.slice(before.length).some((element) => isReminder(element) && ownerOf(element) === owner),
+    };
+  });
+}

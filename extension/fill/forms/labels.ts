@@ -1,0 +1,68 @@
+// The text that a user reads as an element's name.
+import { attributes, lineage } from '../page/tree.ts';
+import { plain } from './words.ts';
+
+const CONTROLS = 'input:not([type=hidden]), select, textarea, button';
+const LONGEST_CAPTION = 60;
+
+/** An element's own words, without those of the links and controls inside it. */
+function ownText(node: Node): string {
+  if (node.nodeType === Node.TEXT_NODE) return node.nodeValue ?? '';
+  if (!(node instanceof Element) || node.matches('a, button, select, script, style, [role=alert]')) return ' ';
+  const children = node instanceof HTMLSlotElement ? node.assignedNodes({ flatten: true }) : [...node.childNodes];
+  const text = children.map(ownText).join('');
+  return node.matches('u, b, em') ? text : ` ${text} `;
+}
+
+/** The short text just before a field that has no label: the cell to its left, the line above it. */
+function caption(input: Element): string {
+  for (const at of lineage(input).slice(0, 4)) {
+    if (at.matches('form, body')) break;
+    for (let node = at.previousSibling; node; node = node.previousSibling) {
+      if (node instanceof Element && (node.matches(`${CONTROLS}, h1, h2, h3`) || node.querySelector(CONTROLS)))
+        return '';
+      const text = plain(ownText(node));
+      if (text) return text.length <= LONGEST_CAPTION ? text : '';
+    }
+  }
+  return '';
+}
+
+/** The custom element that wraps a field and carries its name and label, if there is one. */
+function wrapperOf(input: Element): Element[] {
+  const root = input.getRootNode();
+  return root instanceof ShadowRoot && root.querySelectorAll('input').length === 1 ? [root.host] : [];
+}
+
+/** What the page tells the user about a field, as plain words. `labels` are its label elements. */
+export function labelOf(input: HTMLInputElement, labels: Element[]): string {
+  const root = input.getRootNode() as Document | ShadowRoot;
+  const named = attributes(input, 'aria-labelledby')
+    .split(/\s+/)
+    .flatMap((id) => root.getElementById(id) ?? []);
+  const texts = [
+    ...[...labels, ...named].map(ownText),
+    ...[input, ...wrapperOf(input)].map((element) => attributes(element, 'aria-label', 'label', 'placeholder')),
+  ];
+  // An example address says "email", whatever words happen to be in it.
+  const words = texts.map((text) => plain(text.replace(/\S+@\S+/g, 'email'))).filter(Boolean);
+  return [...new Set(words)].join(' ') || caption(input) || plain(input.title);
+}
+
+/** What the page's code calls a field, as plain words. Prefixes that a framework adds to every field are left off. */
+export function nameOf(input: HTMLInputElement): string {
+  const names = [input, ...wrapperOf(input)].flatMap((element) =>
+    ['name', 'id', 'formcontrolname', 'data-testid'].map((name) => attributes(element, name)),
+  );
+  const [name = ''] = names;
+  const own = names.map((text) => (name.includes('$') && text === input.id ? '' : text.replace(/^.*[$:](?=.{6})/, '')));
+  return plain(own.join(' '));
+}
+
+/** The words on a button or a heading. */
+export function textOf(element: Element): string {
+  const shown = element instanceof HTMLInputElement ? element.value : element.textContent;
+  const host = (element.getRootNode() as Partial<ShadowRoot>).host;
+  const slotted = element.querySelector('slot') && host?.textContent;
+  return plain(shown?.trim() || slotted || attributes(element, 'aria-label', 'alt', 'title'));
+}

@@ -1,0 +1,83 @@
+// The rows under the search box. One is selected; the focus stays in the box.
+import type { Summary } from '../../../core/protocols/native.ts';
+import { iconButton, identity } from './components.ts';
+import { h, setChildren } from './dom.ts';
+import { secretOf } from './model.ts';
+
+export interface Group {
+  title: string;
+  accounts: Summary[];
+}
+
+export interface AccountList {
+  element: HTMLElement;
+  /** Shows these groups. The account with the id `keep` is selected, or else the first. */
+  render(groups: Group[], labelProfiles: boolean, keep?: string): void;
+  move(step: number): void;
+  selected(): Summary | undefined;
+}
+
+interface Actions {
+  choose(account: Summary): void;
+  open(account: Summary): void;
+}
+
+export function accountList(search: HTMLInputElement, { choose, open }: Actions): AccountList {
+  const element = h('div', { id: 'accounts', role: 'grid', 'aria-label': 'Accounts' });
+  let rows: { account: Summary; row: HTMLElement }[] = [];
+  let index = 0;
+
+  function rowOf(account: Summary, labelProfile: boolean): HTMLElement {
+    const names = identity(
+      account,
+      secretOf(account, 'password')?.stored && 'stored',
+      labelProfile && account.profileName,
+    );
+    const details = iconButton('next', `Details of ${account.username} at ${account.service}`, () => open(account));
+    const row = h(
+      'div',
+      { role: 'row', class: 'row' },
+      h('div', { role: 'gridcell', id: `account-${rows.length}`, onclick: () => choose(account) }, names),
+      h('div', { role: 'gridcell' }, details),
+    );
+    rows.push({ account, row });
+    return row;
+  }
+
+  function select(wanted: number): void {
+    index = Math.max(0, Math.min(wanted, rows.length - 1));
+    for (const [at, { row }] of rows.entries()) {
+      row.setAttribute('aria-selected', String(at === index));
+      row.querySelector('button')?.setAttribute('tabindex', at === index ? '0' : '-1');
+    }
+    element.hidden = rows.length === 0;
+    search.setAttribute('aria-expanded', String(rows.length > 0));
+    search.setAttribute('aria-activedescendant', rows.length > 0 ? `account-${index}` : '');
+  }
+
+  function reveal(): void {
+    rows[index]?.row.scrollIntoView({ block: 'nearest' });
+  }
+
+  return {
+    element,
+    render(groups, labelProfiles, keep) {
+      rows = [];
+      const sections = groups
+        .filter(({ accounts }) => accounts.length > 0)
+        .flatMap(({ title, accounts }) => [
+          h('div', { role: 'row' }, h('div', { role: 'columnheader', class: 'group' }, title)),
+          ...accounts.map((account) => rowOf(account, labelProfiles)),
+        ]);
+      setChildren(element, ...sections);
+      element.parentElement?.scrollTo(0, 0);
+      select(rows.findIndex(({ account }) => account.id === keep));
+      if (index > 0) reveal();
+    },
+    move(step) {
+      select(index + step);
+      reveal();
+    },
+    selected: () => rows[index]?.account,
+  };
+}

@@ -1,0 +1,89 @@
+import type { Summary } from '../../../core/protocols/native.ts';
+import { type Child, h } from './dom.ts';
+import { type IconName, icon } from './icons.ts';
+import { back } from './navigation.ts';
+
+type Action = () => unknown;
+type InputOptions = Record<string, string | number | boolean | undefined>;
+
+const GUARD_MS = 500;
+
+/** A screen with a back button. With `submit` it is a form, which Enter in a field submits. */
+export function screen(title: string, body: Child[], footer: Child[] = [], submit?: Action): HTMLElement {
+  const onsubmit = (event: Event): void => {
+    event.preventDefault();
+    submit?.();
+  };
+  return h(
+    submit ? 'form' : 'div',
+    { class: 'screen', onsubmit },
+    h('header', {}, iconButton('back', 'Back', back), h('h1', { tabindex: -1, title }, title)),
+    h('main', {}, ...body),
+    footer.length > 0 && h('footer', {}, ...footer),
+  );
+}
+
+export function button(label: string, onclick: Action, kind = '', name?: IconName): HTMLButtonElement {
+  return h('button', { type: 'button', class: `button ${kind}`, onclick }, name && icon(name), label);
+}
+
+export function submitButton(label: string): HTMLButtonElement {
+  return h('button', { type: 'submit', class: 'button primary' }, label);
+}
+
+/** A button that stays off for a moment, so that a double click on the screen before cannot press it. */
+export function guardedButton(label: string, onclick: Action, kind: string): HTMLButtonElement {
+  const element = button(label, onclick, kind);
+  element.disabled = true;
+  setTimeout(() => element.removeAttribute('disabled'), GUARD_MS);
+  return element;
+}
+
+export function iconButton(name: IconName, label: string, onclick: Action): HTMLButtonElement {
+  return h('button', { type: 'button', class: 'icon-button', 'aria-label': label, title: label, onclick }, icon(name));
+}
+
+/** One line of a menu, with an optional second line that explains it. */
+export function menuItem(name: IconName, label: string, onclick: Action, hint?: string): HTMLButtonElement {
+  const text = h('span', {}, label, hint && h('small', {}, hint));
+  return h('button', { type: 'button', class: 'menu-item', onclick }, icon(name), text);
+}
+
+export function input(value: string, options: InputOptions = {}): HTMLInputElement {
+  return h('input', { type: 'text', value, autocomplete: 'off', spellcheck: 'false', ...options });
+}
+
+export function select(choices: [value: string, label: string][], chosen?: string): HTMLSelectElement {
+  return h('select', {}, ...choices.map(([value, label]) => h('option', { value, selected: value === chosen }, label)));
+}
+
+export function field(label: string, control: HTMLElement, hint?: string): HTMLLabelElement {
+  return h('label', { class: 'field' }, h('span', {}, label), control, hint && h('small', {}, hint));
+}
+
+export function note(text: string): HTMLElement {
+  return h('p', { class: 'note' }, icon('warning'), h('span', {}, text));
+}
+
+/** A large symbol over a few lines, for a screen that has one thing to say. */
+export function hero(name: IconName, tone: 'plain' | 'warning', ...lines: Child[]): HTMLElement {
+  return h('div', { class: 'hero' }, h('div', { class: `symbol ${tone}` }, icon(name)), ...lines);
+}
+
+/** An account's initial, username and service. */
+export function identity({ service, username }: Summary, ...tags: (string | false | undefined)[]): HTMLElement {
+  const hue = [...service].reduce((sum, char) => sum + char.charCodeAt(0), 0) % 6;
+  const initial = [...service][0]?.toUpperCase();
+  return h(
+    'span',
+    { class: 'identity' },
+    h('span', { class: `avatar hue-${hue}`, 'aria-hidden': 'true', 'data-initial': initial }),
+    h(
+      'span',
+      { class: 'names' },
+      h('bdi', { class: 'username', title: username }, username || 'No username'),
+      h('bdi', { class: 'service', title: service }, service),
+    ),
+    ...tags.map((tag) => tag && h('span', { class: 'tag', title: tag }, tag)),
+  );
+}

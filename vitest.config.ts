@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
-const ON_A_SCREEN = ['tests/browser/desktop.test.ts', 'tests/browser/firefox.test.ts'];
+const ON_A_SCREEN = ['tests/extension/desktop.test.ts', 'tests/extension/firefox.test.ts'];
 
 export default defineConfig({
   test: {

@@ -1,0 +1,173 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { bundle, ORIGIN, startBrowser } from './harness.ts';
+
+const LOGIN = '<form><input name="user"><input type="password" name="pass"><button>Sign in</button></form>';
+const values = { username: 'me@example.org', password: 'Held-now-1' };
+
+let tab;
+beforeAll(async () => {
+  tab = await startBrowser();
+});
+afterAll(() => tab?.close());
+
+const typed = async () => (await tab.boxes()).map((box) => box.value);
+const top = async () => (await tab.surveys())[0];
+const orderFor = ({ documentToken, origin }) => ({ documentToken, origin, purpose: 'login', values });
+
+describe('frameworks', () => {
+  let script;
+  beforeAll(async () => {
+    const define = { 'process.env.NODE_ENV': '"production"' };
+    script = await bundle('tests/extension/fill/framework-forms.js', { platform: 'browser', transform: { define } });
+  });
+  async function mount(call) {
+    await tab.show('<div id="root"></div>');
+    await tab.page.evaluate(`${script};${call}`);
+    await tab.page.waitForSelector('input');
+  }
+  const state = () => tab.page.$eval('output', (output) => JSON.parse(output.textContent));
+
+  test('React holds both values in its state', async () => {
+    await mount('reactLogin(root)');
+    expect(await tab.fill('login', values)).toEqual({ filled: ['username', 'password'], tooLong: [] });
+    await expect.poll(state).toEqual(values);
+  });
+
+  test('Vue holds both values, though its password box appears only after the username', async () => {
+    await mount('vueLogin(root)');
+    expect((await tab.fill('login', values)).filled).toEqual(['username', 'password']);
+    await expect.poll(state).toEqual(values);
+  });
+
+  test('a login in two steps takes one fill for each, and the user moves it on', async () => {
+    await mount('reactLogin(root, true)');
+    expect((await tab.fill('login', values)).filled).toEqual(['username']);
+    expect(await tab.page.evaluate('submissions')).toBe(0);
+    await tab.page.keyboard.press('Enter');
+    await tab.page.waitForSelector('[type=password]');
+    expect((await tab.fill('login', values)).filled).toEqual(['password']);
+    await expect.poll(state).toEqual(values);
+  });
+});
+
+describe('a fill', () => {
+  test('leaves the username alone when the account has none', async () => {
+    await tab.show(LOGIN);
+    await tab.page.type('[name=user]', 'typed');
+    expect((await tab.fill('login', { ...values, username: '' })).filled).toEqual(['password']);
+    expect(await typed()).toEqual(['typed', values.password]);
+  });
+
+  test('writes a value whole past maxlength, and says so', async () => {
+    await tab.show(LOGIN.replace('name="pass"', 'maxlength="8"'));
+    expect((await tab.fill('login', values)).tooLong).toEqual([{ role: 'password', maxlength: 8 }]);
+    expect(await typed()).toEqual([values.username, values.password]);
+  });
+
+  test('does not report a value that the page threw away', async () => {
+    await tab.show(LOGIN.replace('name="pass"', `oninput="this.value=''"`));
+    expect((await tab.fill('login', values)).filled).toEqual(['username']);
+  });
+
+  test('sends the events of typing, in order', async () => {
+    const events = ['focusin', 'keydown', 'input', 'keyup', 'change', 'focusout'];
+    await tab.show(`<input type="password"><script>seen = [];
+      for (const type of ${JSON.stringify(events)}) addEventListener(type, () => seen.push(type));</script>`);
+    await tab.fill('login', values);
+    expect(await tab.page.evaluate('seen')).toEqual(events);
+  });
+
+  test('is refused by the document that replaced the one surveyed', async () => {
+    await tab.show(LOGIN);
+    const order = orderFor(await top());
+    expect((await top()).documentToken).toBe(order.documentToken);
+    await tab.page.reload();
+    await top();
+    expect(await tab.send(0, order)).toEqual({ refused: 'wrong-document', filled: [], tooLong: [] });
+    expect(await typed()).toEqual(['', '']);
+  });
+
+  test('is refused when it is meant for another origin', async () => {
+    await tab.show(LOGIN);
+    const report = await tab.send(0, { ...orderFor(await top()), origin: 'http://example.com' });
+    expect(report.refused).toBe('wrong-document');
+    expect(await typed()).toEqual(['', '']);
+  });
+
+  test('is refused in a sandboxed frame, even if the order names its opaque origin', async () => {
+    await tab.show('<iframe sandbox="allow-scripts" src="/login" width="600"></iframe>', { '/login': LOGIN });
+    const [, frame] = await tab.surveys();
+    expect(frame.origin).toBe('null');
+    expect((await tab.send(frame.frameId, orderFor(frame))).refused).toBe('wrong-document');
+    expect(await typed()).toEqual(['', '']);
+  });
+
+  test('does not follow a field that is moved into another document on focus', async () => {
+    const moving = LOGIN.replace('name="pass"', 'onfocus="frames[0]?.document.body.append(this)"');
+    await tab.show(`${moving}<iframe src="/blank"></iframe>`, { '/blank': '<p>Blank</p>' });
+    expect((await tab.fill('login', values)).filled).toEqual(['username']);
+    expect(await typed()).toEqual([values.username, '']);
+  });
+});
+
+describe('a survey', () => {
+  const passwords = (...labels) => labels.map((label) => `<input type="password" placeholder="${label}">`).join('');
+
+  test.each([
+    [LOGIN, ['login', 'signup']],
+    [`<input type="email">${passwords('Password')}<button>Sign up</button>`, ['signup']],
+    [`<input type="email">${passwords('Password', 'Repeat')}`, ['signup']],
+    [passwords('Old password', 'New password', 'Repeat'), ['change', 'login']],
+    [passwords('New password', 'Repeat'), ['change', 'signup']],
+    ['<h1>Sign in</h1><input autocomplete="one-time-code">', ['code']],
+    ['<input type="search"><input type="email"><button>Subscribe</button>', []],
+  ])('ranks the purposes of %s', async (html, purposes) => {
+    await tab.show(html);
+    const { forms } = await top();
+    expect(Object.keys(forms).sort((a, b) => forms[b].score - forms[a].score)).toEqual(purposes);
+  });
+
+  test('puts first the form that the user is in', async () => {
+    await tab.show(`${LOGIN}<form><input type="email">${passwords('Password', 'Repeat')}</form>`);
+    await tab.page.click('[type=email]');
+    const { login, signup } = (await top()).forms;
+    expect(signup.score).toBeGreaterThan(login.score);
+    await tab.page.click('[name=user]');
+    const { forms } = await top();
+    expect(forms.login.score).toBeGreaterThan(forms.signup.score);
+  });
+
+  test('reports the typed username and the rules of a sign-up', async () => {
+    await tab.show(`<form><input name="username"><input type="email">
+      <input type="password" minlength="10" maxlength="30" passwordrules="required: digit;">
+      <input type="password" maxlength="20"><button>Register</button></form>`);
+    await tab.page.type('[type=email]', 'new@example.org');
+    expect((await top()).forms.signup).toMatchObject({
+      roles: ['username', 'newPassword'],
+      username: 'new@example.org',
+      rules: { passwordrules: 'required: digit;', minlength: 10, maxlength: 20 },
+    });
+  });
+
+  test('says which frames are visible, where each is, and which has the focus', async () => {
+    const other = 'http://login.example.net';
+    await tab.show(`<iframe src="/blank" style="opacity:0"></iframe><iframe src="${other}/login"></iframe>`, {
+      '/blank': '<p>Blank</p>',
+      '/login': LOGIN,
+    });
+    await (await tab.page.waitForFrame(`${other}/login`)).focus('[name=user]');
+    await expect.poll(async () => (await top()).focused).toBe(false);
+    const [outer, ...inner] = await tab.surveys();
+    expect(outer).toMatchObject({ origin: ORIGIN, framePath: [], visibleFrames: [{ origin: other, index: 1 }] });
+    expect(inner.find(({ origin }) => origin === other)).toMatchObject({ framePath: [1], focused: true });
+    expect(inner.find(({ origin }) => origin === ORIGIN)).toMatchObject({ framePath: [0], focused: false });
+  });
+
+  test('finds a login after thousands of other boxes, and changes nothing', async () => {
+    await tab.show(`<form>${'<p><input name="quantity"></p>'.repeat(2000)}</form>${LOGIN}`);
+    const look = () => tab.page.evaluate('[document.documentElement.outerHTML, scrollY, typeof pgenPage]');
+    const before = await look();
+    expect((await top()).forms.login.roles).toEqual(['username', 'password']);
+    expect(await look()).toEqual(before);
+  });
+});

@@ -1,0 +1,137 @@
+// The first screen: search, long names, many accounts, several profiles.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { LOGIN_FORM } from '../../support/browser.ts';
+import { startServer } from '../../support/server.ts';
+import { addAccount, audit, eventually, expectFields, ME, setUp, store } from '../helpers.ts';
+
+let user, gate, browser, login;
+
+beforeAll(async () => {
+  ({ user, gate, browser } = await setUp());
+  login = await addAccount(user, 'example.com');
+  browser.web.pages['/'] = LOGIN_FORM;
+});
+
+const rowsOf = (popup) => popup.page.$$eval('.row .service', (all) => all.map((each) => each.textContent));
+
+async function popupOn(url) {
+  await browser.visit(url);
+  return browser.popup();
+}
+
+test('the site’s accounts come first, then related ones; a search covers all', async () => {
+  await store(user, 'example.com', 'hunter2', '--username', 'work@example.org');
+  await addAccount(user, 'shop.example.com', 'sam');
+  await addAccount(user, 'wiki.test', 'samantha');
+  const popup = await popupOn('https://example.com/');
+  expect(await rowsOf(popup)).toEqual(['example.com', 'example.com', 'shop.example.com']);
+  await audit(popup, 'accounts');
+  await popup.type('sam');
+  await eventually(() => rowsOf(popup)).toEqual(['shop.example.com', 'wiki.test']);
+  await popup.type('zzz');
+  await popup.sees('No account matches “samzzz”.');
+  await audit(popup, 'no-result');
+});
+
+test('Enter waits for the search that was typed before it', async () => {
+  const popup = await popupOn('https://example.com/');
+  await gate.holding(() => popup.type('work'), popup.enter);
+  await expectFields(browser.page, { username: 'work@example.org', password: 'hunter2' });
+});
+
+test('the keyboard alone reaches an account’s details, and comes back to the same row', async () => {
+  const popup = await popupOn('https://example.com/');
+  for (const key of ['ArrowDown', 'ArrowDown', 'ArrowUp', 'Tab', 'Enter']) await popup.press(key);
+  await popup.sees('Remove');
+  const reached = new Set();
+  for (let tabs = 0; tabs < 12; tabs++) {
+    reached.add(
+      await popup.page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent),
+    );
+    await popup.press('Tab');
+  }
+  const wanted = [
+    'Back',
+    'Copy username',
+    'Reveal password',
+    'Copy password',
+    'Change password',
+    'Edit',
+    'Remove',
+    'Fill',
+  ];
+  expect([...reached]).toEqual(expect.arrayContaining(wanted));
+  await popup.press('Escape');
+  await popup.sees('New account');
+  expect(await popup.page.$eval('[aria-selected=true]', (row) => row.textContent)).toContain('work@example.org');
+});
+
+test('on a page of the browser’s own, every account is listed, and one can be added', async () => {
+  const popup = await popupOn('chrome://version/');
+  await popup.sees('All accounts');
+  expect(await rowsOf(popup)).toHaveLength(4);
+  await popup.click('New account');
+  await popup.set('Service', 'Home router');
+  await popup.enter();
+  await popup.sees('Saved.');
+  await eventually(() => rowsOf(popup)).toContain('home router');
+  await popup.enter();
+  await popup.sees('Remove');
+});
+
+test('long names fit, and markup in a name stays text', async () => {
+  const host = `${'a-very-long-label.'.repeat(10)}test`;
+  const username = `<img src=x onerror=alert(1)>${'W'.repeat(200)}`;
+  await addAccount(user, host, username);
+  const popup = await popupOn(`http://${host}/`);
+  expect(await popup.text()).toContain(username);
+  expect(await popup.page.$('img')).toBeNull();
+  await audit(popup, 'long-list');
+  await popup.press('ArrowRight');
+  await popup.sees('Remove');
+  await audit(popup, 'long-account');
+  await popup.click('Fill');
+  await popup.sees('Fill anyway');
+  await audit(popup, 'long-confirm');
+});
+
+test('of 5,000 accounts the list shows a part and says so, and any one can be found and filled', async () => {
+  const file = join(user.dir, 'many.csv');
+  const rows = Array.from({ length: 5000 }, (_, n) => `https://site${n}.many.test,user${n},password-${n}`);
+  writeFileSync(file, ['url,username,password', ...rows].join('\n'));
+  await user.pgen('import', file, '--yes');
+  const popup = await popupOn('https://site4321.many.test/');
+  await popup.sees('Showing 100 of 5,000');
+  await popup.type('user4321');
+  await eventually(() => rowsOf(popup)).toEqual(['site4321.many.test']);
+  await popup.enter();
+  await expectFields(browser.page, { username: 'user4321', password: 'password-4321' });
+
+  const usual = await popupOn('https://example.com/');
+  await usual.sees(ME);
+  await usual.enter();
+  await expectFields(browser.page, login);
+});
+
+test('with several profiles each account is labelled, and one that cannot be read becomes a notice', async () => {
+  const server = await startServer(user.key);
+  await user.pgen('init', '--quick', '--profile', 'team', ...server.initArgs);
+  const popup = await popupOn('https://shared.test/signup');
+  await popup.enter();
+  await popup.set('Username', 'ops');
+  await popup.set('Profile', JSON.parse(readFileSync(user.config)).profiles[1].id);
+  await popup.click('Save and fill');
+  await eventually(browser.isPopupOpen).toBe(false);
+  expect(await user.json('list', '--profile', 'team')).toMatchObject([{ service: 'shared.test', username: 'ops' }]);
+  await addAccount(user, 'shared.test');
+  const both = await popupOn('https://shared.test/');
+  expect(await both.page.$$eval('.tag', (tags) => tags.map((tag) => tag.textContent))).toEqual(['personal', 'team']);
+
+  await server.stop();
+  const one = await popupOn('https://shared.test/');
+  await one.sees('The profile "team" could not be read.');
+  expect(await rowsOf(one)).toHaveLength(1);
+  await audit(one, 'notice');
+});

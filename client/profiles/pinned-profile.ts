@@ -3,13 +3,12 @@
 import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { listAll } from '../../core/protocols/list-pages.ts';
-import type { Identity, ProfileInfo, ServerParams, ServerResult } from '../../core/protocols/server.ts';
+import type { Connection, Identity, ProfileInfo, ServerParams, ServerResult } from '../../core/protocols/server.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { type Label, packLabel } from '../../core/trusted/derivation.ts';
 import { accountMac, subkey } from '../../core/trusted/sealing.ts';
 import { NO_BYTES } from '../../core/trusted/secret-version.ts';
 import type { Pin } from '../config.ts';
-import type { Connection } from './connect.ts';
 import type { Link } from './server-link.ts';
 import { unlock } from './unlock.ts';
 

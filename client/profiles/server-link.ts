@@ -1,9 +1,8 @@
 import { hasCode } from '../../core/errors.ts';
 import type { Call } from '../../core/protocols/message.ts';
-import type { ServerOperations } from '../../core/protocols/server.ts';
+import type { Connection, ServerOperations } from '../../core/protocols/server.ts';
 import type { Credential } from '../agent/find-key.ts';
 import type { Config, Server } from '../config.ts';
-import { type Connection, connect } from './connect.ts';
 
 const SAFE_TO_REPEAT: (keyof ServerOperations)[] = ['profiles', 'info', 'find', 'list', 'shares'];
 
@@ -44,4 +43,10 @@ export class Link {
     this.#connection?.close();
     this.#connection = undefined;
   }
+}
+
+/** Logs in to a server. A transport is loaded only when it is used. */
+async function connect(server: Server, credential: Credential, transport: Config['transport']): Promise<Connection> {
+  if (server === 'local') return (await import('./local-server.ts')).connectLocal(credential.key.fingerprint);
+  return (await import('../ssh/connect.ts')).connectRemote(server, credential, transport ?? 'auto');
 }

@@ -1,11 +1,12 @@
 // Reaching a server over SSH: which transport, and which host key.
+
 import { PgenError } from '../../core/errors.ts';
+import type { Connection } from '../../core/protocols/server.ts';
 import { FINGERPRINT, formatKey, keyFromLine, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
 import { expandHome } from '../../io/paths.ts';
 import type { Credential } from '../agent/find-key.ts';
 import type { Config, RemoteServer } from '../config.ts';
-import type { Connection } from '../profiles/connect.ts';
 import { hostKeyChanged, hostKeyRevoked, unreachable } from './failures.ts';
 import { type KnownHost, knownHosts } from './known-hosts.ts';
 import { resolveTarget, type Target } from './ssh-config.ts';

@@ -12,11 +12,10 @@ import type {
   SigningRequestOptions,
 } from 'ssh2';
 import { PgenError, toPgenError } from '../../core/errors.ts';
-import { PROTOCOL_COMMAND } from '../../core/protocols/server.ts';
+import { type Connection, PROTOCOL_COMMAND } from '../../core/protocols/server.ts';
 import { formatKey, keyFromBlob, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { gatherWrites } from '../../io/socket.ts';
 import type { Credential } from '../agent/find-key.ts';
-import type { Connection } from '../profiles/connect.ts';
 import { hostKeyChanged, lost, notPgen, silent, unauthorized, unreachable } from './failures.ts';
 import type { Target } from './ssh-config.ts';
 import { hostKeyAlgorithms, type Transport } from './transport.ts';

@@ -1,12 +1,11 @@
 // The second transport: the system's ssh, for proxies, certificates and security keys.
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import type { PgenError } from '../../core/errors.ts';
-import { PROTOCOL_COMMAND } from '../../core/protocols/server.ts';
+import { type Connection, PROTOCOL_COMMAND } from '../../core/protocols/server.ts';
 import { formatKey, keyFromLine, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent, unless } from '../../io/files.ts';
 import type { Credential } from '../agent/find-key.ts';
 import { refusedToSign, SIGN_TIMEOUT_MS } from '../agent/ssh-agent.ts';
-import type { Connection } from '../profiles/connect.ts';
 import { hostKeyChanged, silent, unauthorized, unreachable } from './failures.ts';
 import { Scratch } from './scratch-folder.ts';
 import { quoted, type Target, usualConfig } from './ssh-config.ts';

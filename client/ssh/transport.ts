@@ -1,7 +1,7 @@
 // What the two ways of speaking SSH have in common.
+import type { Connection } from '../../core/protocols/server.ts';
 import type { SshKey } from '../../core/trusted/ssh-key.ts';
 import type { Credential } from '../agent/find-key.ts';
-import type { Connection } from '../profiles/connect.ts';
 import type { Target } from './ssh-config.ts';
 
 export interface Transport {

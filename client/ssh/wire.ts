@@ -3,8 +3,7 @@ import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { lineSplitter } from '../../core/protocols/lines.ts';
 import { type Call, Caller, parseMessage } from '../../core/protocols/message.ts';
-import { SERVER_OPERATIONS, type ServerOperations } from '../../core/protocols/server.ts';
-import type { Connection } from '../profiles/connect.ts';
+import { type Connection, SERVER_OPERATIONS, type ServerOperations } from '../../core/protocols/server.ts';
 import { lost, notPgen, silent } from './failures.ts';
 import { SILENCE_MS, Watchdog } from './watchdog.ts';
 

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { LIMITS } from '../limits.ts';
 import { Account, Base64, hex, Name, Timestamp } from '../trusted/account.ts';
 import { FINGERPRINT } from '../trusted/ssh-key.ts';
-import type { Operations, Params, Result } from './message.ts';
+import type { Call, Operations, Params, Result } from './message.ts';
 
 /** The SSH command that asks for this protocol. Any other connection is a stock client. */
 export const PROTOCOL_COMMAND = 'pgen-json';
@@ -124,3 +124,11 @@ export type Member = v.InferOutput<typeof Member>;
 export type SealedMember = v.InferOutput<typeof SealedMember>;
 export type ProfileInfo = v.InferOutput<typeof ProfileInfo>;
 export type LogEntry = v.InferOutput<typeof LogEntry>;
+
+/** A session with a server, over any transport. */
+export interface Connection {
+  call: Call<ServerOperations>;
+  /** False once it has been lost or closed. */
+  isOpen(): boolean;
+  close(): void;
+}

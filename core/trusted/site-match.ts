@@ -1,8 +1,16 @@
 // Which pages an account may fill.
 import { getDomain } from 'tldts';
 import { PgenError } from '../errors.ts';
-import type { Concern, SiteMatch, Target } from '../protocols/native.ts';
 import { bareHost, parseUrl, splitSite } from './service-key.ts';
+
+export type SiteMatch = 'exact' | 'subdomain' | 'related' | 'unrelated';
+export type Concern = 'related' | 'unrelated' | 'foreign-frame' | 'insecure';
+
+/** A document that a secret would go to, and the page that holds it. */
+interface Target {
+  origin: string;
+  topOrigin: string;
+}
 
 export const BEST_FIRST: SiteMatch[] = ['exact', 'subdomain', 'related', 'unrelated'];
 

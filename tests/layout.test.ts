@@ -1,0 +1,40 @@
+// The rules of docs/architecture.md.
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT } from './support/home.ts';
+
+const PARTS = ['core', 'io', 'server', 'client', 'native-host', 'cli', 'extension'];
+const FILES = PARTS.flatMap((part) =>
+  readdirSync(join(ROOT, part), { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => join(part, name)),
+);
+const read = (file) => readFileSync(join(ROOT, file), 'utf8');
+const importsOf = (file) =>
+  [...read(file).matchAll(/(?:from |import\(?\s*)'(\.[^'?]+\.ts)/g)].map(([, path]) => join(dirname(file), path));
+
+test('no folder has more than 16 source files', () => {
+  const folders = FILES.map(dirname);
+  const crowded = folders.filter((folder) => folders.filter((each) => each === folder).length > 16);
+  expect([...new Set(crowded)]).toEqual([]);
+});
+
+test('no folder imports itself by way of others', () => {
+  const uses = new Map(FILES.map((file) => [dirname(file), new Set()]));
+  for (const file of FILES) for (const other of importsOf(file)) uses.get(dirname(file)).add(dirname(other));
+  for (const [folder, others] of uses) others.delete(folder);
+  const circleFrom = (start) => {
+    const ways = new Map([...uses.get(start)].map((next) => [next, `${start} > ${next}`]));
+    for (const [folder, way] of ways) {
+      for (const next of uses.get(folder) ?? []) if (!ways.has(next)) ways.set(next, `${way} > ${next}`);
+    }
+    return ways.get(start) ?? [];
+  };
+  expect([...uses.keys()].flatMap(circleFrom)).toEqual([]);
+});
+
+test('the trusted code imports nothing but itself and the errors, limits and text helpers', () => {
+  const trusted = FILES.filter((file) => ['core', 'core/trusted'].includes(dirname(file)));
+  expect(trusted.flatMap(importsOf).filter((file) => !trusted.includes(file))).toEqual([]);
+});

@@ -92,11 +92,16 @@ export function previousVersion(account: Account, field: string): Version | unde
     .at(-2);
 }
 
-/** The fields that have a current version, each with it. */
+/** Users' field names are lower case, so one with a capital letter holds PGen's own data. */
+export function isOwnField(field: string): boolean {
+  return /[A-Z]/.test(field);
+}
+
+/** The user's fields that have a current version, each with it. */
 export function currentSecrets(account: Account): { field: string; version: Version }[] {
   return account.secrets.flatMap(({ field }) => {
     const version = currentVersion(account, field);
-    return version ? [{ field, version }] : [];
+    return version && !isOwnField(field) ? [{ field, version }] : [];
   });
 }
 

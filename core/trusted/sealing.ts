@@ -27,8 +27,10 @@ export function accountMac(accountKey: Buffer, { mac: _, ...account }: Account):
   return mac(accountKey, Buffer.from(canonicalJson(account))).toString('hex', 0, 32);
 }
 
+type Purpose = 'seal' | 'key check' | 'account' | 'backup' | 'offline' | 'tags' | 'passkey' | 'passkey index';
+
 /** A 32-byte key for one purpose in one profile. */
-export function subkey(key: Buffer, purpose: 'seal' | 'key check' | 'account' | 'backup', profileId: string): Buffer {
+export function subkey(key: Buffer, purpose: Purpose, profileId: string): Buffer {
   return mac(key, pack(`pgen/1 ${purpose}`, profileId)).subarray(0, 32);
 }
 

@@ -4,6 +4,27 @@ import { COMMANDS } from './command-table.ts';
 import type { Command } from './terminal/command.ts';
 import { COMMON_FLAGS, FLAGS, type FlagName, RECIPE_FLAGS } from './terminal/flags.ts';
 
+const USAGE = 'Usage: pgen SERVICE [FLAGS]\n       pgen COMMAND [FLAGS]';
+
+/** What `pgen` alone says. It fits a terminal of 24 lines. */
+export function briefHelp(): string {
+  const everyday = formatTable([
+    ['pgen init', 'set up this device'],
+    ['pgen example.com', 'print its password, or create the account'],
+    ['pgen example.com --clip', 'copy the password instead'],
+    ['pgen list [PATTERN]', 'list or search your accounts'],
+    ['pgen show SERVICE', "show an account's details, and no secret"],
+    ['pgen rotate SERVICE', 'make a new password'],
+    ['pgen store SERVICE', 'keep a password that you already have'],
+    ['pgen import FILE', 'move in from another password manager'],
+    ['pgen backup FILE --auto', 'write a backup, and keep it up to date'],
+    ['pgen browser install', 'connect the browser extension'],
+    ['pgen doctor', 'find out why something does not work'],
+  ]);
+  const more = '"pgen --help" lists every command, and "pgen COMMAND --help" explains one.';
+  return `${[USAGE, section('Everyday commands', everyday), more].join('\n\n')}\n`;
+}
+
 /** The help of `commands`, or with none the overview. */
 export function help(commands: Command[]): string {
   const sections = commands.length > 0 ? commands.flatMap(commandHelp) : overview();
@@ -13,7 +34,7 @@ export function help(commands: Command[]): string {
 function overview(): string[] {
   return [
     'PGen computes passwords instead of storing them. Your SSH key is the only credential.',
-    'Usage: pgen SERVICE [FLAGS]\n       pgen COMMAND [FLAGS]      "pgen COMMAND --help" says more',
+    `${USAGE}      "pgen COMMAND --help" says more`,
     section('Examples', [
       'pgen init                          set up this device',
       'pgen example.com                   print its password, or create the account',

@@ -16,9 +16,9 @@ async function main(args: Arguments<FlagName>): Promise<void> {
   const group = COMMANDS.filter(({ name }) => args.unquoted > 0 && name.split(' ')[0] === words[0]);
   const named = group.find(({ name }) => name === words[0] || name === `${words[0]} ${words[1]}`);
   if (asksHelp || args.has('help') || words.length === 0) {
-    const { help } = await import('./help.ts');
+    const { briefHelp, help } = await import('./help.ts');
     if (asksHelp || args.has('help')) return print(help(named ? [named] : group));
-    note(help([]));
+    note(briefHelp());
     throw new PgenError('usage', 'Name a service or a command.');
   }
   if (group.length > 0 && !named) {

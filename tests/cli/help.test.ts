@@ -21,7 +21,17 @@ test('--version and --help need no set-up, and help has examples for every comma
     /Usage: pgen rotate SERVICE.*Examples:\n {2}pgen rotate example.com.*--clip/s,
   );
   expect(await bare('help', 'keys')).toMatch(/pgen keys list.*pgen keys add/s);
-  expect(await user.run([])).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining('Usage:') });
+});
+
+test('pgen alone fits a small terminal, with everyday commands and the way to the rest', async () => {
+  const { code, stdout, stderr } = await user.run([]);
+  expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
+  expect(stderr).toMatch(/Usage:.*pgen init.*pgen example\.com --clip.*"pgen --help"/s);
+  const lines = stderr.trimEnd().split('\n');
+  expect(lines.length).toBeLessThanOrEqual(24);
+  expect(lines.filter((line) => line.length > 80)).toEqual([]);
+  const shown = [...stderr.matchAll(/^ {2}pgen ((?:[a-z]+ )+)/gm)].map(([, name]) => name.trim());
+  expect(COMMANDS.map(({ name }) => name)).toEqual(expect.arrayContaining(['doctor', ...shown]));
 });
 
 describe('completions', () => {

@@ -19,6 +19,8 @@ export interface FormSummary {
   roles: Role[];
   /** What the user has typed into its username field, or ''. */
   username: string;
+  /** Whether one of its password boxes holds text, other than what PGen filled. */
+  typed: boolean;
   rules: PageRules;
 }
 
@@ -36,10 +38,13 @@ export interface Survey {
   framePath: number[];
 }
 
-export interface FillOrder {
-  /** The document and origin that the values are meant for. Any other writes nothing. */
+/** The document and origin that a request is meant for. Any other writes nothing and gives nothing. */
+export interface Address {
   documentToken: string;
   origin: string;
+}
+
+export interface FillOrder extends Address {
   purpose: Purpose;
   values: Partial<Record<Role, string>>;
 }
@@ -51,8 +56,20 @@ export interface FillReport {
   tooLong: { role: Role; maxlength: number }[];
 }
 
+export interface TypedLogin {
+  username: string;
+  password: string;
+}
+
+/** The secrets that can be read out of a document. */
+export interface Readable {
+  typedLogin: TypedLogin | undefined;
+  otpLinks: string[];
+}
+
 /** What the fill script leaves in the extension's isolated world, as `globalThis.pgenPage`. */
 export interface PageScript {
   survey(): Survey;
   fill(order: FillOrder): Promise<FillReport>;
+  read(address: Address, what: keyof Readable): Readable[keyof Readable];
 }

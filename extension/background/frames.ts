@@ -13,15 +13,20 @@ export function targetOf(page: Page, frame: Frame): Target {
   return { origin: frame.origin, topOrigin: page.origin };
 }
 
-/** The visible documents that have a form for `purpose`, best first. Sandboxed ones are never among them. */
+/** The visible documents, without those that are sandboxed. */
+export function openFrames(frames: Frame[]): Frame[] {
+  return visible(frames).filter(({ origin }) => webOrigin(origin));
+}
+
+/** The open documents that have a form for `purpose`, best first. */
 export function candidates(frames: Frame[], purpose: Purpose): Frame[] {
   const rank = (frame: Frame): number[] => {
     const form = frame.forms[purpose];
     return [Number(form?.roles.some((role) => role !== 'username')), form?.score ?? 0, Number(frame.focused)];
   };
   const better = (a: number[], b: number[]): number => b.map((n, i) => n - (a[i] ?? 0)).find(Boolean) ?? 0;
-  return visible(frames)
-    .filter((frame) => frame.forms[purpose] && webOrigin(frame.origin))
+  return openFrames(frames)
+    .filter((frame) => frame.forms[purpose])
     .sort((a, b) => better(rank(a), rank(b)));
 }
 

@@ -1,8 +1,8 @@
-// Looking into a tab's documents, and writing to one of them.
+// Looking into a tab's documents, and writing to or reading from one of them.
 import browser, { type Scripting } from 'webextension-polyfill';
 import { PgenError } from '../../core/errors.ts';
 import fillScript from '../fill/index.ts?script&iife';
-import type { FillOrder, FillReport, PageScript, Survey } from '../fill-contract.ts';
+import type { Address, FillOrder, FillReport, PageScript, Readable, Survey } from '../fill-contract.ts';
 import { webOrigin } from '../origins.ts';
 import type { Page } from '../protocol.ts';
 
@@ -50,12 +50,10 @@ export async function writeTo(
   content: Pick<FillOrder, 'purpose' | 'values'>,
 ): Promise<FillReport> {
   await checkStillShown(page);
-  const { documentId, frameId, documentToken, origin } = frame;
-  const target = { tabId: page.tabId, ...(documentId ? { documentIds: [documentId] } : { frameIds: [frameId] }) };
+  const { documentToken, origin } = frame;
   const [injected] = await browser.scripting
     .executeScript({
-      target,
-      injectImmediately: true,
+      ...pinned(page, frame),
       func: (order: FillOrder) => (globalThis as World).pgenPage?.fill?.(order),
       args: [{ documentToken, origin, ...content }],
     })
@@ -63,6 +61,29 @@ export async function writeTo(
   const report = injected?.result as FillReport | null | undefined;
   if (!report || (report.refused && report.filled.length === 0)) throw pageChanged();
   return report;
+}
+
+/** Reads from that very document, if it is still in front of the user. Gives nothing if it has gone. */
+export async function readFrom<What extends keyof Readable>(
+  page: Page,
+  frame: Frame,
+  what: What,
+): Promise<Readable[What] | undefined> {
+  await checkStillShown(page);
+  const { documentToken, origin } = frame;
+  const [injected] = await browser.scripting
+    .executeScript({
+      ...pinned(page, frame),
+      func: (address: Address, name: What) => (globalThis as World).pgenPage?.read?.(address, name),
+      args: [{ documentToken, origin }, what],
+    })
+    .catch(() => []);
+  return (injected?.result as Readable[What] | null) ?? undefined;
+}
+
+function pinned({ tabId }: Page, { documentId, frameId }: Frame): Scripting.ScriptInjection {
+  const target = { tabId, ...(documentId ? { documentIds: [documentId] } : { frameIds: [frameId] }) };
+  return { target, injectImmediately: true };
 }
 
 async function survey(target: Scripting.InjectionTarget): Promise<Frame[]> {

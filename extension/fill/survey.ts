@@ -5,6 +5,7 @@ import { bestForm, type Form, findForms } from './forms/forms.ts';
 import { activeElement, allElements } from './page/tree.ts';
 import { sightOf } from './page/visibility.ts';
 import { documentToken } from './token.ts';
+import { typedBox } from './typed.ts';
 
 type Frame = HTMLIFrameElement;
 
@@ -23,11 +24,13 @@ function rulesOf(fields: Field[]): PageRules {
   return rules;
 }
 
-function summarize({ score, fields }: Form): FormSummary {
+function summarize(form: Form): FormSummary {
+  const { score, fields } = form;
   return {
     score,
     roles: (Object.keys(fields) as Role[]).filter((role) => fields[role]?.length),
     username: fields.username?.[0]?.input.value.trim() ?? '',
+    typed: typedBox(form) !== undefined,
     rules: rulesOf(fields.newPassword ?? []),
   };
 }

@@ -1,4 +1,4 @@
-import type { FillOrder } from '../fill-contract.ts';
+import type { Address } from '../fill-contract.ts';
 
 // Kept by document, because a frame's first navigation can keep its window and so this script.
 const tokens = new WeakMap<Document, string>();
@@ -10,6 +10,6 @@ export function documentToken(): string {
 }
 
 /** Whether an order is meant for this very document. None is for a document with an opaque origin. */
-export function isForThisDocument(order: FillOrder): boolean {
+export function isForThisDocument(order: Address): boolean {
   return order.documentToken === documentToken() && order.origin === self.origin && self.origin !== 'null';
 }

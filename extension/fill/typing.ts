@@ -2,6 +2,17 @@
 
 const SPREADS = { bubbles: true, composed: true };
 
+/** The boxes that PGen has filled, and that the user has not edited since. */
+const filled = new WeakSet<EventTarget>();
+
+function noteEdit({ isTrusted, currentTarget }: Event): void {
+  if (isTrusted && currentTarget) filled.delete(currentTarget);
+}
+
+export function isOwnText(input: HTMLInputElement): boolean {
+  return filled.has(input);
+}
+
 function pressKey(input: HTMLInputElement, type: 'keydown' | 'keyup'): void {
   input.dispatchEvent(new KeyboardEvent(type, { ...SPREADS, key: 'Unidentified' }));
 }
@@ -28,6 +39,8 @@ export function enter(input: HTMLInputElement, click: boolean): void {
 export function type(input: HTMLInputElement, value: string): void {
   // The isolated world does not see the setter that React puts on the element, so React sees a change.
   input.value = value;
+  filled.add(input);
+  input.addEventListener('input', noteEdit);
   input.dispatchEvent(new InputEvent('input', { ...SPREADS, inputType: 'insertText', data: value }));
   pressKey(input, 'keyup');
   input.dispatchEvent(new Event('change', SPREADS));

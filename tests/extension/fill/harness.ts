@@ -55,7 +55,16 @@ async function installFillScript(browser, home) {
       .sort((a, b) => b.forms[purpose].score - a.forms[purpose].score);
     return frame && send(frame.frameId, { documentToken: frame.documentToken, origin: frame.origin, purpose, values });
   }
-  return { surveys, send, fill };
+
+  /** Reads from the top document, or asks it to in the name of another. */
+  async function read(what, other = {}) {
+    const [{ documentToken, origin }] = await surveys();
+    const args = JSON.stringify([{ documentToken, origin, ...other }, what]);
+    return inTab(`const [{ result }] = await chrome.scripting.executeScript({
+        target: { tabId }, func: (...args) => pgenPage.read(...args), args: ${args} });
+      return result ?? undefined;`);
+  }
+  return { surveys, send, fill, read };
 }
 
 export const ORIGIN = 'http://www.example.com';

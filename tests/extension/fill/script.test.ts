@@ -12,6 +12,7 @@ afterAll(() => tab?.close());
 
 const typed = async () => (await tab.boxes()).map((box) => box.value);
 const top = async () => (await tab.surveys())[0];
+const passwords = (...labels) => labels.map((label) => `<input type="password" placeholder="${label}">`).join('');
 const orderFor = ({ documentToken, origin }) => ({ documentToken, origin, purpose: 'login', values });
 
 describe('frameworks', () => {
@@ -110,9 +111,51 @@ describe('a fill', () => {
   });
 });
 
-describe('a survey', () => {
-  const passwords = (...labels) => labels.map((label) => `<input type="password" placeholder="${label}">`).join('');
+describe('a typed login', () => {
+  async function typeAll(...texts) {
+    for (const [index, box] of (await tab.page.$$('input')).entries()) await box.type(texts[index] ?? '');
+  }
 
+  test('is read exactly, and a survey says only that it is there', async () => {
+    await tab.show(LOGIN);
+    expect((await top()).forms.login.typed).toBe(false);
+    await typeAll('Me', ' by händ 7! ');
+    expect((await top()).forms.login.typed).toBe(true);
+    expect(JSON.stringify(await tab.surveys())).not.toContain('händ');
+    expect(await tab.read('typedLogin')).toEqual({ username: 'Me', password: ' by händ 7! ' });
+    expect(await tab.read('typedLogin', { documentToken: 'another' })).toBeUndefined();
+  });
+
+  test('has the new password of a change form, or the old one while there is no other', async () => {
+    await tab.show(passwords('Old password', 'New password', 'Repeat'));
+    await typeAll('old');
+    expect(await tab.read('typedLogin')).toEqual({ username: '', password: 'old' });
+    await typeAll('', 'new', 'new');
+    expect(await tab.read('typedLogin')).toEqual({ username: '', password: 'new' });
+  });
+
+  test('is not what PGen filled, until the user edits it', async () => {
+    await tab.show(LOGIN);
+    await tab.fill('login', values);
+    expect((await top()).forms.login.typed).toBe(false);
+    await tab.page.keyboard.type('x');
+    expect(await tab.read('typedLogin')).toEqual({ ...values, password: `${values.password}x` });
+  });
+
+  test.each(['type="password" value="••••••"', 'name="pass" value="Password"'])('is not the prompt %s', async (box) => {
+    await tab.show(`<form><input name="user"><input ${box}><button>Sign in</button></form>`);
+    expect((await top()).forms.login.typed).toBe(false);
+  });
+});
+
+test('otpauth links are found as links, text and values, unless they are hidden', async () => {
+  const link = (name) => `otpauth://totp/${name}?secret=JBSWY3DP&issuer=Shop`;
+  await tab.show(`<a href="${link('a')}">Open the app</a><p>Or paste ${link('b')} there</p><input value="${link('c')}">
+    <a hidden href="${link('d')}">Hidden</a><script>const seed = "${link('e')}";</script>`);
+  expect(await tab.read('otpLinks')).toEqual(['a', 'b', 'c'].map(link));
+});
+
+describe('a survey', () => {
   test.each([
     [LOGIN, ['login', 'signup']],
     [`<input type="email">${passwords('Password')}<button>Sign up</button>`, ['signup']],

@@ -2,9 +2,10 @@
 import browser, { type Scripting } from 'webextension-polyfill';
 import { PgenError } from '../../core/errors.ts';
 import fillScript from '../fill/index.ts?script&iife';
-import type { Address, FillOrder, FillReport, PageScript, Readable, Survey } from '../fill-contract.ts';
+import type { Address, FillOrder, FillReport, PageScript, Readable, Survey, TypedLogin } from '../fill-contract.ts';
 import { webOrigin } from '../origins.ts';
 import type { Page } from '../protocol.ts';
+import { openFrames } from './frames.ts';
 
 /** One document of a tab. Firefox may give no `documentId`. */
 export interface Frame extends Survey {
@@ -63,8 +64,25 @@ export async function writeTo(
   return report;
 }
 
+/** The login that the user typed, and the origin of the document that holds it. Of two passwords, it is the new one. */
+export async function readTypedLogin(page: Page): Promise<(TypedLogin & { origin: string }) | undefined> {
+  const typed = openFrames(await surveyPage(page)).filter(({ forms }) =>
+    Object.values(forms).some((form) => form.typed),
+  );
+  const frame = typed.find(({ focused }) => focused) ?? typed[0];
+  const login = frame && (await readFrom(page, frame, 'typedLogin'));
+  return frame && login ? { origin: frame.origin, ...login } : undefined;
+}
+
+/** The otpauth links that the user can see on the page. */
+export async function findOtpLinks(page: Page): Promise<string[]> {
+  const frames = openFrames(await surveyPage(page));
+  const links = await Promise.all(frames.map((frame) => readFrom(page, frame, 'otpLinks')));
+  return [...new Set(links.flatMap((found) => found ?? []))];
+}
+
 /** Reads from that very document, if it is still in front of the user. Gives nothing if it has gone. */
-export async function readFrom<What extends keyof Readable>(
+async function readFrom<What extends keyof Readable>(
   page: Page,
   frame: Frame,
   what: What,

@@ -4,6 +4,7 @@ import { Arguments } from '../io/arguments.ts';
 import { note, print, reportError } from '../io/output.ts';
 import { version } from '../package.json';
 import { COMMANDS, GET } from './command-table.ts';
+import { isLoneService } from './lone-word.ts';
 import type { Command } from './terminal/command.ts';
 import { COMMON_FLAGS, FLAGS, type FlagName } from './terminal/flags.ts';
 import { Invocation } from './terminal/invocation.ts';
@@ -13,7 +14,8 @@ async function main(args: Arguments<FlagName>): Promise<void> {
   if (args.has('version')) return print(`pgen ${version}\n`);
   const asksHelp = args.words[0] === 'help' && args.unquoted > 0;
   const words = args.words.slice(Number(asksHelp));
-  const group = COMMANDS.filter(({ name }) => args.unquoted > 0 && name.split(' ')[0] === words[0]);
+  const mayBeCommand = args.unquoted > 0 && !isLoneService(args);
+  const group = COMMANDS.filter(({ name }) => mayBeCommand && name.split(' ')[0] === words[0]);
   const named = group.find(({ name }) => name === words[0] || name === `${words[0]} ${words[1]}`);
   if (asksHelp || args.has('help') || words.length === 0) {
     const { briefHelp, help } = await import('./help.ts');
@@ -41,7 +43,8 @@ function checkUsage({ name, operands, flags }: Command, given: string[], givenFl
   const see = `See "pgen ${name} --help".`;
   const stray = givenFlags.find((flag) => !flags.includes(flag) && !COMMON_FLAGS.includes(flag));
   if (stray) throw new PgenError('usage', `"pgen ${name}" has no flag --${stray}. ${see}`);
-  if (given.length > operands.length || given.length < operands.filter((operand) => !operand.startsWith('[')).length) {
+  const most = operands.at(-1)?.endsWith('…') ? Infinity : operands.length;
+  if (given.length > most || given.length < operands.filter((operand) => !operand.startsWith('[')).length) {
     throw new PgenError(
       'usage',
       `"pgen ${name}" takes ${operands.join(' ') || 'flags only'}; quote a name that has spaces. ${see}`,
@@ -51,7 +54,8 @@ function checkUsage({ name, operands, flags }: Command, given: string[], givenFl
 
 function fail(cause: unknown): void {
   const { code, message } = toPgenError(cause);
-  if (process.argv.includes('--json')) {
+  // What follows `--` may be another program's flags.
+  if (process.argv.find((arg) => arg === '--json' || arg === '--') === '--json') {
     note(JSON.stringify({ error: { code, message } }));
     process.exit(code === 'usage' ? 2 : 1);
   }

@@ -1,0 +1,56 @@
+// Reading and changing the titles, folders and tags of a profile's accounts. Neither asks the server for a share.
+import { isDeepStrictEqual } from 'node:util';
+import { checkedTitles, readTitles, type TitleEdit, type Titles, withTitles } from '../../core/accounts/titles.ts';
+import type { Account } from '../../core/trusted/account.ts';
+import { subkey } from '../../core/trusted/sealing.ts';
+import type { Profile } from '../profiles/pinned-profile.ts';
+
+interface Planned {
+  account: Account;
+  effects: string[];
+}
+
+const opened = new WeakMap<Account, Titles>();
+
+export async function titleKey(profile: Profile): Promise<Buffer> {
+  return subkey(await profile.key(), 'tags', profile.pin.id);
+}
+
+/** Gives the titles of this profile's accounts. Each account's are decrypted once. */
+export async function titleReader(profile: Profile): Promise<(account: Account) => Titles> {
+  const key = await titleKey(profile);
+  return (account) => {
+    const titles = opened.get(account) ?? readTitles(key, account);
+    opened.set(account, titles);
+    return titles;
+  };
+}
+
+/** Gives what adds `edit` to a planned change of the account, or undefined if it would change nothing. */
+export async function retitling(
+  profile: Profile,
+  account: Account,
+  edit: TitleEdit,
+): Promise<((plan: Planned) => Planned) | undefined> {
+  const key = await titleKey(profile);
+  const before = readTitles(key, account);
+  const { title = before.title, folder = before.folder, tags = before.tags, urls = before.urls } = edit;
+  const after = checkedTitles({ title, folder, tags, urls });
+  if (isDeepStrictEqual(before, after)) return undefined;
+  return (plan) => ({
+    account: withTitles(key, plan.account, after),
+    effects: [...describeEdit(before, after), ...plan.effects],
+  });
+}
+
+function describeEdit(before: Titles, after: Titles): string[] {
+  const texts = (['title', 'folder'] as const)
+    .filter((part) => before[part] !== after[part])
+    .map((part) => (after[part] ? `Its ${part} will be "${after[part]}".` : `It will have no ${part}.`));
+  const lacking = (titles: Titles, other: Titles): string[] => titles.tags.filter((tag) => !other.tags.includes(tag));
+  return [
+    ...texts,
+    ...lacking(after, before).map((tag) => `It will have the tag "${tag}".`),
+    ...lacking(before, after).map((tag) => `It will no longer have the tag "${tag}".`),
+  ];
+}

@@ -1,0 +1,124 @@
+// An account's title, folder and tags, and the addresses that it was imported with.
+//
+// They are encrypted under a subkey of the profile key, so reading them takes no share and no salt. Released programs
+// refuse an unknown member and open every version, but keep and ignore a field without versions. So a record is
+// spread over the names of such fields: "Title TIMESTAMP PART BASE64". The latest record counts.
+import * as v from 'valibot';
+import { PgenError } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
+import { byCode, checkedName, tryJson } from '../text.ts';
+import type { Account } from '../trusted/account.ts';
+import { decrypt, encrypt, pack, randomId } from '../trusted/bytes.ts';
+
+const PREFIX = 'Title ';
+const PART_LENGTH = 184;
+/** Records are padded to a multiple of this many bytes, which blurs their length. */
+const PADDING = 32;
+
+const Texts = v.optional(v.array(v.string()), () => []);
+const Titles = v.object({
+  title: v.optional(v.string(), ''),
+  /** Its parts are joined by slashes, as in `Family/Banks`. */
+  folder: v.optional(v.string(), ''),
+  tags: Texts,
+  /** For exports alone: the account's sites decide where it fills. */
+  urls: Texts,
+});
+export type Titles = v.InferOutput<typeof Titles>;
+
+/** What is left out stays as it is, and what is empty is removed. */
+export type TitleEdit = Partial<Titles>;
+
+export const NO_TITLES: Titles = { title: '', folder: '', tags: [], urls: [] };
+
+export function readTitles(key: Buffer, account: Account): Titles {
+  const stamp = titleStamp(account);
+  if (stamp === undefined) return NO_TITLES;
+  const parts = partsOf(account)
+    .filter((part) => part.stamp === stamp)
+    .sort((a, b) => a.index - b.index);
+  const clear = decrypt(key, Buffer.from(parts.map(({ text }) => text).join(''), 'base64'), pack(stamp));
+  const parsed = v.safeParse(Titles, clear && tryJson(clear.toString()));
+  return parsed.success ? parsed.output : NO_TITLES;
+}
+
+/** Adds a record as part of the account's last change, if it has had one, so that one undo takes back both. */
+export function withTitles(key: Buffer, account: Account, titles: Titles): Account {
+  const last = titleStamp(account);
+  // This device's clock may be behind that of the last record.
+  const time = Math.max(Date.now(), last ? Date.parse(last.slice(0, 24)) + 1 : 0);
+  const stamp = `${new Date(time).toISOString()}/${randomId()}`;
+  const json = JSON.stringify(titles, (_, value) => (value.length === 0 ? undefined : value));
+  const clear = Buffer.from(json + ' '.repeat(PADDING - (Buffer.byteLength(json) % PADDING)));
+  const text = encrypt(key, clear, pack(stamp)).toString('base64');
+  const fields = Array.from({ length: Math.ceil(text.length / PART_LENGTH) }, (_, index) => ({
+    field: `${PREFIX}${stamp} ${index} ${text.slice(index * PART_LENGTH, (index + 1) * PART_LENGTH)}`,
+    versions: [],
+  }));
+  const history = account.history.map((step, index, { length }) =>
+    index === length - 1 ? { ...step, added: [...step.added, stamp] } : step,
+  );
+  return withoutUnreachable({ ...account, history, secrets: [...account.secrets, ...fields] });
+}
+
+/** Takes back the record that a step added, and any later one whose step a released program has undone. */
+export function undoTitles(account: Account, { added }: Account['history'][number]): Account {
+  const undone = stampsOf(account).find((stamp) => added.includes(stamp));
+  return undone === undefined ? account : keeping(account, (stamp) => stamp < undone);
+}
+
+/** Tells one record from another without the key. */
+export function titleStamp(account: Account): string | undefined {
+  return stampsOf(account).at(-1);
+}
+
+/** The titles in the form in which they are kept, or the reason why they cannot be. */
+export function checkedTitles({ title, folder, tags, urls }: Titles): Titles {
+  const names = tags.map((tag) => checkedName('tag', tag.trim())).filter(Boolean);
+  const distinct = names.filter((tag, index) => names.findIndex((each) => sameTag(each, tag)) === index);
+  if (distinct.length > LIMITS.sites) {
+    throw new PgenError('limit', `An account has at most ${LIMITS.sites} tags. Remove some.`);
+  }
+  const parts = folder.split('/').map((part) => part.trim());
+  return {
+    title: checkedName('title', title.trim()),
+    folder: checkedName('folder', parts.filter(Boolean).join('/')),
+    tags: distinct.sort(byCode),
+    urls,
+  };
+}
+
+export function sameTag(a: string, b: string): boolean {
+  const plain = (tag: string): string => tag.trim().normalize('NFC').toLowerCase();
+  return plain(a) === plain(b);
+}
+
+/** Those of the title, folder and tags that there are, for JSON output. */
+export function shownTitles({ title, folder, tags }: Titles): Partial<Omit<Titles, 'urls'>> {
+  return { ...(title && { title }), ...(folder && { folder }), ...(tags.length > 0 && { tags }) };
+}
+
+function partsOf({ secrets }: Account): { stamp: string; index: number; text: string }[] {
+  return secrets.flatMap(({ field }) => {
+    if (!field.startsWith(PREFIX)) return [];
+    const [, stamp = '', index, text = ''] = field.split(' ');
+    return { stamp, index: Number(index), text };
+  });
+}
+
+function stampsOf(account: Account): string[] {
+  return [...new Set(partsOf(account).map(({ stamp }) => stamp))].sort(byCode);
+}
+
+/** An earlier record is kept only while an undo can return to it. */
+function withoutUnreachable(account: Account): Account {
+  const stamps = stampsOf(account);
+  const first = stamps.findIndex((stamp) => account.history.some(({ added }) => added.includes(stamp)));
+  const kept = first < 0 ? stamps.slice(-1) : stamps.slice(Math.max(0, first - 1));
+  return keeping(account, (stamp) => kept.includes(stamp));
+}
+
+function keeping(account: Account, keep: (stamp: string) => boolean): Account {
+  const secrets = account.secrets.filter(({ field }) => !field.startsWith(PREFIX) || keep(field.split(' ')[1] ?? ''));
+  return { ...account, secrets };
+}

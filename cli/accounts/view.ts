@@ -1,5 +1,7 @@
-import { formatAccount, formatList, listedAccount, shownAccount } from '../../core/accounts/describe.ts';
+import { titleReader } from '../../client/titles/titles.ts';
+import { formatAccount, formatList, formatTable, listedAccount, shownAccount } from '../../core/accounts/describe.ts';
 import { searchAccounts } from '../../core/accounts/search.ts';
+import { shownTitles, type Titles } from '../../core/accounts/titles.ts';
 import { note } from '../../io/output.ts';
 import type { Invocation } from '../terminal/invocation.ts';
 import { requireAccount } from './select.ts';
@@ -7,10 +9,15 @@ import { requireAccount } from './select.ts';
 export function list(call: Invocation): Promise<void> {
   return call.withProfile(async ({ profile }) => {
     const all = (await profile.list()).filter(({ removed }) => removed === call.args.has('removed'));
-    const accounts = searchAccounts(all, call.operand);
+    const titlesOf = await titleReader(profile);
+    const accounts = searchAccounts(all, call.operand, titlesOf);
     const names = [...new Set(accounts.map(({ service }) => service))];
     if (call.args.has('names')) return call.result(names, names);
-    call.result(accounts.map(listedAccount), formatList(accounts));
+    const lines = formatList(accounts);
+    call.result(
+      accounts.map((account) => ({ ...listedAccount(account), ...shownTitles(titlesOf(account)) })),
+      formatTable(accounts.map((account, index) => [lines[index] ?? '', formatTitles(titlesOf(account))])),
+    );
     if (accounts.length > 0 || call.args.has('json')) return;
     note(
       all.length > 0 || call.args.has('removed')
@@ -27,6 +34,14 @@ export function show(call: Invocation): Promise<void> {
       ...whole,
       secrets: whole.secrets.filter((secret) => !call.args.has('field') || secret.field === field),
     };
-    call.result(shownAccount(account), formatAccount(account));
+    const titles = shownTitles((await titleReader(profile))(whole));
+    const lines = formatAccount(account);
+    const rows = Object.entries(titles).map(([name, text]) => `${name.padEnd(10)}${[text].flat().join(', ')}`);
+    call.result({ ...shownAccount(account), ...titles }, lines.toSpliced(2, 0, ...rows));
   });
+}
+
+/** Such as: "Savings" in Family/Banks #joint */
+function formatTitles({ title, folder, tags }: Titles): string {
+  return [title && `"${title}"`, folder && `in ${folder}`, ...tags.map((tag) => `#${tag}`)].filter(Boolean).join(' ');
 }

@@ -32,33 +32,24 @@ export type TitleEdit = Partial<Titles>;
 export const NO_TITLES: Titles = { title: '', folder: '', tags: [], urls: [] };
 
 export function readTitles(key: Buffer, account: Account): Titles {
-  const stamp = titleStamp(account);
-  if (stamp === undefined) return NO_TITLES;
-  const parts = partsOf(account)
-    .filter((part) => part.stamp === stamp)
-    .sort((a, b) => a.index - b.index);
-  const clear = decrypt(key, Buffer.from(parts.map(({ text }) => text).join(''), 'base64'), pack(stamp));
-  const parsed = v.safeParse(Titles, clear && tryJson(clear.toString()));
-  return parsed.success ? parsed.output : NO_TITLES;
+  const clear = decrypt(key, Buffer.from(recordOf(account), 'base64'), pack(PREFIX));
+  const parsed = clear && v.safeParse(Titles, tryJson(clear.toString()));
+  return parsed?.success ? parsed.output : NO_TITLES;
 }
 
 /** Adds a record as part of the account's last change, if it has had one, so that one undo takes back both. */
 export function withTitles(key: Buffer, account: Account, titles: Titles): Account {
-  const last = titleStamp(account);
-  // This device's clock may be behind that of the last record.
-  const time = Math.max(Date.now(), last ? Date.parse(last.slice(0, 24)) + 1 : 0);
-  const stamp = `${new Date(time).toISOString()}/${randomId()}`;
   const json = JSON.stringify(titles, (_, value) => (value.length === 0 ? undefined : value));
   const clear = Buffer.from(json + ' '.repeat(PADDING - (Buffer.byteLength(json) % PADDING)));
-  const text = encrypt(key, clear, pack(stamp)).toString('base64');
-  const fields = Array.from({ length: Math.ceil(text.length / PART_LENGTH) }, (_, index) => ({
-    field: `${PREFIX}${stamp} ${index} ${text.slice(index * PART_LENGTH, (index + 1) * PART_LENGTH)}`,
-    versions: [],
-  }));
-  const history = account.history.map((step, index, { length }) =>
-    index === length - 1 ? { ...step, added: [...step.added, stamp] } : step,
-  );
-  return withoutUnreachable({ ...account, history, secrets: [...account.secrets, ...fields] });
+  return withRecord(account, encrypt(key, clear, pack(PREFIX)).toString('base64'));
+}
+
+/** Makes the step from `before` to `changed` also give it the titles of `source`, or none. This takes no key. */
+export function copyTitles(before: Account, changed: Account, source?: Account): Account {
+  const records = before.secrets.filter(({ field }) => field.startsWith(PREFIX));
+  const account = { ...changed, secrets: [...keeping(changed, () => false).secrets, ...records] };
+  const record = source ? recordOf(source) : '';
+  return record === recordOf(before) ? account : withRecord(account, record);
 }
 
 /** Takes back the record that a step added, and any later one whose step a released program has undone. */
@@ -67,9 +58,9 @@ export function undoTitles(account: Account, { added }: Account['history'][numbe
   return undone === undefined ? account : keeping(account, (stamp) => stamp < undone);
 }
 
-/** Tells one record from another without the key. */
-export function titleStamp(account: Account): string | undefined {
-  return stampsOf(account).at(-1);
+/** Whether both hold the very same record. This takes no key. */
+export function sameTitles(a: Account, b: Account): boolean {
+  return recordOf(a) === recordOf(b);
 }
 
 /** The titles in the form in which they are kept, or the reason why they cannot be. */
@@ -96,6 +87,31 @@ export function sameTag(a: string, b: string): boolean {
 /** Those of the title, folder and tags that there are, for JSON output. */
 export function shownTitles({ title, folder, tags }: Titles): Partial<Omit<Titles, 'urls'>> {
   return { ...(title && { title }), ...(folder && { folder }), ...(tags.length > 0 && { tags }) };
+}
+
+/** The latest record in base64, or '' where there is none. */
+function recordOf(account: Account): string {
+  const stamp = stampsOf(account).at(-1);
+  const parts = partsOf(account).filter((part) => part.stamp === stamp);
+  return parts
+    .sort((a, b) => a.index - b.index)
+    .map(({ text }) => text)
+    .join('');
+}
+
+function withRecord(account: Account, text: string): Account {
+  const last = stampsOf(account).at(-1);
+  // This device's clock may be behind that of the last record.
+  const time = Math.max(Date.now(), last ? Date.parse(last.slice(0, 24)) + 1 : 0);
+  const stamp = `${new Date(time).toISOString()}/${randomId()}`;
+  const fields = Array.from({ length: Math.ceil(text.length / PART_LENGTH) || 1 }, (_, index) => ({
+    field: `${PREFIX}${stamp} ${index} ${text.slice(index * PART_LENGTH, (index + 1) * PART_LENGTH)}`,
+    versions: [],
+  }));
+  const history = account.history.map((step, index, { length }) =>
+    index === length - 1 ? { ...step, added: [...step.added, stamp] } : step,
+  );
+  return withoutUnreachable({ ...account, history, secrets: [...account.secrets, ...fields] });
 }
 
 function partsOf({ secrets }: Account): { stamp: string; index: number; text: string }[] {

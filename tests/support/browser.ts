@@ -11,6 +11,12 @@ import { demoSite } from '../../scripts/demo/site.ts';
 
 const DIST = resolve(import.meta.dirname, '../../dist');
 
+/** Spares Chromium work that no page or extension sees: the address bar's own pages, a spare process, and fading. */
+export const LEAN_CHROMIUM = [
+  '--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess',
+  '--animation-duration-scale=0',
+];
+
 export const LOGIN_FORM = `<form><label>Email <input name="username"></label>
   <label>Password <input name="password" type="password"></label><button>Log in</button></form>`;
 
@@ -62,6 +68,7 @@ export async function openBrowser(home, options = {}) {
       `--host-resolver-rules=${rules}`,
       '--ignore-certificate-errors',
       '--disable-features=HttpsUpgrades,HttpsFirstBalancedModeAutoEnable',
+      ...LEAN_CHROMIUM,
     ],
   });
   const page = await chromium.browser.newPage();

@@ -11,6 +11,9 @@ export const PGEN = join(ROOT, 'dist/pgen.cjs');
 export const PGEN_SERVER = join(ROOT, 'dist/pgen-server.cjs');
 export const PGEN_HOST = join(ROOT, 'dist/pgen-host.cjs');
 
+/** For a program that needs no home. Node starts in half the time without NODE_EXTRA_CA_CERTS, which CI machines set. */
+export const BARE_ENV = { PATH: process.env.PATH };
+
 const cleanups = [];
 
 export async function cleanUp() {
@@ -42,19 +45,8 @@ export async function run(command, args, { input = '', ...options } = {}) {
 /** Makes a key pair. Gives { file, pub, fingerprint }. */
 export function makeKey(type = 'ed25519') {
   const file = join(tempDir(), 'key');
-  execFileSync('ssh-keygen', [
-    '-q',
-    '-t',
-    type,
-    ...(type === 'rsa' ? ['-b', '2048'] : []),
-    '-N',
-    '',
-    '-C',
-    'test',
-    '-f',
-    file,
-  ]);
-  const fingerprint = execFileSync('ssh-keygen', ['-lf', file], { encoding: 'utf8' }).split(' ')[1];
+  const args = ['-t', type, ...(type === 'rsa' ? ['-b', '2048'] : []), '-N', '', '-C', 'test', '-f', file];
+  const [fingerprint] = /SHA256:\S+/.exec(execFileSync('ssh-keygen', args, { encoding: 'utf8' }));
   return { file, pub: `${file}.pub`, fingerprint };
 }
 

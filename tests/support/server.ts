@@ -1,13 +1,18 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { atEnd, PGEN_SERVER, tempDir } from './home.ts';
+import { atEnd, BARE_ENV, PGEN_SERVER, tempDir } from './home.ts';
+
+/** Gives a function that runs pgen-server on `data`, and gives what it printed. */
+export function adminOf(data) {
+  const options = { env: BARE_ENV, encoding: 'utf8', stdio: 'pipe' };
+  return (...args) => execFileSync(process.execPath, [PGEN_SERVER, ...args, '--data', data], options).trim();
+}
 
 /** Starts the real standalone server on a free loopback port, with `keys` authorized. */
 export async function startServer(...keys) {
   const data = join(tempDir(), 'data');
-  const admin = (...args) =>
-    execFileSync(process.execPath, [PGEN_SERVER, ...args, '--data', data], { encoding: 'utf8', stdio: 'pipe' }).trim();
+  const admin = adminOf(data);
   for (const key of keys) admin('authorize', key.pub);
   const server = {
     data,
@@ -17,7 +22,7 @@ export async function startServer(...keys) {
     /** Starts it again after `stop`, on the same port. */
     async start(nodeFlags = []) {
       const args = [...nodeFlags, PGEN_SERVER, 'serve', '--listen', `127.0.0.1:${server.port}`, '--data', data];
-      server.process = spawn(process.execPath, args, { stdio: ['ignore', 'ignore', 'pipe'] });
+      server.process = spawn(process.execPath, args, { env: BARE_ENV, stdio: ['ignore', 'ignore', 'pipe'] });
       const [line] = await once(server.process.stderr, 'data');
       server.port = Number(/Listening on 127\.0\.0\.1:(\d+)/.exec(line)[1]);
       server.url = `ssh://pgen@127.0.0.1:${server.port}`;

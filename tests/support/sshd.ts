@@ -5,7 +5,8 @@ import { once } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { atEnd, makeKey, PGEN_SERVER, tempDir } from './home.ts';
+import { atEnd, BARE_ENV, makeKey, PGEN_SERVER, tempDir } from './home.ts';
+import { adminOf } from './server.ts';
 
 const SSHD = '/usr/sbin/sshd';
 
@@ -56,11 +57,7 @@ export async function runSshd(site) {
     log: '',
     url: `ssh://${site.user}@127.0.0.1:${site.port}`,
     hostKey: site.hostKeys.ed25519.fingerprint,
-    admin: (...args) =>
-      execFileSync(process.execPath, [PGEN_SERVER, ...args, '--data', site.data], {
-        encoding: 'utf8',
-        stdio: 'pipe',
-      }).trim(),
+    admin: adminOf(site.data),
     async start() {
       mkdirSync('/run/sshd', { recursive: true, mode: 0o755 });
       server.process = spawn(SSHD, ['-D', '-e', '-f', site.config], { stdio: ['ignore', 'ignore', 'pipe'] });
@@ -97,7 +94,7 @@ export async function startSshd(...keys) {
 
 export async function startSshdWith(settings) {
   const site = await makeSite(settings);
-  execFileSync(process.execPath, [PGEN_SERVER, 'install', ...site.installArgs], { stdio: 'pipe' });
+  execFileSync(process.execPath, [PGEN_SERVER, 'install', ...site.installArgs], { env: BARE_ENV, stdio: 'pipe' });
   return runSshd(site);
 }
 

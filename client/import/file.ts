@@ -1,10 +1,10 @@
 // Recognising an export by its content.
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: the signatures of binary files
-import { readCsv } from './csv.ts';
-import { decode } from './decode.ts';
-import { noteDoubts } from './doubts.ts';
-import { readJson } from './json.ts';
-import { badFile, type Reading } from './reading.ts';
+import { readCsv } from './csv/read.ts';
+import { decode } from './entries/decode.ts';
+import { noteDoubts } from './entries/doubts.ts';
+import { badFile, type Reading } from './entries/reading.ts';
+import { readJson } from './json/read.ts';
 
 const SPREADSHEET =
   'a spreadsheet. Save it as "CSV UTF-8"; or better export again, since spreadsheets change passwords that look like numbers';

@@ -1,7 +1,7 @@
 // The entries of a pass store, in browserpass's conventions.
 import { parse } from 'tldts';
 import { impliedSite } from '../../core/trusted/service-key.ts';
-import type { Entry } from './entry.ts';
+import type { Entry } from './entries/entry.ts';
 
 /**
  * `path` is the entry's name as pass shows it. The first line is the password, and lines that are not understood

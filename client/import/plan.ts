@@ -3,7 +3,7 @@
 import { LIMITS } from '../../core/limits.ts';
 import { type Account, accountName, currentVersion, PASSWORD } from '../../core/trusted/account.ts';
 import { type ClearAccount, currentText } from '../export/format.ts';
-import type { Incoming, Remark, Row } from './reading.ts';
+import type { Incoming, Remark, Row } from './entries/reading.ts';
 
 /** An account that the profile has, or will have. Its `secrets` are those still to be added. */
 export interface Holder extends ClearAccount {

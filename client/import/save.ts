@@ -13,8 +13,8 @@ import { makeVersion, newLabel } from '../../core/trusted/secret-version.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
 import { readSecrets } from '../secrets/read.ts';
 import type { Salts } from '../secrets/salts.ts';
+import type { Incoming } from './entries/reading.ts';
 import { type Holder, type ImportPlan, nameKey, nameKeys } from './plan.ts';
-import type { Incoming } from './reading.ts';
 import type { Progress } from './source.ts';
 
 /** Opens the saved accounts that have had the name of a row, and no others. A field's current text comes last. */

@@ -5,12 +5,12 @@ import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { namesIn, readUserFile, touching } from '../../io/files.ts';
 import { gpgDecrypt } from '../../io/gpg.ts';
-import { checkEncoding, decode } from './decode.ts';
-import { noteDoubts } from './doubts.ts';
-import { takeEntry } from './entry.ts';
+import { checkEncoding, decode } from './entries/decode.ts';
+import { noteDoubts } from './entries/doubts.ts';
+import { takeEntry } from './entries/entry.ts';
+import { badFile, Reading } from './entries/reading.ts';
 import { readExport } from './file.ts';
 import { passEntry } from './pass.ts';
-import { badFile, Reading } from './reading.ts';
 
 /** Told how far a long task has come. */
 export type Progress = (task: string, done: number, total: number) => void;

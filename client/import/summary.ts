@@ -2,8 +2,8 @@
 
 import { counted } from '../../core/text.ts';
 import { accountName } from '../../core/trusted/account.ts';
+import type { Reading, Remark, Row } from './entries/reading.ts';
 import type { ImportPlan } from './plan.ts';
-import type { Reading, Remark, Row } from './reading.ts';
 
 export interface Summary {
   format: string;

@@ -1,8 +1,8 @@
 // Bitwarden's JSON export.
 import * as v from 'valibot';
-import { byCode } from '../../core/text.ts';
-import { type Entry, takeEntry } from './entry.ts';
-import { Reading } from './reading.ts';
+import { byCode } from '../../../core/text.ts';
+import { type Entry, takeEntry } from '../entries/entry.ts';
+import { Reading } from '../entries/reading.ts';
 
 /** Ways of matching under which a URI is not an address to fill on: a regular expression, and never. */
 const NOT_A_SITE: unknown[] = [4, 5];

@@ -1,8 +1,8 @@
 // What comes of reading an export, whatever its format.
-import { PgenError } from '../../core/errors.ts';
-import { LIMITS } from '../../core/limits.ts';
-import { storable } from '../../core/trusted/secret-version.ts';
-import type { ClearAccount } from '../export/format.ts';
+import { PgenError } from '../../../core/errors.ts';
+import { LIMITS } from '../../../core/limits.ts';
+import { storable } from '../../../core/trusted/secret-version.ts';
+import type { ClearAccount } from '../../export/format.ts';
 
 /** A CSV row as a spreadsheet counts it, a JSON item counted from 1, or a file of a pass store. */
 export type Row = number | string;

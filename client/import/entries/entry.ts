@@ -1,10 +1,10 @@
 // From an entry of another manager to an account.
 
-import { LIMITS } from '../../core/limits.ts';
-import { checkedKey, checkedName, isPrintable, UNPRINTABLE } from '../../core/text.ts';
-import { NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
-import { impliedSite, parseUrl, serviceKey } from '../../core/trusted/service-key.ts';
-import { MAIN_FIELDS } from '../export/format.ts';
+import { LIMITS } from '../../../core/limits.ts';
+import { checkedKey, checkedName, isPrintable, UNPRINTABLE } from '../../../core/text.ts';
+import { NOTES, OTP, PASSWORD } from '../../../core/trusted/account.ts';
+import { impliedSite, parseUrl, serviceKey } from '../../../core/trusted/service-key.ts';
+import { MAIN_FIELDS } from '../../export/format.ts';
 import type { Reading, Row } from './reading.ts';
 
 const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\/\//i;

@@ -1,7 +1,8 @@
 // CSV from any manager or browser, read by its header.
+
+import { type Entry, takeEntry } from '../entries/entry.ts';
+import { badFile, Reading } from '../entries/reading.ts';
 import { type Column, programOf, type Role } from './columns.ts';
-import { type Entry, takeEntry } from './entry.ts';
-import { badFile, Reading } from './reading.ts';
 import { readTable, type Table } from './table.ts';
 
 export function readCsv(text: string): Reading {

@@ -1,9 +1,9 @@
 // Telling JSON exports apart.
 import * as v from 'valibot';
-import { tryJson } from '../../core/text.ts';
+import { tryJson } from '../../../core/text.ts';
+import { badFile, type Reading } from '../entries/reading.ts';
 import { BitwardenItem, readBitwarden } from './bitwarden.ts';
 import { OwnItem, readOwn } from './own.ts';
-import { badFile, type Reading } from './reading.ts';
 
 export function readJson(text: string): Reading {
   const data = tryJson(text);

@@ -1,6 +1,6 @@
 // From a file's bytes to its text. Bytes that do not fit the encoding are an error, never a stand-in character.
 import { isUtf8 } from 'node:buffer';
-import { PgenError } from '../../core/errors.ts';
+import { PgenError } from '../../../core/errors.ts';
 import { badFile } from './reading.ts';
 
 export interface Decoded {

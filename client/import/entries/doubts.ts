@@ -1,8 +1,8 @@
 // Secrets that are imported exactly as they are, but that may not be what the user means.
 
-import { parseOtp } from '../../core/accounts/one-time-code.ts';
-import { OTP, PASSWORD } from '../../core/trusted/account.ts';
-import { currentText } from '../export/format.ts';
+import { parseOtp } from '../../../core/accounts/one-time-code.ts';
+import { OTP, PASSWORD } from '../../../core/trusted/account.ts';
+import { currentText } from '../../export/format.ts';
 import { GARBLED } from './decode.ts';
 import type { Incoming, Reading } from './reading.ts';
 

@@ -1,10 +1,10 @@
 // PGen's own JSON export.
 import * as v from 'valibot';
-import { PgenError } from '../../core/errors.ts';
-import { checkedKey, checkedName } from '../../core/text.ts';
-import { NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
-import { impliedSite, parseUrl, serviceKey, siteKey } from '../../core/trusted/service-key.ts';
-import { Reading } from './reading.ts';
+import { PgenError } from '../../../core/errors.ts';
+import { checkedKey, checkedName } from '../../../core/text.ts';
+import { NOTES, OTP, PASSWORD } from '../../../core/trusted/account.ts';
+import { impliedSite, parseUrl, serviceKey, siteKey } from '../../../core/trusted/service-key.ts';
+import { Reading } from '../entries/reading.ts';
 
 const Text = v.nullish(v.string(), '');
 const Texts = v.array(v.string());

@@ -1,5 +1,5 @@
 // What the columns of a CSV file mean.
-import { SERVICE_COLUMN } from '../export/csv.ts';
+import { SERVICE_COLUMN } from '../../export/csv.ts';
 
 /** Headers as `simplified` gives them. Where a file has several of one role, the one listed first goes first. */
 const HEADERS = {

@@ -1,8 +1,8 @@
 // Finding the table in a CSV file: its header, its delimiter and its quoting.
 import { CsvError, parse } from 'csv-parse/sync';
-import { LIMITS } from '../../core/limits.ts';
+import { LIMITS } from '../../../core/limits.ts';
+import { badFile, tooManyRows } from '../entries/reading.ts';
 import { type Column, programOf, readHeader } from './columns.ts';
-import { badFile, tooManyRows } from './reading.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const HEADER_WITHIN = { lines: 50, characters: 64 * 1024 };

@@ -1,0 +1,103 @@
+// Putting passkeys into accounts, and taking them out.
+import { PgenError } from '../../core/errors.ts';
+import { PasskeyKeys, passkeyFields } from '../../core/passkeys/fields.ts';
+import type { Passkey } from '../../core/passkeys/passkey.ts';
+import {
+  type Account,
+  accountName,
+  currentSecrets,
+  currentVersion,
+  type SaltKind,
+  type Version,
+  versionsOf,
+} from '../../core/trusted/account.ts';
+import { makeVersion, newLabel } from '../../core/trusted/secret-version.ts';
+import type { Profile } from '../profiles/pinned-profile.ts';
+import { readSecrets, type SecretRef } from '../secrets/read.ts';
+import type { Salts } from '../secrets/salts.ts';
+
+/** Fails in a plain profile, whose server could read the private keys. */
+export async function passkeyKeys(profile: Profile): Promise<PasskeyKeys> {
+  if (profile.pin.kind === 'sealed') return new PasskeyKeys(await profile.key(), profile.pin.id);
+  throw new PgenError(
+    'plain-profile',
+    `Passkeys need a sealed profile, and "${profile.pin.name}" is plain. Make one with "pgen init --profile NAME".`,
+  );
+}
+
+/** Whether an account has this very passkey, or had it. This takes no share. */
+export function passkeyState(keys: PasskeyKeys, account: Account, passkey: Passkey): 'kept' | 'removed' | 'absent' {
+  const field = keys.field(passkey);
+  if (versionsOf(account, field).length === 0) return 'absent';
+  return currentVersion(account, field) && !account.removed ? 'kept' : 'removed';
+}
+
+/** The secret whose salt a further passkey of this account takes. */
+export function saltSource(account: Account): { field: string; version: Version } | undefined {
+  return currentSecrets(account)[0] ?? passkeyFields(account)[0];
+}
+
+/**
+ * Gives each account with its passkeys added, unsaved. They become part of its last change, so pass what
+ * `createAccount` or `changeAccount` has just given. A passkey that the account has already is left as it is.
+ */
+export async function withPasskeys(
+  { profile, salts }: { profile: Profile; salts: Salts },
+  items: { account: Account; passkeys: Passkey[] }[],
+): Promise<Account[]> {
+  const results = items.map(({ account, passkeys }) => ({ account, passkeys }));
+  if (items.every(({ passkeys }) => passkeys.length === 0)) return results.map(({ account }) => account);
+  const keys = await passkeyKeys(profile);
+  const profileKey = await profile.key();
+  const wanted = results.flatMap((result) =>
+    result.passkeys.map((passkey) => ({ result, passkey, label: newLabel(result.account, keys.field(passkey)) })),
+  );
+  for (const { result, passkey, label, share } of await profile.withShares(wanted)) {
+    const { account } = result;
+    if (currentVersion(account, label.field)) continue;
+    const kind: SaltKind = salts.chosen ?? saltSource(account)?.version.salt ?? salts.usual;
+    const salt = await salts.bytes(kind, accountName(account), true);
+    const { version } = makeVersion({ profileKey, label, share, salt }, kind, { text: keys.seal(passkey) });
+    result.account = keys.withListing(withVersion(account, label.field, version), passkey);
+  }
+  return results.map(({ account }) => account);
+}
+
+/** The passkeys of these accounts, but for removed ones. One whose salt is missing or wrong gives its error. */
+export function openPasskeys(
+  profile: Profile,
+  accounts: Account[],
+  salts: Salts,
+): Promise<(SecretRef & { passkey: Passkey | PgenError })[]> {
+  const refs = accounts.flatMap((account) => passkeyFields(account).map((held) => ({ account, ...held })));
+  return readPasskeys(profile, refs, salts);
+}
+
+/** Takes one share for each, which the server logs. */
+export async function readPasskeys(
+  profile: Profile,
+  refs: SecretRef[],
+  salts: Salts,
+): Promise<(SecretRef & { passkey: Passkey | PgenError })[]> {
+  if (refs.length === 0) return [];
+  const keys = await passkeyKeys(profile);
+  return (await readSecrets(profile, refs, salts)).map(({ text, ...ref }) => ({
+    ...ref,
+    passkey: typeof text === 'string' ? (keys.open(ref.field, text) ?? unreadable(ref.account)) : text,
+  }));
+}
+
+function withVersion(account: Account, field: string, version: Version): Account {
+  const others = account.secrets.filter((secret) => secret.field !== field);
+  const history = account.history.map((step, index, { length }) =>
+    index === length - 1 ? { ...step, added: [...step.added, version.timestamp] } : step,
+  );
+  return { ...account, history, secrets: [...others, { field, versions: [...versionsOf(account, field), version] }] };
+}
+
+function unreadable(account: Account): PgenError {
+  return new PgenError(
+    'check-failed',
+    `A passkey of ${accountName(account)} does not open with this profile's key. Upgrade PGen, or restore a backup.`,
+  );
+}

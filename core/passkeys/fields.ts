@@ -1,0 +1,93 @@
+// How an account holds a passkey. Frozen: see docs/formats.md.
+//
+// The field "Passkey ID" is a stored secret. Released programs show any such text, so it is encrypted once more, under
+// a subkey. What a list needs is its listing, which takes no share to read. Released programs keep and ignore a field
+// without versions, so the listing is spread over the names of such fields: "Passkey ID PART BASE64".
+import * as v from 'valibot';
+import { tryJson } from '../text.ts';
+import { type Account, currentVersion, type Version } from '../trusted/account.ts';
+import { decrypt, encrypt, mac, pack } from '../trusted/bytes.ts';
+import { subkey } from '../trusted/sealing.ts';
+import { Passkey } from './passkey.ts';
+
+const PREFIX = 'Passkey ';
+const FIELD = /^Passkey [\da-f]{32}$/;
+const PART_LENGTH = 208;
+/** What is encrypted is padded to a multiple of this many bytes, which blurs the length of its names. */
+const PADDING = 64;
+
+const Listing = v.pick(Passkey, ['rpId', 'credentialId', 'userName', 'userDisplayName', 'created']);
+export type Listing = v.InferOutput<typeof Listing>;
+
+/** The fields of an account that hold a passkey that is not removed, each with its version. This takes no key. */
+export function passkeyFields(account: Account): { field: string; version: Version }[] {
+  return account.secrets.flatMap(({ field }) => {
+    const version = FIELD.test(field) && currentVersion(account, field);
+    return version ? [{ field, version }] : [];
+  });
+}
+
+export function passkeyId(field: string): string {
+  return field.slice(PREFIX.length);
+}
+
+export function listingOf(passkey: Passkey): Listing {
+  return v.parse(Listing, passkey);
+}
+
+/** The keys of one profile's passkeys. */
+export class PasskeyKeys {
+  readonly #secret: Buffer;
+  readonly #index: Buffer;
+
+  constructor(profileKey: Buffer, profileId: string) {
+    this.#secret = subkey(profileKey, 'passkey', profileId);
+    this.#index = subkey(profileKey, 'passkey index', profileId);
+  }
+
+  /** The same for the same passkey and for no other, so that none replaces another. It tells the server nothing. */
+  field({ rpId, credentialId, privateKey }: Passkey): string {
+    return PREFIX + mac(this.#index, pack(rpId, credentialId, privateKey)).toString('hex', 0, 16);
+  }
+
+  /** The text of its stored secret. */
+  seal(passkey: Passkey): string {
+    return sealJson(this.#secret, this.field(passkey), passkey);
+  }
+
+  open(field: string, text: string): Passkey | undefined {
+    return openJson(this.#secret, field, text, Passkey);
+  }
+
+  withListing(account: Account, passkey: Passkey): Account {
+    const field = this.field(passkey);
+    const text = sealJson(this.#index, field, listingOf(passkey));
+    const parts = Array.from({ length: Math.ceil(text.length / PART_LENGTH) }, (_, index) => ({
+      field: `${field} ${index} ${text.slice(index * PART_LENGTH, (index + 1) * PART_LENGTH)}`,
+      versions: [],
+    }));
+    const others = account.secrets.filter((secret) => !secret.field.startsWith(`${field} `));
+    return { ...account, secrets: [...others, ...parts] };
+  }
+
+  /** Undefined where it is lost: a restore drops the listings of later passkeys, and an undo brings back the rest. */
+  listing(account: Account, field: string): Listing | undefined {
+    const parts = account.secrets.flatMap((secret) =>
+      secret.field.startsWith(`${field} `) ? [secret.field.split(' ').slice(2)] : [],
+    );
+    const text = parts.sort(([a], [b]) => Number(a) - Number(b)).map(([, part]) => part);
+    return openJson(this.#index, field, text.join(''), Listing);
+  }
+}
+
+function sealJson(key: Buffer, field: string, value: object): string {
+  const json = JSON.stringify(value);
+  const clear = Buffer.from(json + ' '.repeat(PADDING - (Buffer.byteLength(json) % PADDING)));
+  return encrypt(key, clear, pack(field)).toString('base64');
+}
+
+function openJson<T>(key: Buffer, field: string, text: string, schema: v.GenericSchema<T>): T | undefined {
+  const clear = decrypt(key, Buffer.from(text, 'base64'), pack(field));
+  const parsed = clear && v.safeParse(schema, tryJson(clear.toString()));
+  return parsed?.success ? parsed.output : undefined;
+}

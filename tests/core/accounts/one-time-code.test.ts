@@ -26,10 +26,40 @@ test('a bare seed is read as sites print it', () => {
   });
 });
 
+// RFC 4226 gives 1094287082 for this seed's second step.
+test.each([
+  `steam://${TWENTY}`,
+  ` STEAM://${TWENTY.toLowerCase().replace(/.{4}/g, '$& ')}\n`,
+  `otpauth://totp/Steam:kim?secret=${TWENTY}&issuer=Steam`,
+  `otpauth://totp/kim?secret=${TWENTY}&issuer=steam&digits=6`,
+  `otpauth://totp/Steam%3Akim?secret=${TWENTY}`,
+  `otpauth://totp/Games:kim?secret=${TWENTY}&period=30&digits=5&issuer=Games&encoder=steam`,
+  `otpauth://steam/kim?secret=${TWENTY}&digits=5&algorithm=SHA1`,
+  `otpauth://totp/kim?secret=${TWENTY}&digits=S`,
+  `otpauth://totp/kim?secret=${TWENTY}&tokenType=STEAM`,
+  `otpauth://totp/kim?secret=steam%3A%2F%2F${TWENTY}`,
+])('%j gives a Steam code', (text) => {
+  expect(otpCode(parseOtp(text), 59_000)).toEqual({ code: 'PV9M4', expires: 60_000 });
+});
+
+test.each(['Steamboat:kim?issuer=Steamboat', 'Mail:steam?', 'steam?', 'Steam:kim?issuer=Mail'])(
+  'a seed named %s is not taken for Steam',
+  (name) => expect(otpCode(parseOtp(`otpauth://totp/${name}&secret=${TWENTY}`), 59_000).code).toBe('287082'),
+);
+
 test.each([
   '123456',
   `otpauth://hotp/x?secret=${TWENTY}`,
-  `steam://${TWENTY}`,
+  `otpauth://hotp/Steam:x?secret=${TWENTY}&issuer=Steam`,
+  `otpauth://yaotp/x?secret=${TWENTY}`,
+  `otpauth://motp/x?secret=${TWENTY}`,
+  `otpauth://totp/x?secret=${TWENTY}&encoder=yandex`,
+  `otpauth://totp/x?secret=${TWENTY}&tokenType=HOTP`,
+  `otpauth://totp/x?secret=${TWENTY}&pin=1234`,
+  `otpauth://totp/x?secret=${TWENTY}&digits=5`,
+  `otpauth:///x?secret=${TWENTY}`,
+  `motp://x?secret=${TWENTY}`,
+  'steam://',
   'otpauth://totp/x',
   `otpauth://totp/x?secret=${TWENTY}&period=0`,
 ])('%s is refused without being quoted', (text) => {

@@ -14,10 +14,25 @@ interface Target {
 
 export const BEST_FIRST: SiteMatch[] = ['exact', 'subdomain', 'related', 'unrelated'];
 
+/** An IP address or localhost names a machine, on which each port is another service. */
+const MACHINE = /^(\d+(\.\d+){3}|\[.*\]|(.+\.)?localhost)$/;
+
 export function matchSites(sites: string[], origin: string): SiteMatch {
   const page = webOrigin(origin);
   const matches = sites.map((site) => matchSite(site, page));
   return BEST_FIRST.find((match) => matches.includes(match)) ?? 'unrelated';
+}
+
+/** Orders accounts for a page, lowest first. One that was saved with the page's port comes before any other match. */
+export function rankOf(sites: string[], origin: string): number {
+  const withPort = matchSites(
+    sites.filter((site) => splitSite(site).port !== undefined),
+    origin,
+  );
+  const rank = BEST_FIRST.indexOf(withPort);
+  return rank < BEST_FIRST.indexOf('related')
+    ? rank - BEST_FIRST.length
+    : BEST_FIRST.indexOf(matchSites(sites, origin));
 }
 
 /** Every site that matches `origin`, or is related to it, is this domain or lies under it. */
@@ -45,6 +60,7 @@ function matchSite(site: string, page: URL): SiteMatch {
   const domain = registrable(host);
   if (pageHost !== host && (domain === null || domain !== registrable(pageHost))) return 'unrelated';
   if (port !== undefined && port !== (page.port || (page.protocol === 'https:' ? '443' : '80'))) return 'related';
+  if (port === undefined && MACHINE.test(host) && !['', '443'].includes(page.port)) return 'related';
   if (pageHost === host) return 'exact';
   return pageHost.endsWith(`.${host}`) ? 'subdomain' : 'related';
 }

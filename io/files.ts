@@ -31,6 +31,9 @@ const CAUSES = new Map([
   ['EISDIR', 'it is a folder. Name a file'],
 ]);
 
+/** What link() gives on such a file system, under Linux, FUSE, macOS and Windows. */
+const NO_HARD_LINKS = ['EPERM', 'ENOSYS', 'ENOTSUP', 'EOPNOTSUPP', 'EISDIR', 'EINVAL'];
+
 /** The code of a system error, such as ENOENT. */
 export function errno(error: unknown): string | undefined {
   return error instanceof Error && 'syscall' in error && 'code' in error ? String(error.code) : undefined;
@@ -116,7 +119,8 @@ export function syncFolder(folder: string): void {
   if (process.platform === 'win32') return;
   const file = openSync(folder, 'r');
   try {
-    fsyncSync(file);
+    // Some file systems cannot sync a folder.
+    unless(['EINVAL', 'ENOTSUP'], () => fsyncSync(file));
   } finally {
     closeSync(file);
   }
@@ -164,5 +168,13 @@ export function linkIfFree(draft: string, path: string): boolean {
     linkSync(draft, path);
     return true;
   };
-  return unless(['EEXIST', 'ENOENT'], link) ?? false;
+  try {
+    return unless(['EEXIST', 'ENOENT'], link) ?? false;
+  } catch (error) {
+    if (!NO_HARD_LINKS.includes(errno(error) ?? '')) throw error;
+    throw new PgenError(
+      'storage',
+      `Cannot write ${path}: its file system has no hard links, as on exFAT and FAT, and PGen needs them to write safely. Put the data folder on another one, with XDG_DATA_HOME or --data.`,
+    );
+  }
 }

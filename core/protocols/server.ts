@@ -33,8 +33,14 @@ export const Identity = v.object({
 export const Member = v.object({ fingerprint: Fingerprint, comment: Name, role: Role, added: Name });
 export const SealedMember = v.object({ ...Member.entries, sealedKey: SealedKey });
 
-/** A profile as the asking key sees it. `revision` grows with each change. */
-const ProfileInfo = v.object({ ...Identity.entries, revision: count, role: Role, sealedKey: SealedKey });
+/** A profile as the asking key sees it. `revision` grows with each change; `digest` differs after a rollback too. */
+const ProfileInfo = v.object({
+  ...Identity.entries,
+  revision: count,
+  digest: maybe(hex(32)),
+  role: Role,
+  sealedKey: SealedKey,
+});
 
 export const LogEntry = v.object({
   time: Name,
@@ -109,7 +115,11 @@ export const SERVER_OPERATIONS = {
   },
   opened: {
     params: v.object({ profile, key: Fingerprint }),
-    result: v.object({ all: v.boolean(), ids: v.array(hex(32)) }),
+    result: v.object({
+      all: v.boolean(),
+      ids: v.array(hex(32)),
+      purged: maybe(v.array(v.object({ service: Name, username: Name }))),
+    }),
   },
   mend: { params: v.object({ profile, serverKey: hex(64) }), result: done },
   backup: { params: v.object({ profile }), result: v.object({ serverKey: hex(64), members: v.array(Member) }) },

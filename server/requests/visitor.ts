@@ -39,7 +39,7 @@ export class Visitor {
   info(database: Database): ProfileInfo {
     const { id, name, kind, keyCheck, revision } = database.header;
     const { role, sealedKey } = this.#member(database, 'member');
-    return { id, name, kind, keyCheck, revision, role, sealedKey };
+    return { id, name, kind, keyCheck, revision, digest: database.digest, role, sealedKey };
   }
 
   log(id: string, events: LogEvent[]): void {

@@ -86,6 +86,11 @@ export class Database {
     this.header = header;
   }
 
+  /** Tells apart two databases that have the same revision, as after a rollback. */
+  get digest(): string {
+    return this.#bytes.toString('latin1', this.#bytes.length - 35, this.#bytes.length - 3);
+  }
+
   get size(): number {
     return this.#starts.length - 1;
   }

@@ -140,6 +140,8 @@ export class ProfileStore {
   #stampIfNewest(revision: number): string | undefined {
     return touching('read', this.folder, () => {
       if (statSync(this.#path(revision + 1), { throwIfNoEntry: false })) return undefined;
+      // Writers count on by one, but an admin may copy in a revision from further ahead.
+      if (this.#files().some((file) => !file.draft && file.revision > revision)) return undefined;
       const stats = statSync(this.#path(revision), { throwIfNoEntry: false });
       return stats && `${stats.ino} ${stats.size} ${stats.mtimeMs}`;
     });

@@ -49,3 +49,13 @@ export function tryJson(text: string): unknown {
     return undefined;
   }
 }
+
+/** `text` as one word of a shell command that a message suggests. */
+export function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** The first few names, and how many more there are. */
+export function someOf(names: string[], most = 5): string {
+  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
+}

@@ -15,6 +15,8 @@ export interface Change {
   add?: NewVersion[];
   /** Timestamps of versions that stop counting as current or previous. */
   retire?: string[];
+  /** Timestamps of abandoned versions that count again. */
+  revive?: string[];
 }
 
 type Identity = Pick<Details, 'service' | 'username' | 'sites'> & { frames?: string[] };
@@ -31,10 +33,18 @@ export function createAccount(identity: Identity, add: NewVersion[], removed?: A
 }
 
 /** Applies a change, and notes how to undo it. */
-export function changeAccount(account: Account, action: string, { details, add = [], retire = [] }: Change): Account {
-  const added = add.map(({ version }) => version.timestamp);
-  const history = historyWith(account, action, added, retire);
-  return withVersions(markAbandoned({ ...account, ...details, history }, retire, true), add);
+export function changeAccount(account: Account, action: string, change: Change): Account {
+  const { details, add = [], retire = [], revive = [] } = change;
+  const history = historyWith(account, action, [...revive, ...add.map(({ version }) => version.timestamp)], retire);
+  const revived = markAbandoned({ ...account, ...details, history }, revive, false);
+  return withVersions(markAbandoned(revived, retire, true), add);
+}
+
+/** The change that makes `version` the current one. Later ones are abandoned, and keep their numbers. */
+export function makeCurrent(account: Account, field: string, version: Version): Change {
+  const versions = versionsOf(account, field);
+  const later = versions.slice(versions.indexOf(version) + 1).filter(({ abandoned }) => !abandoned);
+  return { revive: version.abandoned ? [version.timestamp] : [], retire: later.map(({ timestamp }) => timestamp) };
 }
 
 /** Replaces a version that the site refused. An undo then takes back both, to the password that the site holds. */
@@ -63,17 +73,28 @@ export function restoreAccount(saved: Account, present: Account): Account {
   const added = becomes.filter((timestamp) => !was.includes(timestamp));
   const retired = was.filter((timestamp) => !becomes.includes(timestamp));
   const sameDetails = JSON.stringify(detailsOf(saved)) === JSON.stringify(detailsOf(present));
-  if (sameDetails && added.length + retired.length === 0) return present;
-  const later = present.secrets.flatMap(({ field, versions }) =>
-    versions
-      .filter(({ timestamp }) => !versionsOf(saved, field).some((version) => version.timestamp === timestamp))
-      .map((version) => ({ field, version: { ...version, abandoned: true as const } })),
-  );
+  const lacksNone = versionsBeyond(saved, present).length === 0;
+  if (sameDetails && added.length + retired.length === 0 && lacksNone) return present;
   const history = historyWith(present, 'restore', added, retired);
-  return withVersions({ ...saved, revision: present.revision, history }, later);
+  return withVersions({ ...saved, revision: present.revision, history }, versionsBeyond(present, saved));
 }
 
-function historyWith(account: Account, action: string, added: string[], retired: string[]): Account['history'] {
+/** Like `restoreAccount`, where `present` is forged. Nothing of it is kept but the service's later versions, abandoned. */
+export function restoreOverForged(saved: Account, present: Account): Account {
+  const later = versionsBeyond(present, saved).filter(({ version }) => version.service === saved.service);
+  return withVersions({ ...saved, revision: present.revision }, later);
+}
+
+/** The versions of `account` that `other` lacks, marked as abandoned. */
+function versionsBeyond(account: Account, other: Account): NewVersion[] {
+  return account.secrets.flatMap(({ field, versions }) =>
+    versions
+      .filter(({ timestamp }) => !versionsOf(other, field).some((version) => version.timestamp === timestamp))
+      .map((version) => ({ field, version: { ...version, abandoned: true as const } })),
+  );
+}
+
+export function historyWith(account: Account, action: string, added: string[], retired: string[]): Account['history'] {
   const step = { action, time: new Date().toISOString(), before: detailsOf(account), added, retired };
   return [...account.history, step].slice(-LIMITS.undoSteps);
 }

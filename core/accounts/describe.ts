@@ -1,11 +1,12 @@
 // Accounts as people and programs are shown them. Nothing here is secret.
 
-import { counted } from '../text.ts';
+import { counted, shellWord } from '../text.ts';
 import {
   type Account,
   accountName,
   currentSecrets,
   currentVersion,
+  isOwnField,
   PASSWORD,
   previousVersion,
   type SaltKind,
@@ -50,9 +51,10 @@ export function listedAccount(account: Account): ListedAccount {
 
 export function shownAccount(
   account: Account,
-): ListedAccount & { frames: string[]; removed: boolean; versions: ShownVersion[] } {
+): ListedAccount & { id: string; frames: string[]; removed: boolean; versions: ShownVersion[] } {
   return {
     ...listedAccount(account),
+    id: account.id,
     frames: account.frames,
     removed: account.removed,
     versions: shownVersions(account),
@@ -135,11 +137,43 @@ export function describeChange(before: Account, after: Account): string[] {
   ];
 }
 
+/** The warning for a new `field` under the name of `former`, a removed account, if that has other fields. */
+export function describeLeftBehind(former: Account, field: string, sameRecord: boolean): string[] {
+  const left = former.secrets.flatMap((secret) =>
+    secret.field !== field && currentVersion(former, secret.field) ? secret.field : [],
+  );
+  if (left.length === 0) return [];
+  const account = accountWords(former);
+  const edits = left
+    .filter((each) => !isOwnField(each))
+    .map((each) => {
+      const number = versionsOf(former, each).findLastIndex(({ abandoned }) => !abandoned) + 1;
+      return `\n  pgen edit ${account} --field ${shellWord(each)} --at ${number}`;
+    });
+  const names = [...new Set(left.map(fieldName))].join(', ');
+  const fact = `${accountName(former)} had been removed, and these of its fields do not come back with the new account: ${names}.`;
+  if (!sameRecord) return [`${fact} "pgen undo ${account}" brings the removed account back.`];
+  const single = edits.length > 0 ? ` To bring back one field:${edits.join('')}` : '';
+  return [
+    `${fact} "pgen undo ${account}", run twice, brings back the removed account in place of the new one.${single}`,
+  ];
+}
+
+/** The words that name an account in a command. */
+export function accountWords({ service, username }: Pick<Account, 'service' | 'username'>): string {
+  return shellWord(service) + (username === '' ? '' : ` --username ${shellWord(username)}`);
+}
+
+/** A field as people are told of it. One of PGen's own goes by its first word, such as "passkey". */
+export function fieldName(field: string): string {
+  return isOwnField(field) ? (/^[A-Za-z]+/.exec(field)?.[0] ?? field).toLowerCase() : field;
+}
+
 /** What the new salt of `field` leaves open. */
 export function describeUnguarded(account: Account, field: string): string[] {
   const current = currentVersion(account, field);
   const others = currentSecrets(account).flatMap((secret) => (secret.field === field ? [] : secret.field));
-  const erase = `To erase it, run "pgen remove --purge" on this field, and store the secret again.`;
+  const erase = `To erase it, run "pgen remove --purge" on this field, store the secret again, and delete the backups that the purge names.`;
   return [
     ...(current && !isDerived(current)
       ? [`That version still gives the same text WITHOUT the new salt. ${erase}`]
@@ -150,7 +184,7 @@ export function describeUnguarded(account: Account, field: string): string[] {
 
 function describeSecretChange(before: Account, after: Account, field: string): string[] {
   const [old, next] = [currentVersion(before, field), currentVersion(after, field)];
-  const what = `The ${field} of ${accountName(after)}`;
+  const what = `The ${fieldName(field)} of ${accountName(after)}`;
   const number = (account: Account, version: Version): number => versionsOf(account, field).indexOf(version) + 1;
   if (old?.timestamp === next?.timestamp) return [];
   const kept = old ? [`The present one stays reachable as version ${number(before, old)}.`] : [];

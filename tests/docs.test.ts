@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../cli/command-table.ts';
@@ -8,21 +8,24 @@ import { NATIVE_OPERATIONS } from '../core/protocols/native.ts';
 import { SERVER_OPERATIONS } from '../core/protocols/server.ts';
 import { fromPhrase } from '../core/trusted/recovery-phrase.ts';
 import { startX11 } from './support/displays.ts';
-import { makeHome, makeUser, PGEN, ROOT, run } from './support/home.ts';
+import { makeUser, PGEN, ROOT, run } from './support/home.ts';
+import { blocks, followTranscript, read } from './support/manual.ts';
 
-const read = (page) => readFileSync(join(ROOT, page), 'utf8');
-const blocks = (page, language) =>
-  [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 
 test('the commands of the everyday and recovery pages run as written', async () => {
-  const home = await makeHome({ env: await startX11() });
+  const home = await makeUser([], { env: await startX11() });
   for (const folder of ['bin', '.ssh']) mkdirSync(join(home.dir, folder));
   symlinkSync(PGEN, join(home.dir, 'bin/pgen'));
   const script = ['docs/usage.md', 'docs/recovery.md'].flatMap((page) => blocks(page, 'sh')).join('');
-  const { code, stderr } = await run('sh', ['-exc', script], {
-    cwd: home.dir,
-    env: { ...home.env, PATH: `${home.dir}/bin:${home.env.PATH}` },
-  });
+  const options = { cwd: home.dir, env: { ...home.env, PATH: `${home.dir}/bin:${home.env.PATH}` } };
+  await followTranscript('docs/usage.md', [], options);
+  const { code, stderr } = await run('sh', ['-exc', script], options);
   expect(code, stderr).toBe(0);
   expect(await home.json('list', '--profile', 'team')).toHaveLength(1);
 });
@@ -51,12 +54,6 @@ test('every command, flag, operation and error code is in the manual', () => {
 });
 
 test('every link between pages leads somewhere', () => {
-  const pages = [
-    'README.md',
-    ...readdirSync(join(ROOT, 'docs'))
-      .filter((name) => name.endsWith('.md'))
-      .map((name) => `docs/${name}`),
-  ];
   const anchors = (page) =>
     [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
       title
@@ -64,7 +61,7 @@ test('every link between pages leads somewhere', () => {
         .replace(/[^\w -]/g, '')
         .replaceAll(' ', '-'),
     );
-  const links = pages.flatMap((page) =>
+  const links = PAGES.flatMap((page) =>
     [...read(page).matchAll(/\]\((?!https:)([^#)]*)#?([^)]*)\)/g)].map(([, file, anchor]) => [
       file ? join(dirname(page), file) : page,
       anchor,

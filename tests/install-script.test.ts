@@ -1,35 +1,17 @@
 import { execFileSync } from 'node:child_process';
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { uint32 } from '../core/trusted/bytes.ts';
-import { makeHome, ROOT, run, tempDir } from './support/home.ts';
+import { copyCheckout } from './support/checkout.ts';
+import { makeHome, run, tempDir } from './support/home.ts';
 import { stockSsh, withSshd } from './support/ssh.ts';
 import { makeSite, runSshd } from './support/sshd.ts';
 
 const SLOW = { timeout: 300_000 };
-const checkout = join(tempDir(), 'a checkout');
+const checkout = copyCheckout();
 const script = (home, args = [], env = {}) =>
   run(join(checkout, 'install.sh'), args, { cwd: home.dir, env: { ...home.env, npm_config_offline: 'true', ...env } });
-
-beforeAll(() => {
-  const skipped = ['.git', '.demo', 'node_modules', 'dist', 'build'].map((name) => join(ROOT, name));
-  cpSync(ROOT, checkout, { recursive: true, filter: (path) => !skipped.includes(path) });
-  // Linked one by one, so that nothing done to the copy's folder can reach the real one.
-  mkdirSync(join(checkout, 'node_modules'));
-  for (const name of readdirSync(join(ROOT, 'node_modules')).filter((each) => /^[^.]|^\.bin$/.test(each))) {
-    symlinkSync(join(ROOT, 'node_modules', name), join(checkout, 'node_modules', name));
-  }
-});
 
 test(
   './install.sh sets up pgen and the browser, needs no checkout afterwards, and upgrades in place',

@@ -6,7 +6,7 @@ export const quote = (word) => `'${word.replaceAll("'", "'\\''")}'`;
 
 /**
  * Runs a shell command on a real pseudo-terminal. Each step of `dialogue` is [what to wait for, what to type].
- * Gives the exit code and all that the terminal showed.
+ * What to type may be a function of the screen so far. Gives the exit code and all that the terminal showed.
  */
 export async function onTerminal(command, dialogue, options) {
   const child = spawn('script', ['-qefc', command, '/dev/null'], {
@@ -19,9 +19,10 @@ export async function onTerminal(command, dialogue, options) {
     screen += text.replaceAll('\r', '');
     if (steps.length === 0 || !screen.includes(steps[0][0], seen)) return;
     seen = screen.length;
-    child.stdin.write(steps.shift()[1]);
+    const [, keys] = steps.shift();
+    child.stdin.write(typeof keys === 'function' ? keys(screen) : keys);
   });
-  const watchdog = setTimeout(() => child.kill('SIGKILL'), 60_000);
+  const watchdog = setTimeout(() => child.kill('SIGKILL'), 110_000);
   const [code] = await once(child, 'close');
   clearTimeout(watchdog);
   if (code === null || steps.length > 0) throw new Error(`The terminal was waiting for "${steps[0]?.[0]}":\n${screen}`);

@@ -8,9 +8,9 @@ import { join } from 'node:path';
 import puppeteer from 'puppeteer-core';
 import { rolldown } from 'rolldown';
 
-export async function bundle(input, options = {}) {
+export async function bundle(input, options = {}, name = undefined) {
   const build = await rolldown({ input, ...options });
-  const { output } = await build.generate({ format: 'iife' });
+  const { output } = await build.generate({ format: 'iife', name });
   await build.close();
   return output[0].code;
 }

@@ -2,6 +2,7 @@
 import { PgenError } from '../../core/errors.ts';
 import { keyFromLine } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
+import { lastWords } from '../sessions/last-words.ts';
 import { serveSession } from '../sessions/session.ts';
 import { AuthorizedKeys, RECHECK_MS } from '../storage/authorized-keys.ts';
 import { DataFolder } from '../storage/data-folder.ts';
@@ -35,7 +36,8 @@ function checkAuthorized(): void {
 setInterval(() => {
   try {
     checkAuthorized();
-  } catch {
+  } catch (error) {
+    process.stdout.write(lastWords(SSH_ORIGINAL_COMMAND, error));
     process.exit(1);
   }
 }, RECHECK_MS);

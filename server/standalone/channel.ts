@@ -2,14 +2,21 @@
 import { type Readable, Writable } from 'node:stream';
 import type { Session as Requests, ServerChannel } from 'ssh2';
 import { PgenError } from '../../core/errors.ts';
+import { lastWords } from '../sessions/last-words.ts';
 import { type Session, serveSession } from '../sessions/session.ts';
 import { SERVER_LIMITS } from './limits.ts';
 
-/** Serves the one command or shell that a channel may start. `started` is given its input. */
+export interface Running {
+  input: Readable;
+  /** Tells the client why its connection is about to end. */
+  dismiss(cause: unknown): void;
+}
+
+/** Serves the one command or shell that a channel may start. */
 export function serveChannel(
   requests: Requests,
   login: Pick<Session, 'data' | 'fingerprint' | 'checkAuthorized'>,
-  started: (input: Readable) => void,
+  started: (running: Running) => void,
 ): void {
   const variables = new Map<string, string>();
   let overflowed = false;
@@ -29,7 +36,7 @@ export function serveChannel(
     for (const stream of [channel, channel.stderr]) stream.on('error', () => {});
     // ssh2 would loop for ever, cutting a reply into packets of no bytes.
     if ((channel.outgoing as { packetSize: number }).packetSize === 0) return channel.close();
-    started(channel);
+    started({ input: channel, dismiss: (cause) => void channel.write(lastWords(command, cause)) });
     const output = writerTo(channel, terminal);
     const errors = terminal ? output : writerTo(channel.stderr, false);
     // ssh2 never finishes a write that a departed client had no room for, and the session would wait for ever.

@@ -37,10 +37,21 @@ export class Lobby {
     return undefined;
   }
 
-  /** Ends the connections of each key that fails the test. */
-  keepOnly(allowed: (fingerprint: string) => boolean): void {
-    const banned = new Set([...new Set(this.#admitted.values())].filter((fingerprint) => !allowed(fingerprint)));
-    for (const [socket, fingerprint] of this.#admitted) if (banned.has(fingerprint)) socket.destroy();
+  /** Ends the connections of each key that `check` throws for. Each first gets the event `dismissed`, with the cause. */
+  keepOnly(check: (fingerprint: string) => void): void {
+    const causes = new Map<string, unknown>();
+    for (const fingerprint of new Set(this.#admitted.values())) {
+      try {
+        check(fingerprint);
+      } catch (error) {
+        causes.set(fingerprint, error);
+      }
+    }
+    for (const [socket, fingerprint] of this.#admitted) {
+      if (!causes.has(fingerprint)) continue;
+      socket.emit('dismissed', causes.get(fingerprint));
+      setImmediate(() => socket.destroy());
+    }
   }
 
   /** Drops the oldest connection of the address that has the most. */

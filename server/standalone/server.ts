@@ -1,7 +1,6 @@
 // The standalone server: logs keys in, and hands their sessions on. It has no shell and forwards nothing.
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
-import type { Readable } from 'node:stream';
 import { type Algorithms, type AuthContext, type Connection, type ParsedKey, Server, type Session } from 'ssh2';
 import { PgenError } from '../../core/errors.ts';
 import { keyFromBlob } from '../../core/trusted/ssh-key.ts';
@@ -9,7 +8,7 @@ import { errno } from '../../io/files.ts';
 import { gatherWrites } from '../../io/socket.ts';
 import { AuthorizedKeys, RECHECK_MS } from '../storage/authorized-keys.ts';
 import { DataFolder } from '../storage/data-folder.ts';
-import { serveChannel } from './channel.ts';
+import { type Running, serveChannel } from './channel.ts';
 import { hostKeyIn } from './host-key.ts';
 import { SERVER_LIMITS } from './limits.ts';
 import { Lobby } from './lobby.ts';
@@ -46,7 +45,7 @@ export class StandaloneServer {
     });
     // Running out of file descriptors fails one connection, not the server.
     listener.on('error', () => {});
-    setInterval(() => this.#lobby.keepOnly((fingerprint) => this.#allows(fingerprint)), RECHECK_MS);
+    setInterval(() => this.#lobby.keepOnly((fingerprint) => this.#keys.checkListed(fingerprint)), RECHECK_MS);
     return (listener.address() as AddressInfo).port;
   }
 
@@ -89,9 +88,9 @@ export class StandaloneServer {
 
   /** A connection over a limit is kept just long enough to be told `refusal`. */
   #serve(client: Connection, socket: Socket, fingerprint: string, refusal: PgenError | undefined): void {
-    const inputs = new Map<Session, Readable | undefined>();
+    const sessions = new Map<Session, Running | undefined>();
     const limitBacklog = (): void => {
-      const unread = [...inputs.values()].reduce((sum, input) => sum + (input?.readableLength ?? 0), 0);
+      const unread = [...sessions.values()].reduce((sum, each) => sum + (each?.input.readableLength ?? 0), 0);
       if (unread + socket.writableLength > SERVER_LIMITS.backlogBytes) socket.destroy();
     };
     const checkAuthorized = (): void => {
@@ -101,15 +100,18 @@ export class StandaloneServer {
       this.#keys.checkListed(fingerprint);
     };
     socket.on('data', limitBacklog).once('close', () => {
-      for (const requests of inputs.keys()) requests.emit('close');
+      for (const requests of sessions.keys()) requests.emit('close');
+    });
+    socket.once('dismissed', (cause) => {
+      for (const running of sessions.values()) running?.dismiss(cause);
     });
     client.on('session', (accept, reject) => {
-      if (inputs.size >= SERVER_LIMITS.sessionsPerConnection) return reject();
+      if (sessions.size >= SERVER_LIMITS.sessionsPerConnection) return reject();
       const requests = accept();
-      inputs.set(requests, undefined);
-      requests.once('close', () => inputs.delete(requests));
-      serveChannel(requests, { data: this.#data, fingerprint, checkAuthorized }, (input) =>
-        inputs.set(requests, input),
+      sessions.set(requests, undefined);
+      requests.once('close', () => sessions.delete(requests));
+      serveChannel(requests, { data: this.#data, fingerprint, checkAuthorized }, (running) =>
+        sessions.set(requests, running),
       );
     });
   }

@@ -16,6 +16,10 @@ export function silent(address: string): PgenError {
   return new PgenError('timeout', `The server ${address} does not answer. Check it and the network, then try again.`);
 }
 
+export function abandoned(address: string): PgenError {
+  return new PgenError('cancelled', `PGen stopped waiting for the server ${address}. Try again.`);
+}
+
 export function notPgen(address: string): PgenError {
   return new PgenError('bad-message', `${address} does not answer like a PGen server. Check its user, host and port.`);
 }

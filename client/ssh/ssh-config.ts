@@ -2,13 +2,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { PgenError } from '../../core/errors.ts';
-import { errno } from '../../io/files.ts';
+import { errno, unless } from '../../io/files.ts';
 import { homeFolder } from '../../io/paths.ts';
 import { parseAddress } from './address.ts';
+import { abandoned, silent, unreachable } from './failures.ts';
 import { Scratch } from './scratch-folder.ts';
+import { onAbort, type Watch, Watchdog } from './watchdog.ts';
 
 const DEFAULT_USER = 'pgen';
-const RESOLVE_TIMEOUT_MS = 10_000;
 
 export interface Target {
   /** As the user gave it, for messages. */
@@ -20,17 +21,19 @@ export interface Target {
   names: string[];
   knownHostsFiles: string[];
   certificateFiles: string[];
+  /** The value of `IdentityAgent`. */
+  agent: string | undefined;
   /** The ssh option that reaches it through another host or a program. */
   proxy: string | undefined;
 }
 
 /** Asks `ssh -G`. With no ~/.ssh/config, or no ssh, the address stands as it is. */
-export async function resolveTarget(address: string): Promise<Target> {
+export async function resolveTarget(address: string, watch: Watch = {}): Promise<Target> {
   const given = parseAddress(address);
   const flags = [...(given.user ? ['-l', given.user] : []), ...(given.port ? ['-p', String(given.port)] : [])];
-  const lines = existsSync(inSshFolder('config')) ? await settings([...flags, '--', given.host]) : [];
+  const lines = existsSync(inSshFolder('config')) ? await settings([...flags, '--', given.host], address, watch) : [];
   const values = (name: string): string[] =>
-    lines.filter((line) => line.startsWith(`${name} `)).map((line) => line.slice(name.length + 1));
+    lines.filter((line) => line.toLowerCase().startsWith(`${name} `)).map((line) => line.slice(name.length + 1));
   // Several paths share a line, and may hold spaces.
   const paths = (name: string): string[] | undefined => values(name)[0]?.split(/ (?=[/~]|[A-Z]:)/);
   const [host = given.host] = values('hostname');
@@ -46,8 +49,9 @@ export async function resolveTarget(address: string): Promise<Target> {
     knownHostsFiles: [
       ...(paths('userknownhostsfile') ?? ownKnownHosts()),
       ...(paths('globalknownhostsfile') ?? ['/etc/ssh/ssh_known_hosts']),
-    ].filter((path) => path !== 'none'),
+    ].filter((path) => path.toLowerCase() !== 'none'),
     certificateFiles: values('certificatefile'),
+    agent: values('identityagent')[0],
     proxy: jump ? `ProxyJump=${jump}` : named && `ProxyCommand=${named}`,
   };
 }
@@ -65,19 +69,38 @@ export function quoted(path: string): string {
   return `"${path.replace(/["\\]/g, '\\$&')}"`;
 }
 
-async function settings(args: string[]): Promise<string[]> {
-  const { spawnSync } = await import('node:child_process');
+/** It may wait on the network too: `CanonicalizeHostname` looks names up, and `Match exec` runs anything. */
+async function settings(args: string[], address: string, watch: Watch): Promise<string[]> {
+  const { spawn } = await import('node:child_process');
   const scratch = new Scratch();
-  try {
-    const config = scratch.write('config', [...usualConfig(), `User ${DEFAULT_USER}`]);
-    const run = spawnSync('ssh', ['-G', '-F', config, ...args], { encoding: 'utf8', timeout: RESOLVE_TIMEOUT_MS });
-    if (errno(run.error) === 'ENOENT') return [];
-    if (run.status === 0) return run.stdout.split(/\r?\n/);
-    const cause = run.stderr?.trim().split(/\r?\n/)[0] || 'no answer';
-    throw new PgenError('bad-config', `ssh cannot use its configuration (${cause}). Correct ${inSshFolder('config')}.`);
-  } finally {
-    scratch.remove();
-  }
+  const detached = process.platform !== 'win32';
+  const config = scratch.write('config', [...usualConfig(), `User ${DEFAULT_USER}`]);
+  const ssh = spawn('ssh', ['-G', '-F', config, ...args], { detached, stdio: ['ignore', 'pipe', 'pipe'] });
+  const [output, complaints]: [Buffer[], Buffer[]] = [[], []];
+  ssh.stdout.on('data', (chunk) => output.push(chunk));
+  ssh.stderr.on('data', (chunk) => complaints.push(chunk));
+  return new Promise<string[]>((resolve, reject) => {
+    const giveUp = (error: PgenError): void => {
+      const { pid } = ssh;
+      if (pid) unless(['ESRCH', 'EPERM'], () => process.kill(detached ? -pid : pid));
+      for (const stream of [ssh.stdout, ssh.stderr]) stream.destroy();
+      reject(error);
+    };
+    const watchdog = new Watchdog(() => giveUp(silent(address)), watch);
+    const forget = onAbort(watch, () => giveUp(abandoned(address)));
+    watchdog.wait();
+    ssh.on('error', (error) => errno(error) === 'ENOENT' && resolve([]));
+    ssh.on('close', (code) => {
+      watchdog.stop();
+      forget();
+      if (code === 0) return resolve(String(Buffer.concat(output)).split(/\r?\n/));
+      const cause = String(Buffer.concat(complaints)).trim().split(/\r?\n/)[0] || 'no answer';
+      if (/Could not resolve host/i.test(cause)) return reject(unreachable(address, 'its name cannot be looked up'));
+      reject(
+        new PgenError('bad-config', `ssh cannot use its configuration (${cause}). Correct ${inSshFolder('config')}.`),
+      );
+    });
+  }).finally(() => scratch.remove());
 }
 
 function ownKnownHosts(): string[] {

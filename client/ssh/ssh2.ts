@@ -1,37 +1,30 @@
 // The default transport: SSH in this process.
 import { connect as connectSocket, type Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type {
-  Algorithms,
-  BaseAgent,
-  Client,
-  ClientChannel,
-  ConnectConfig,
-  ServerHostKeyAlgorithm,
-  SignCallback,
-  SigningRequestOptions,
-} from 'ssh2';
+import type { Algorithms, Client, ClientChannel, ServerHostKeyAlgorithm } from 'ssh2';
 import { PgenError, toPgenError } from '../../core/errors.ts';
-import { type Connection, PROTOCOL_COMMAND } from '../../core/protocols/server.ts';
-import { formatKey, keyFromBlob, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
+import type { Connection } from '../../core/protocols/server.ts';
+import { keyFromBlob, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { gatherWrites } from '../../io/socket.ts';
-import type { Credential } from '../agent/find-key.ts';
-import { hostKeyChanged, lost, notPgen, silent, unauthorized, unreachable } from './failures.ts';
+import { abandoned, hostKeyChanged, lost, notPgen, silent, unauthorized, unreachable } from './failures.ts';
+import { lookUpUntil } from './look-up.ts';
 import type { Target } from './ssh-config.ts';
-import { hostKeyAlgorithms, type Transport } from './transport.ts';
-import { Watchdog } from './watchdog.ts';
+import { type LoginEvents, logIn, sendNothing } from './ssh2-login.ts';
+import { type Credentials, hostKeyAlgorithms, type LoginWatch, type Transport } from './transport.ts';
+import { onAbort, type Watch, Watchdog } from './watchdog.ts';
 import { Wire } from './wire.ts';
 
 const CIPHERS: Algorithms = {
   cipher: ['aes128-gcm@openssh.com', 'aes256-gcm@openssh.com', 'aes128-ctr', 'aes256-ctr'],
   compress: ['none'],
 };
-const RSA_FLAGS = { sha1: 0, sha256: 2, sha512: 4 };
 const CLOSED = 'it closed the connection';
 const CAUSES = new Map([
   ['ECONNREFUSED', 'nothing listens on that port'],
   ['ENOTFOUND', 'its name is unknown'],
   ['EAI_AGAIN', 'its name cannot be looked up'],
+  ['ENETUNREACH', 'there is no network that leads to it'],
+  ['EHOSTUNREACH', 'there is no network that leads to it'],
   ['ECONNRESET', CLOSED],
   ['EPIPE', CLOSED],
 ]);
@@ -40,15 +33,16 @@ type Fault = Error & { level?: string; code?: unknown };
 
 export const ssh2Transport: Transport = { connect, hostKey };
 
-function connect(target: Target, pinned: SshKey, credential: Credential): Promise<Connection> {
+function connect(target: Target, pinned: SshKey, credentials: Credentials, watch: LoginWatch): Promise<Connection> {
   const { address } = target;
   const changed = (): PgenError => hostKeyChanged(address, 'that PGen pinned');
+  const refused = (): PgenError => unauthorized(address, credentials[0].key.fingerprint);
   return new Promise((resolve, reject) => {
     let wire: Wire | undefined;
-    const attempt = new Attempt(target, (fault) => {
-      wire?.fail(lost(address));
-      if (lacksHostKey(fault)) reject(changed());
-      else if (fault.level === 'client-authentication') reject(unauthorized(address, credential.key.fingerprint));
+    const attempt = new Attempt(target, watch, (fault) => {
+      wire?.fail(watch.signal?.aborted ? abandoned(address) : lost(address));
+      if (lacksHostKey(fault) || /signature verification failed/i.test(fault.message)) reject(changed());
+      else if (/too many authentication failures/i.test(fault.message)) reject(refused());
       else reject(explain(address, fault));
     });
     const hostVerifier = (blob: Buffer): boolean => {
@@ -56,19 +50,31 @@ function connect(target: Target, pinned: SshKey, credential: Credential): Promis
       return blob.equals(pinned.blob);
     };
     const started = (channel: ClientChannel): void => {
-      const opened = new Wire(address, (line) => channel.write(line), attempt.hangUp);
+      const opened = new Wire(address, (line) => channel.write(line), attempt.hangUp, watch);
       channel.on('data', (chunk: Buffer) => opened.receive(chunk)).on('error', opened.close);
       channel.on('close', (code?: number) => opened.ended(code)).stderr.resume();
+      attempt.handOver(() => opened.heard());
       wire = opened;
       resolve(opened);
     };
-    attempt.start([pinned.type], hostVerifier, { credential, started }).catch((error) => attempt.fail(error));
+    const events: LoginEvents = {
+      offering: (credential) => watch.offering?.(credential),
+      signing: (signature) => attempt.awaitAgent(signature),
+      refused: () => attempt.fail(refused()),
+      notServed: () => (wire ? wire.fail(notPgen(address)) : attempt.fail(notPgen(address))),
+      started,
+      failed: (error) => attempt.fail(toPgenError(error)),
+    };
+    attempt
+      .start([pinned.type], hostVerifier)
+      .then((client) => logIn(client, target.user, credentials, events))
+      .catch((error) => attempt.fail(error));
   });
 }
 
 function hostKey(target: Target, types: string[]): Promise<SshKey | undefined> {
   return new Promise((resolve, reject) => {
-    const attempt = new Attempt(target, (fault) =>
+    const attempt = new Attempt(target, {}, (fault) =>
       lacksHostKey(fault) ? resolve(undefined) : reject(explain(target.address, fault)),
     );
     const hostVerifier = (blob: Buffer): boolean => {
@@ -83,48 +89,73 @@ function hostKey(target: Target, types: string[]): Promise<SshKey | undefined> {
 class Attempt {
   readonly #target: Target;
   readonly #failed: (fault: Fault) => void;
-  readonly #watchdog = new Watchdog(() => this.fail(silent(this.#target.address)));
+  readonly #watchdog: Watchdog;
   readonly #socket: Socket;
+  readonly #lookUp = new AbortController();
   #client: Client | undefined;
 
-  constructor(target: Target, failed: (fault: Fault) => void) {
+  constructor(target: Target, watch: Watch, failed: (fault: Fault) => void) {
+    const { address, host, port } = target;
     this.#target = target;
     this.#failed = failed;
-    this.#socket = connectSocket({ host: target.host, port: target.port, noDelay: true, keepAlive: true })
+    this.#watchdog = new Watchdog(() => this.fail(silent(address)), watch);
+    const forget = onAbort(watch, () => this.fail(abandoned(address)));
+    const lookup = watch.signal && process.platform === 'linux' ? lookUpUntil(this.#lookUp.signal) : undefined;
+    this.#socket = connectSocket({ host, port, noDelay: true, keepAlive: true, lookup })
+      .on('connect', this.#watchdog.heard)
       .on('error', (fault) => this.fail(fault))
-      .on('close', () => this.fail(unreachable(target.address, CLOSED)));
+      .on('close', () => {
+        forget();
+        this.fail(unreachable(address, CLOSED));
+      });
   }
 
-  async start(
-    hostKeyTypes: string[],
-    hostVerifier: (blob: Buffer) => boolean,
-    login?: { credential: Credential; started(channel: ClientChannel): void },
-  ): Promise<void> {
+  /** Resolves once the server has proved its host key, and never if the connection ends first. */
+  async start(hostKeyTypes: string[], hostVerifier: (blob: Buffer) => boolean): Promise<Client> {
     this.#watchdog.wait();
     // The server gets ready while ssh2 loads.
     await nextTurn();
-    const { BaseAgent, Client } = await import('ssh2');
-    if (this.#socket.destroyed) return;
-    const config: ConnectConfig = {
-      sock: gatherWrites(this.#socket),
-      username: this.#target.user,
-      readyTimeout: 0,
-      algorithms: { ...CIPHERS, serverHostKey: hostKeyAlgorithms(hostKeyTypes) as ServerHostKeyAlgorithm[] },
-      hostVerifier,
-      authHandler: ['agent'],
-    };
-    const client = new Client().on('error', (fault) => this.fail(fault));
-    if (login) {
-      config.agent = Object.assign(Object.create(BaseAgent.prototype), this.#agentOf(login.credential));
-      client.once('ready', () => this.#exec(client, login.started));
-    }
-    this.#client = client.connect(config);
+    const { Client } = await import('ssh2');
+    return new Promise((resolve) => {
+      if (this.#socket.destroyed) return;
+      const client = new Client().on('error', (fault) => this.fail(fault));
+      client.once('handshake', () => this.#socket.destroyed || resolve(client));
+      client.once('ready', () => this.#watchdog.wait());
+      this.#client = client.connect({
+        sock: gatherWrites(this.#socket),
+        username: this.#target.user,
+        readyTimeout: 0,
+        algorithms: { ...CIPHERS, serverHostKey: hostKeyAlgorithms(hostKeyTypes) as ServerHostKeyAlgorithm[] },
+        hostVerifier,
+        authHandler: () => {},
+      });
+      // ssh2 has paused the socket, so this takes nothing from it.
+      this.#socket.on('data', this.#watchdog.heard);
+    });
+  }
+
+  /** The server is not timed while the agent is. */
+  async awaitAgent(signature: Promise<Buffer>): Promise<Buffer> {
+    this.#watchdog.stop();
+    this.#socket.off('data', this.#acknowledge);
+    const answer = await signature;
+    if (this.#socket.destroyed) return new Promise(() => {});
+    this.#watchdog.wait();
+    this.#socket.on('data', this.#acknowledge);
+    return answer;
+  }
+
+  /** The login is over, and another does the timing from here on. */
+  handOver(heard: () => void): void {
+    this.#watchdog.stop();
+    this.#socket.off('data', this.#acknowledge).on('data', heard);
   }
 
   fail(fault: Fault): void {
     this.#failed(fault);
     this.#watchdog.stop();
     this.#socket.destroy();
+    this.#lookUp.abort();
   }
 
   readonly hangUp = (): void => {
@@ -133,39 +164,13 @@ class Attempt {
     this.#socket.destroy();
   };
 
-  /** Shows ssh2 the pinned key and no other. The server is not timed while the agent is. */
-  #agentOf({ agent, key }: Credential): BaseAgent<string> {
-    return {
-      getIdentities: (done) => done(null, [formatKey({ ...key, comment: '' })]),
-      sign: (_key: string, data: Buffer, options: SigningRequestOptions | SignCallback, done?: SignCallback) => {
-        this.#watchdog.stop();
-        agent
-          .sign(key, data, RSA_FLAGS[('hash' in options && options.hash) || 'sha1'])
-          .then((answer) => {
-            if (this.#socket.destroyed) return;
-            this.#watchdog.wait();
-            done?.(null, readStrings(answer, 2)[1]);
-          })
-          .catch((error) => this.fail(toPgenError(error)));
-      },
-    };
-  }
-
-  #exec(client: Client, started: (channel: ClientChannel) => void): void {
-    // Until a command runs, sshd holds each packet back for the last one's acknowledgement, which the kernel delays
-    // by 40 ms unless there is something to send. This harmless request, which asks for no reply, is that something.
-    const acknowledge = (): void => {
-      if (this.#socket.writable && !this.#socket.readableEnded) client.openssh_noMoreSessions(undefined as never);
-    };
-    this.#watchdog.wait();
-    client.exec(PROTOCOL_COMMAND, (error, channel) => {
-      this.#socket.off('data', acknowledge);
-      this.#watchdog.stop();
-      if (error) this.fail(notPgen(this.#target.address));
-      else started(channel);
-    });
-    this.#socket.on('data', acknowledge);
-  }
+  /**
+   * Until a command runs, sshd holds each packet back for the last one's acknowledgement, which the kernel delays
+   * by 40 ms unless there is something to send. A message that both ends ignore is that something.
+   */
+  readonly #acknowledge = (): void => {
+    if (this.#client && this.#socket.writable && !this.#socket.readableEnded) sendNothing(this.#client);
+  };
 }
 
 function lacksHostKey(fault: Fault): boolean {
@@ -177,5 +182,7 @@ function explain(address: string, fault: Fault): PgenError {
   if (typeof fault.code === 'string') return unreachable(address, CAUSES.get(fault.code) ?? fault.code);
   if (fault.message.includes('before handshake')) return unreachable(address, CLOSED);
   if (fault.level === 'handshake') return unreachable(address, fault.message.slice(0, 200));
-  return notPgen(address);
+  // Such as a captive portal, which answers in the server's place.
+  if (typeof fault.code !== 'number') return unreachable(address, 'what answers there does not speak SSH');
+  return unreachable(address, CLOSED);
 }

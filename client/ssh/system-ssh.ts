@@ -1,169 +1,103 @@
 // The second transport: the system's ssh, for proxies, certificates and security keys.
-import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
-import type { PgenError } from '../../core/errors.ts';
-import { type Connection, PROTOCOL_COMMAND } from '../../core/protocols/server.ts';
+import type { Connection } from '../../core/protocols/server.ts';
 import { formatKey, keyFromLine, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
-import { readIfPresent, unless } from '../../io/files.ts';
+import { readIfPresent } from '../../io/files.ts';
 import type { Credential } from '../agent/find-key.ts';
-import { refusedToSign, SIGN_TIMEOUT_MS } from '../agent/ssh-agent.ts';
-import { hostKeyChanged, silent, unauthorized, unreachable } from './failures.ts';
+import { type Agent, refusedToSign } from '../agent/ssh-agent.ts';
+import { hostKeyChanged, unauthorized } from './failures.ts';
 import { Scratch } from './scratch-folder.ts';
-import { quoted, type Target, usualConfig } from './ssh-config.ts';
-import { hostKeyAlgorithms, type Transport } from './transport.ts';
-import { Watchdog } from './watchdog.ts';
+import type { Target } from './ssh-config.ts';
+import { literal, NAME, Ssh } from './ssh-process.ts';
+import { type Credentials, hostKeyAlgorithms, type LoginWatch, type Transport } from './transport.ts';
 import { Wire } from './wire.ts';
 
-/**
- * ssh is told to reach this name, to which none of the user's configuration applies: that could add keys, and so
- * log in to another profile, or turn forwarding on. Jump hosts go by their own names, and get all of it.
- */
-const NAME = 'pgen-server.invalid';
-const OPTIONS = [
-  'BatchMode=yes',
-  'ForwardAgent=no',
-  'ForwardX11=no',
-  'ClearAllForwardings=yes',
-  'IdentitiesOnly=yes',
-  'UpdateHostKeys=no',
-  'CheckHostIP=no',
-  `HostKeyAlias=${NAME}`,
-];
+const DENIED = /Permission denied \(|Too many authentication failures/i;
+const WRONG_HOST_KEY = /Host key verification failed|no matching host key type|incorrect signature$/i;
 
 export const systemTransport: Transport = { connect, hostKey };
 
-function connect(target: Target, pinned: SshKey, { agent, key, certificate }: Credential): Promise<Connection> {
+function connect(
+  target: Target,
+  pinned: SshKey,
+  credentials: Credentials,
+  watch: LoginWatch,
+  jumpAgent = credentials[0].agent.path,
+): Promise<Connection> {
   const { address } = target;
   const scratch = new Scratch();
-  const certified = certificate && `${readStrings(certificate, 1)[0]} ${certificate.toString('base64')}`;
-  const ssh = new Ssh(target, scratch, scratch.write('known_hosts', [`${NAME} ${formatKey(pinned)}`]), [
+  let [offered] = credentials;
+  const knownHosts = scratch.write('known_hosts', [`${NAME} ${formatKey(pinned)}`]);
+  const options = [
     'StrictHostKeyChecking=yes',
     `HostKeyAlgorithms=${hostKeyAlgorithms([pinned.type])}`,
     'PreferredAuthentications=publickey',
-    `IdentityAgent=${literal(agent.path)}`,
-    `IdentityFile=${literal(scratch.write('key.pub', [formatKey(key)]))}`,
-    ...(certified ? [`CertificateFile=${literal(scratch.write('certificate.pub', [certified]))}`] : []),
-  ]);
-  const wire = new Wire(address, (line) => ssh.child.stdin.write(line), ssh.stop);
+    `IdentityAgent=${literal(offered.agent.path)}`,
+    ...credentials.flatMap((credential, index) => identityOptions(credential, scratch, index)),
+  ];
+  const ssh = new Ssh({ target, scratch, knownHosts, options, jumpAgent, watch });
+  const wire = new Wire(address, (line) => ssh.child.stdin.write(line), ssh.stop, watch);
   ssh.child.stdout.on('data', (chunk) => wire.receive(chunk));
   return new Promise((resolve, reject) => {
+    let loggedIn = false;
+    ssh.onOffer = (line) => {
+      offered = credentials.find(({ key }) => line.includes(key.fingerprint)) ?? offered;
+      watch.offering?.(offered);
+    };
     ssh.onLogin = () => {
+      loggedIn = true;
       scratch.remove();
       resolve(wire);
     };
     ssh.onEnd = (error, exitCode) => {
       scratch.remove();
-      wire.ended(exitCode);
-      if (ssh.said(/signing failed/)) reject(refusedToSign(key));
-      else if (ssh.said(/Permission denied/, 'by the server')) reject(unauthorized(address, key.fingerprint));
-      else if (ssh.said(/Host key verification failed|no matching host key type/, 'by the server'))
-        reject(hostKeyChanged(address, 'that PGen pinned'));
+      if (ssh.failure) wire.fail(ssh.failure);
+      else wire.ended(exitCode);
+      const other = otherJumpAgent(ssh, jumpAgent);
+      if (loggedIn || watch.signal?.aborted) reject(error);
+      else if (ssh.said(/signing failed/i)) reject(refusedToSign(offered.key));
+      else if (ssh.said(DENIED, 'by the server')) reject(unauthorized(address, offered.key.fingerprint));
+      else if (ssh.said(WRONG_HOST_KEY, 'by the server')) reject(hostKeyChanged(address, 'that PGen pinned'));
+      else if (other) resolve(connect(target, pinned, credentials, watch, other));
       else reject(error);
     };
   });
 }
 
-function hostKey(target: Target, types: string[]): Promise<SshKey | undefined> {
+function hostKey(target: Target, types: string[], agent: Agent, jumpAgent = agent.path): Promise<SshKey | undefined> {
   const scratch = new Scratch();
-  const seen = scratch.write('known_hosts', []);
-  const ssh = new Ssh(target, scratch, seen, [
+  const knownHosts = scratch.write('known_hosts', []);
+  const options = [
     'StrictHostKeyChecking=accept-new',
     `HostKeyAlgorithms=${hostKeyAlgorithms(types)}`,
     'PreferredAuthentications=none',
+    'IdentityAgent=none',
     'IdentityFile=none',
-  ]);
+  ];
+  const ssh = new Ssh({ target, scratch, knownHosts, options, jumpAgent, watch: {} });
   return new Promise((resolve, reject) => {
     ssh.onLogin = ssh.stop;
     ssh.onEnd = (error) => {
-      const key = keyFromLine(String(readIfPresent(seen)));
+      const key = keyFromLine(String(readIfPresent(knownHosts)));
+      const other = otherJumpAgent(ssh, jumpAgent);
       scratch.remove();
-      if (key || ssh.said(/no matching host key type/, 'by the server')) resolve(key);
+      if (key || ssh.said(/no matching host key type/i, 'by the server')) resolve(key);
+      else if (other) resolve(hostKey(target, types, agent, other));
       else reject(error);
     };
   });
 }
 
-/** A running ssh. What it logs tells when it is the agent that it waits for, and why it failed. */
-class Ssh {
-  readonly child: ChildProcessWithoutNullStreams;
-  onLogin = (): void => {};
-  onEnd = (_error: PgenError, _exitCode: number | null): void => {};
-  readonly #complaints: string[] = [];
-  readonly #watchdog: Watchdog;
-  /** What ssh logs once the server itself has answered. */
-  readonly #greeting: string;
-  #pastProxy = false;
-  #loggedIn = false;
-  #failure: PgenError | undefined;
-
-  constructor(target: Target, scratch: Scratch, knownHosts: string, options: string[]) {
-    this.#greeting = `debug1: Authenticating to ${target.host.toLowerCase()}:${target.port} as '${target.user}'`;
-    const config = scratch.write('config', [`Match !originalhost ${NAME}`, ...usualConfig()]);
-    const all = [
-      ...OPTIONS,
-      ...options,
-      ...(target.proxy ? [target.proxy] : []),
-      `HostName=${target.host.replaceAll('%', '%%')}`,
-      `UserKnownHostsFile=${literal(knownHosts)}`,
-      `GlobalKnownHostsFile=${quoted(knownHosts)}`,
-    ];
-    const flags = ['-vT', '-F', config, '-l', target.user, '-p', String(target.port)];
-    // Detached, neither it nor a jump host's ssh has a terminal to ask on, and they can be ended together.
-    this.child = spawn('ssh', [...flags, ...all.flatMap((option) => ['-o', option]), '--', NAME, PROTOCOL_COMMAND], {
-      detached: process.platform !== 'win32',
-      env: { ...process.env, SSH_ASKPASS_REQUIRE: 'never' },
-    });
-    this.#watchdog = new Watchdog(() => {
-      this.#failure = silent(target.address);
-      this.stop();
-    });
-    this.#watchdog.wait();
-    let rest = '';
-    this.child.stdin.on('error', () => {});
-    this.child.stderr.on('data', (chunk) => {
-      const lines = `${rest}${chunk}`.split(/\r?\n/);
-      rest = lines.pop()?.slice(0, 1000) ?? '';
-      for (const line of lines) if (!this.#loggedIn) this.#read(line);
-    });
-    this.child.on('error', () => {
-      this.#failure = unreachable(target.address, 'it takes the ssh program, which cannot be started. Install OpenSSH');
-    });
-    this.child.on('close', (exitCode) => {
-      this.#watchdog.stop();
-      const cause = this.#complaints.slice(0, 2).join(' ').replace(/\.$/, '') || 'ssh ended';
-      this.onEnd(this.#failure ?? unreachable(target.address, cause), exitCode);
-    });
-  }
-
-  /** `from` leaves out what a jump host's ssh said. */
-  said(pattern: RegExp, from?: 'by the server'): boolean {
-    return (!from || this.#pastProxy) && this.#complaints.some((line) => pattern.test(line));
-  }
-
-  readonly stop = (): void => {
-    const { pid, exitCode, signalCode, stdin, stdout, stderr } = this.child;
-    this.#watchdog.stop();
-    if (pid && exitCode === null && signalCode === null) {
-      unless(['ESRCH', 'EPERM'], () => process.kill(process.platform === 'win32' ? pid : -pid));
-    }
-    for (const stream of [stdin, stdout, stderr]) stream.destroy();
-  };
-
-  #read(line: string): void {
-    if (line.startsWith('debug1: Server accepts key')) this.#watchdog.wait(SIGN_TIMEOUT_MS);
-    else if (/^(debug1: Authentication succeeded|Authenticated to )/.test(line)) {
-      this.#loggedIn = this.#pastProxy;
-      if (!this.#loggedIn) this.#watchdog.wait();
-      else {
-        this.#watchdog.stop();
-        this.onLogin();
-      }
-    } else if (line === this.#greeting) this.#pastProxy = true;
-    else if (!/^(debug\d: |OpenSSH_|$)/.test(line) && this.#complaints.length < 50)
-      this.#complaints.push(line.slice(0, 300));
-  }
+function identityOptions({ key, certificate }: Credential, scratch: Scratch, index: number): string[] {
+  const file = (name: string, line: string): string => literal(scratch.write(`${name}-${index}.pub`, [line]));
+  const certified = certificate && `${readStrings(certificate, 1)[0]} ${certificate.toString('base64')}`;
+  return [
+    `IdentityFile=${file('key', formatKey(key))}`,
+    ...(certified ? [`CertificateFile=${file('certificate', certified)}`] : []),
+  ];
 }
 
-/** A path in an option where ssh would expand `%`. */
-function literal(path: string): string {
-  return quoted(path.replaceAll('%', '%%'));
+/** A jump host gets the agent that holds PGen's key. If it accepts no key from there, its key may be in the usual one. */
+function otherJumpAgent(ssh: Ssh, tried: string): string | undefined {
+  const usual = process.env.SSH_AUTH_SOCK;
+  return usual !== tried && ssh.said(DENIED, 'by a jump host') ? usual : undefined;
 }

@@ -2,13 +2,23 @@
 import type { Connection } from '../../core/protocols/server.ts';
 import type { SshKey } from '../../core/trusted/ssh-key.ts';
 import type { Credential } from '../agent/find-key.ts';
+import type { Agent } from '../agent/ssh-agent.ts';
 import type { Target } from './ssh-config.ts';
+import type { Watch } from './watchdog.ts';
+
+/** Keys of one agent. */
+export type Credentials = [Credential, ...Credential[]];
+
+export interface LoginWatch extends Watch {
+  /** Hears of each key as it is offered. The last is the one that logged in, if any did. */
+  offering?(credential: Credential): void;
+}
 
 export interface Transport {
-  /** Logs in with the one key, to a server that proves it has `hostKey`. */
-  connect(target: Target, hostKey: SshKey, credential: Credential): Promise<Connection>;
-  /** The server's host key of the first of `types` that it has, unproven. It does not log in. */
-  hostKey(target: Target, types: string[]): Promise<SshKey | undefined>;
+  /** Logs in with the first key that is accepted, to a server that proves it has `hostKey`. */
+  connect(target: Target, hostKey: SshKey, credentials: Credentials, watch: LoginWatch): Promise<Connection>;
+  /** The server's host key of the first of `types` that it has, unproven. It does not log in, but a jump host may ask `agent`. */
+  hostKey(target: Target, types: string[], agent: Agent): Promise<SshKey | undefined>;
 }
 
 /** The names under which host keys of these types sign. */

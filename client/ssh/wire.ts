@@ -5,7 +5,7 @@ import { lineSplitter } from '../../core/protocols/lines.ts';
 import { type Call, Caller, parseMessage } from '../../core/protocols/message.ts';
 import { type Connection, SERVER_OPERATIONS, type ServerOperations } from '../../core/protocols/server.ts';
 import { lost, notPgen, silent } from './failures.ts';
-import { SILENCE_MS, Watchdog } from './watchdog.ts';
+import { SILENCE_MS, type Watch, Watchdog } from './watchdog.ts';
 
 /** A write waits its turn behind others, and rewrites a database that may be large. */
 const WRITE_SILENCE_MS = 30_000;
@@ -16,11 +16,12 @@ export class Wire implements Connection {
   readonly #hangUp: () => void;
   readonly #caller: Caller<ServerOperations>;
   readonly #split = lineSplitter(LIMITS.replyBytes);
-  readonly #watchdog = new Watchdog(() => this.fail(silent(this.#address)));
+  readonly #watchdog: Watchdog;
   readonly #pending: (keyof ServerOperations)[] = [];
   #answered = false;
 
-  constructor(address: string, write: (line: string) => void, hangUp: () => void) {
+  constructor(address: string, write: (line: string) => void, hangUp: () => void, watch: Watch = {}) {
+    this.#watchdog = new Watchdog(() => this.fail(silent(address)), watch);
     this.#address = address;
     this.#hangUp = hangUp;
     this.#caller = new Caller(SERVER_OPERATIONS, (request) => write(`${JSON.stringify(request)}\n`));
@@ -56,6 +57,11 @@ export class Wire implements Connection {
     } catch (error) {
       this.fail(!this.#answered && hasCode(error, 'bad-message') ? notPgen(this.#address) : toPgenError(error));
     }
+  }
+
+  /** Something has come from the server, if only part of a packet. */
+  heard(): void {
+    this.#watchdog.heard();
   }
 
   /** The command on the server has ended. 127 is a shell's word for one that it does not know. */

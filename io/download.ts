@@ -1,10 +1,17 @@
 import { PgenError } from '../core/errors.ts';
 
-export async function download(url: string, maxBytes: number): Promise<Buffer> {
+interface Options {
+  headers?: Record<string, string>;
+  /** Words the error, for an address that must not be shown. */
+  fault?(cause: string): PgenError;
+}
+
+export async function download(url: string, maxBytes: number, { headers, fault }: Options = {}): Promise<Buffer> {
   const failure = (cause: string): PgenError =>
+    fault?.(cause) ??
     new PgenError('unreachable', `Cannot download ${url}: ${cause}. Check the address, or save it and give the file.`);
   try {
-    const response = await fetch(url, { signal: AbortSignal.timeout(30_000) });
+    const response = await fetch(url, { headers, signal: AbortSignal.timeout(30_000) });
     if (!response.ok) throw failure(`the server answered ${response.status}`);
     const chunks: Uint8Array[] = [];
     let size = 0;

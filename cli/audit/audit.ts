@@ -1,0 +1,59 @@
+import { breachService } from '../../client/audit/breaches.ts';
+import { type AuditOptions, auditAccounts, type Finding, type Report } from '../../client/audit/findings.ts';
+import { titleReader } from '../../client/titles/titles.ts';
+import { searchAccounts } from '../../core/accounts/search.ts';
+import { PgenError } from '../../core/errors.ts';
+import { counted } from '../../core/text.ts';
+import { accountName, candidates } from '../../core/trusted/account.ts';
+import { warn } from '../../io/output.ts';
+import type { Invocation } from '../terminal/invocation.ts';
+import { Progress } from './progress.ts';
+
+const STAGES = { opening: 'Opening passwords', judging: 'Checking passwords', asking: 'Asking about breaches' };
+
+export function audit(call: Invocation): Promise<void> {
+  const { args, operand: pattern } = call;
+  if (args.has('all') && pattern) throw new PgenError('usage', '--all and a pattern do not go together. Give one.');
+  const maxAge = args.value('max-age') ?? '365';
+  if (!/^\d{1,9}$/.test(maxAge)) throw new PgenError('usage', '--max-age takes a whole number of days, such as 730.');
+  const progress = new Progress();
+  const options: AuditOptions = {
+    maxAgeDays: Number(maxAge),
+    breachService: args.has('breaches') ? breachService() : undefined,
+    profile: args.value('profile'),
+    saltFile: args.value('salt-file'),
+    progress: (stage, done, total) => progress.show(STAGES[stage], done, total),
+  };
+  return call.withProfile(async (job) => {
+    const all = candidates(await job.profile.list(), undefined);
+    const chosen = searchAccounts(all, pattern, await titleReader(job.profile));
+    if (pattern && chosen.length === 0) warn('No account matches. "pgen list" shows them all.');
+    const { report, breachFailure } = await auditAccounts(job, all, chosen, options).finally(() => progress.end());
+    call.result(report, formatReport(report));
+    if (report.unopened.length > 0) {
+      warn(
+        `${counted(report.unopened.length, 'password')} could not be opened. Give their --salt-file or --passphrase; for check-failed, run "pgen verify".`,
+      );
+    }
+    if (breachFailure) throw breachFailure;
+  });
+}
+
+function formatReport({ checked, findings, unopened }: Report): string[] {
+  return [
+    ...findings.flatMap((finding) => [accountName(finding), ...details(finding).map((line) => `  ${line}`), '']),
+    ...unopened.map((each) => `Could not open ${accountName(each)}: ${each.code}`),
+    `Checked ${counted(checked, 'password')}: ${findings.length || 'none'} to change.`,
+  ];
+}
+
+function details({ breached, reused, weak, old, command }: Finding): string[] {
+  const unnamed = reused ? reused.times - 1 - reused.with.length : 0;
+  return [
+    breached && `breached: seen ${counted(breached.times, 'time')} in known breaches`,
+    reused && `reused: also for ${reused.with.map(accountName).join(', ')}${unnamed ? ` and ${unnamed} more` : ''}`,
+    weak && `weak: ${weak.reason}`,
+    old && `old: unchanged for ${counted(old.days, 'day')}`,
+    command,
+  ].flatMap((line) => line ?? []);
+}

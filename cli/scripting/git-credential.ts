@@ -1,0 +1,58 @@
+import { isatty } from 'node:tty';
+import { accountCommand } from '../../client/scripting/command-line.ts';
+import { eraseCredential, GIT, getCredential, storeCredential } from '../../client/scripting/git-credential.ts';
+import { type GitRequest, parseGitRequest } from '../../client/scripting/git-request.ts';
+import { PgenError } from '../../core/errors.ts';
+import { accountName } from '../../core/trusted/account.ts';
+import { note, print } from '../../io/output.ts';
+import type { Invocation, Job } from '../terminal/invocation.ts';
+
+const MAX_BYTES = 1024 * 1024;
+
+const OPERATIONS = new Map([
+  ['get', get],
+  ['store', store],
+  ['erase', erase],
+]);
+
+export async function gitCredential(call: Invocation): Promise<void> {
+  const operation = OPERATIONS.get(call.operand);
+  // Git may learn further operations, and asks helpers to pass over those that they do not know.
+  if (!operation && !isatty(0)) return;
+  if (!operation) throw new PgenError('usage', 'Name get, store or erase. See "pgen git-credential --help".');
+  call.stdinIsTaken = true;
+  const request = parseGitRequest(await readRequest());
+  if (request) await call.withProfile((job) => operation(job, request, call));
+}
+
+async function get(job: Job, request: GitRequest, _call: Invocation): Promise<void> {
+  const found = await getCredential(job, request);
+  if (found) print(`${found.username ? `username=${found.username}\n` : ''}password=${found.password}\n`);
+}
+
+async function store(job: Job, request: GitRequest): Promise<void> {
+  for (const effect of await storeCredential(job, request)) note(effect);
+}
+
+async function erase(job: Job, request: GitRequest, { args }: Invocation): Promise<void> {
+  const { account, retired } = await eraseCredential(job, request);
+  const names = account ?? { service: request.site, username: request.username ?? '' };
+  const profile = args.values('profile').map((name) => `--profile=${name}`);
+  note(
+    retired
+      ? `PGen retired the refused token of ${accountName(names)}. To bring it back: ${accountCommand('undo', names, profile)}`
+      : `${request.site} refused the login. PGen changed nothing.`,
+  );
+  note(`To store a token: ${accountCommand('store', names, ['--field', GIT, ...profile])}`);
+}
+
+/** Stdin up to an empty line, or to its end. */
+async function readRequest(): Promise<Buffer> {
+  let bytes = Buffer.alloc(0);
+  for await (const chunk of process.stdin) {
+    bytes = Buffer.concat([bytes, chunk]);
+    if (bytes[0] === 0x0a || bytes.includes('\n\n')) break;
+    if (bytes.length > MAX_BYTES) throw new PgenError('too-large', 'The request is over 1 MiB. Let git send it.');
+  }
+  return bytes;
+}

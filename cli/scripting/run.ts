@@ -1,0 +1,61 @@
+import { readSync } from 'node:fs';
+import { constants } from 'node:os';
+import { isatty } from 'node:tty';
+import { type Ending, runChild } from '../../client/scripting/child.ts';
+import { isReference, resolveReferences, type Variables } from '../../client/scripting/references.ts';
+import { Salts } from '../../client/secrets/salts.ts';
+import { PgenError } from '../../core/errors.ts';
+import { warn } from '../../io/output.ts';
+import { controllingTerminal } from '../terminal/input.ts';
+import type { Invocation } from '../terminal/invocation.ts';
+import { askSecret } from '../terminal/prompts.ts';
+
+export async function run(call: Invocation): Promise<void> {
+  if (call.args.unquoted !== 1) {
+    throw new PgenError('usage', 'Put -- before the command, so that its flags stay its own: pgen run … -- COMMAND.');
+  }
+  const variables = new Map([...(await fromFile(call.args.value('dotenv'))), ...call.args.values('env').map(fromFlag)]);
+  const references = new Map([...variables].filter(([, value]) => isReference(value)));
+  let secrets: Variables = new Map();
+  // The profile is closed again before the command starts, since that may run for days.
+  if (references.size > 0) {
+    await call.withProfile(async ({ device, profile }) => {
+      const source = { saltFile: call.args.value('salt-file'), askPassphrase: () => askPassphrase(call) };
+      secrets = await resolveReferences(profile, new Salts(profile.pin.id, source, device.config.defaults), references);
+    });
+  }
+  endAlike(await runChild(call.operands, { ...process.env, ...Object.fromEntries([...variables, ...secrets]) }));
+}
+
+async function fromFile(path: string | undefined): Promise<Variables> {
+  if (path === undefined) return new Map();
+  const { variables, ignored } = (await import('../../client/scripting/dotenv.ts')).readDotenv(path);
+  if (ignored.length > 0) warn(`These lines of ${path} are not NAME=VALUE, and were left out: ${ignored.join(', ')}.`);
+  return variables;
+}
+
+/** What is not a reference may be a secret, so no error quotes it. */
+function fromFlag(assignment: string): [string, string] {
+  const [, name, value = ''] = /^([^=\s:?]+)=(.*)$/s.exec(assignment) ?? [];
+  if (name === undefined) throw new PgenError('usage', '--env takes NAME=REF, such as TOKEN=pgen://example.com.');
+  if (isReference(value)) return [name, value];
+  throw new PgenError('invalid-input', `The value of --env ${name} is not a reference. Write ${name}=pgen://SERVICE.`);
+}
+
+/** Stdin is the command's. With --passphrase, its first line is taken, a byte at a time so that the rest stays. */
+async function askPassphrase({ args }: Invocation): Promise<string | undefined> {
+  if (args.has('passphrase') && !isatty(0)) {
+    const line: number[] = [];
+    for (const byte = Buffer.alloc(1); readSync(0, byte) === 1 && byte[0] !== 0x0a; ) line.push(...byte);
+    return Buffer.from(line).toString().replace(/\r$/, '');
+  }
+  const terminal = controllingTerminal();
+  return terminal && askSecret(terminal, 'passphrase', false);
+}
+
+/** Ends as the command did. A signal that would dump this process's memory becomes the shell's code for it instead. */
+function endAlike({ code, signal }: Ending): never {
+  if (signal === null) process.exit(code);
+  if (['SIGHUP', 'SIGINT', 'SIGTERM', 'SIGKILL'].includes(signal)) process.kill(process.pid, signal);
+  process.exit(128 + constants.signals[signal]);
+}

@@ -1,0 +1,55 @@
+// The library's operations, each on an open profile.
+import { listedAccount } from '../../core/accounts/describe.ts';
+import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
+import { searchAccounts } from '../../core/accounts/search.ts';
+import { PgenError } from '../../core/errors.ts';
+import { accountName, candidates, currentVersion, OTP } from '../../core/trusted/account.ts';
+import { firstSites } from '../../core/trusted/service-key.ts';
+import { planCreate, planSet, savePlan, type Work } from '../accounts/plans.ts';
+import { readWanted, wantedAccount, wantedSecret } from '../scripting/lookup.ts';
+import { titleReader } from '../titles/titles.ts';
+import { ACCOUNT, checkKind, checkOptions, SECRET, STORE } from './arguments.ts';
+import type { AccountOptions, AccountSummary, SecretOptions, StoreOptions } from './types.ts';
+
+export type Opened = Omit<Work, 'field'>;
+
+export function get({ profile, salts }: Opened, service: string, options: SecretOptions): Promise<string> {
+  checkKind('service', service, 'string');
+  checkOptions(options, SECRET);
+  return readWanted(profile, salts, wantedSecret(service, options.username, options.field));
+}
+
+export async function otp(opened: Opened, service: string, options: AccountOptions): Promise<string> {
+  checkOptions(options, ACCOUNT);
+  return otpCode(parseOtp(await get(opened, service, { ...options, field: OTP })), Date.now()).code;
+}
+
+export async function list({ profile }: Opened, pattern: string): Promise<AccountSummary[]> {
+  checkKind('pattern', pattern, 'string');
+  const accounts = candidates(await profile.list(), undefined);
+  return searchAccounts(accounts, pattern, await titleReader(profile)).map(listedAccount);
+}
+
+export async function store(opened: Opened, service: string, text: string, options: StoreOptions): Promise<void> {
+  checkKind('service', service, 'string');
+  checkKind('secret', text, 'string');
+  checkOptions(options, STORE);
+  if (text === '') throw new PgenError('invalid-input', 'The secret is empty, so nothing was stored. Give one.');
+  if (/\p{Cs}/u.test(text)) {
+    throw new PgenError('invalid-input', 'The secret is not Unicode text, and would change. Encode it as base64.');
+  }
+  const wanted = wantedSecret(service, options.username, options.field);
+  const work = { ...opened, field: wanted.field };
+  if (work.field === OTP) parseOtp(text);
+  const siblings = await work.profile.find(wanted.service);
+  const account = wantedAccount(siblings, wanted);
+  if (account && currentVersion(account, work.field) && !options.overwrite) {
+    throw new PgenError(
+      'unconfirmed',
+      `${accountName(account)} has a ${work.field} already, and nothing was changed. To replace it, pass { overwrite: true }.`,
+    );
+  }
+  const names = { service: wanted.service, username: wanted.username ?? '', sites: firstSites(service, []) };
+  const plan = account ? await planSet(work, account, { text }) : await planCreate(work, names, { text }, siblings);
+  await savePlan(work.profile, plan);
+}

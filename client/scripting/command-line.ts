@@ -1,0 +1,18 @@
+// Commands to show to the user, fit to paste into a shell.
+import type { Account } from '../../core/trusted/account.ts';
+
+/** `pgen VERB SERVICE` for this very account. Only a name that needs them gets quotes. */
+export function accountCommand(
+  verb: string,
+  { service, username }: Pick<Account, 'service' | 'username'>,
+  flags: string[],
+): string {
+  const all = [...(username.startsWith('-') ? [`--username=${username}`] : ['--username', username]), ...flags];
+  const words = service.startsWith('-') ? [...all, '--', service] : [service, ...all];
+  return ['pgen', verb, ...words].map(quoted).join(' ');
+}
+
+// A backslash stays outside the quotes as well, because fish reads it as an escape inside them.
+function quoted(word: string): string {
+  return /^[\w@+:,./-][\w@+:,./=%-]*$/.test(word) ? word : `'${word.replace(/['\\]/g, "'\\$&'")}'`;
+}

@@ -1,0 +1,42 @@
+// What git tells a credential helper: lines of key=value, as git-credential(1) describes them.
+import { isUtf8 } from 'node:buffer';
+import { isPrintable } from '../../core/text.ts';
+import { impliedSite } from '../../core/trusted/service-key.ts';
+
+export interface GitRequest {
+  /** The host and port, as a site is saved. */
+  site: string;
+  isPlainHttp: boolean;
+  username: string | undefined;
+  password: string | undefined;
+}
+
+const KEYS = ['protocol', 'host', 'username', 'password'];
+/** A host and a port, and nothing that a URL parser would drop, decode or read as another part. */
+const HOST = /^([\p{L}\p{M}\p{N}._-]+|\[[\da-f:.]+\])(:\d{1,5})?$/iu;
+const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
+
+/** Gives undefined for a request that must get nothing: one that is unclear, or neither HTTPS nor HTTP on loopback. */
+export function parseGitRequest(bytes: Buffer): GitRequest | undefined {
+  const given = new Map<string, string>();
+  // Only a line feed ends a line. A carriage return or a second host is how an address would smuggle in another host.
+  for (const line of bytes.toString('latin1').split('\n')) {
+    if (line === '') break;
+    const [, key = '', raw = ''] = /^([^=]*)=(.*)$/s.exec(line) ?? [];
+    if (!KEYS.includes(key)) continue;
+    const value = Buffer.from(raw, 'latin1');
+    if (given.has(key) || !isUtf8(value)) return undefined;
+    given.set(key, value.toString());
+  }
+  const [protocol, host = '', username, password] = KEYS.map((key) => given.get(key));
+  const isPlainHttp = protocol === 'http';
+  if (!HOST.test(host) || !(isPlainHttp ? LOOPBACK.test(host) : protocol === 'https')) return undefined;
+  const site = impliedSite(`${protocol}://${host}`);
+  if (site === undefined || !isPrintable(username ?? '')) return undefined;
+  return { site, isPlainHttp, username: username?.normalize('NFC') || undefined, password: password || undefined };
+}
+
+/** Whether a value can be sent to git without becoming a further line. */
+export function fitsOneLine(value: string): boolean {
+  return !/[\r\n]/.test(value) && !value.includes('\0');
+}

@@ -2,21 +2,29 @@ import { planImport } from '../../client/import/plan.ts';
 import { openNamesakes, saveImport } from '../../client/import/save.ts';
 import { readSource } from '../../client/import/source.ts';
 import { formatCounts, formatSummary, leftBehind, summarize } from '../../client/import/summary.ts';
+import { PgenError } from '../../core/errors.ts';
 import { note, warn } from '../../io/output.ts';
+import { controllingTerminal, standardInput } from '../terminal/input.ts';
 import type { Invocation } from '../terminal/invocation.ts';
-
-const PROGRESS_EVERY_MS = 1000;
+import { cancelled } from '../terminal/prompts.ts';
+import { showDeriving, showProgress } from './progress.ts';
 
 export function importAccounts(call: Invocation): Promise<void> {
   call.refuseTogether('no-salt', 'salt-file', 'passphrase');
   const dryRun = call.args.has('dry-run');
+  const path = call.operand === '-' ? '/dev/stdin' : call.operand;
+  call.stdinIsTaken = path === '/dev/stdin';
   return call.withProfile(async (job) => {
     const { profile, salts } = job;
-    const reading = readSource(
-      call.operand === '-' ? '/dev/stdin' : call.operand,
-      call.args.value('encoding'),
-      showProgress,
-    );
+    const reading = await readSource({
+      path,
+      encoding: call.args.value('encoding'),
+      columns: call.args.value('columns'),
+      keyFile: call.args.value('key-file'),
+      password: () => askPassword(call),
+      progress: showProgress,
+      deriving: showDeriving,
+    });
     // Asked for here as a new one, twice, since comparing would ask only once.
     if (!dryRun) await salts.bytes(salts.usual, 'The import', true);
     const saved = await openNamesakes(profile, reading.accounts, salts);
@@ -33,16 +41,22 @@ export function importAccounts(call: Invocation): Promise<void> {
     call.result({ ...summary, dryRun }, [`Imported: ${counts}.`]);
     const left = leftBehind(summary, reading.unit);
     if (left) warn(left);
-    else if (summary.added > 0 && reading.unit !== 'file') {
+    else if (summary.added > 0 && !reading.encrypted) {
       note('The exported file still holds your passwords in the clear. Delete it once you have checked the import.');
     }
   });
 }
 
-let lastShown = 0;
-
-function showProgress(task: string, done: number, total: number): void {
-  if (done < total && Date.now() - lastShown < PROGRESS_EVERY_MS) return;
-  lastShown = Date.now();
-  note(`${task}: ${done} of ${total}`);
+/** From the terminal or the first line of stdin, unless the file itself comes from there. */
+async function askPassword({ stdinIsTaken, args }: Invocation): Promise<string> {
+  const input = stdinIsTaken ? controllingTerminal() : standardInput();
+  if (!input) {
+    throw new PgenError(
+      'needs-passphrase',
+      'Stdin holds the file, so its password takes a terminal. Name the file instead.',
+    );
+  }
+  const password = await input.line(`Password of the file${args.has('key-file') ? ' (Enter for none)' : ''}: `, true);
+  if (password === undefined && input.isTerminal) throw cancelled();
+  return password ?? '';
 }

@@ -1,7 +1,7 @@
 // The CSV that browsers and other managers import.
 import { accountName, NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
 import { impliedSite } from '../../core/trusted/service-key.ts';
-import { type ClearAccount, currentText, MAIN_FIELDS } from './format.ts';
+import { type ClearAccount, currentText, MAIN_FIELDS, siteUrls } from './format.ts';
 
 /** Holds the service key of an account whose `url` and `name` would give another key, or another site. */
 export const SERVICE_COLUMN = 'pgen_service';
@@ -9,17 +9,15 @@ export const SERVICE_COLUMN = 'pgen_service';
 const FORMULA = /^(\s*[=+\-@]|[\t\r])/;
 
 const COLUMNS: { name: string; optional?: true; cell(account: ClearAccount): string }[] = [
-  { name: 'name', cell: ({ service }) => service },
-  { name: 'url', cell: (account) => (mainSite(account) ? `https://${mainSite(account)}/` : '') },
+  { name: 'name', cell: ({ service, titles }) => titles.title || service },
+  { name: 'url', cell: (account) => siteUrls([mainSite(account) ?? []].flat(), account.titles.urls)[0] ?? '' },
   { name: 'username', cell: ({ username }) => username },
   { name: 'password', cell: (account) => currentText(account, PASSWORD) },
   { name: 'note', cell: (account) => currentText(account, NOTES) },
   { name: 'totp', optional: true, cell: (account) => currentText(account, OTP) },
-  {
-    name: SERVICE_COLUMN,
-    optional: true,
-    cell: (account) => (mainSite(account) === impliedSite(account.service) ? '' : account.service),
-  },
+  { name: 'folder', optional: true, cell: ({ titles }) => titles.folder },
+  { name: 'tags', optional: true, cell: ({ titles }) => titles.tags.join(', ') },
+  { name: SERVICE_COLUMN, optional: true, cell: (account) => (impliesService(account) ? '' : account.service) },
 ];
 
 /** Cells stay exact. Rows end in a bare line feed, which tells an import that a CR in a note is meant. */
@@ -52,6 +50,14 @@ export function csvWarnings(accounts: ClearAccount[]): string[] {
       (account) => !mainSite(account) || !account.secrets.has(PASSWORD),
     ),
   ];
+}
+
+/** Whether an import of its `url` and `name` gives the account's service key, and no site that it lacks. */
+function impliesService(account: ClearAccount): boolean {
+  const { service, titles } = account;
+  const name = titles.title || service;
+  if (mainSite(account)) return mainSite(account) === service;
+  return account.secrets.size > 0 && impliedSite(name) === undefined && name.toLowerCase() === service;
 }
 
 function mainSite({ service, sites }: ClearAccount): string | undefined {

@@ -1,7 +1,9 @@
 // PGen's JSON export. docs/import-export.md gives it as a contract.
 
+import { shownTitles, type Titles } from '../../core/accounts/titles.ts';
 import { byCode, printable } from '../../core/text.ts';
 import { NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
+import { impliedSite, parseUrl } from '../../core/trusted/service-key.ts';
 
 /** An account with its secrets in the clear, on its way in or out. */
 export interface ClearAccount {
@@ -9,6 +11,7 @@ export interface ClearAccount {
   username: string;
   sites: string[];
   frames: string[];
+  titles: Titles;
   /** For each field its texts, oldest first. The last is the current one. */
   secrets: Map<string, string[]>;
 }
@@ -21,12 +24,26 @@ export function currentText({ secrets }: ClearAccount, field: string): string {
   return secrets.get(field)?.at(-1) ?? '';
 }
 
+/** The web addresses of these sites, in their order: those of `urls`, which were imported, or else the site's own. */
+export function siteUrls(sites: string[], urls: string[]): string[] {
+  return sites.flatMap((site) => {
+    const imported = urls.filter((url) => impliedSite(url) === site);
+    return imported.length > 0 ? [...new Set(imported)] : `https://${site}/`;
+  });
+}
+
+/** As `siteUrls`, or none if the sites alone give the same. */
+export function unusualUrls(sites: string[], urls: string[]): string[] {
+  const all = urls.length > 0 ? siteUrls(sites, urls) : [];
+  return all.every((url, index) => parseUrl(url)?.href === `https://${sites[index]}/`) ? [] : all;
+}
+
 export function toJson(accounts: ClearAccount[]): string {
   return `${printable(JSON.stringify(accounts.map(exported), null, 2))}\n`;
 }
 
 function exported(account: ClearAccount): object {
-  const { service, username, sites, frames, secrets } = account;
+  const { service, username, sites, frames, titles, secrets } = account;
   const sorted = [...secrets].sort(([a], [b]) => byCode(a, b));
   const fields = sorted.flatMap(([field, texts]) => (MAIN_FIELDS.includes(field) ? [] : [[field, texts.at(-1)]]));
   const earlier = sorted.flatMap(([field, texts]) => (texts.length > 1 ? [[field, texts.slice(0, -1)]] : []));
@@ -36,6 +53,8 @@ function exported(account: ClearAccount): object {
     password: currentText(account, PASSWORD),
     notes: currentText(account, NOTES),
     sites,
+    ...shownTitles(titles),
+    ...(titles.urls.length > 0 && { urls: titles.urls }),
     ...(secrets.has(OTP) && { otp: currentText(account, OTP) }),
     ...(fields.length > 0 && { fields: Object.fromEntries(fields) }),
     ...(frames.length > 0 && { frames }),

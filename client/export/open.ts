@@ -2,11 +2,12 @@
 
 import { PgenError } from '../../core/errors.ts';
 import { byCode } from '../../core/text.ts';
-import { type Account, accountName, currentVersion } from '../../core/trusted/account.ts';
+import { type Account, accountName, currentVersion, isOwnField } from '../../core/trusted/account.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
 import { readSecrets } from '../secrets/read.ts';
 import type { Salts } from '../secrets/salts.ts';
-import type { ClearAccount } from './format.ts';
+import { titleReader } from '../titles/titles.ts';
+import { type ClearAccount, unusualUrls } from './format.ts';
 
 /** A secret that could not be opened. */
 export interface Unopened {
@@ -24,13 +25,18 @@ export async function openAccounts(
   salts: Salts,
 ): Promise<{ opened: ClearAccount[]; unopened: Unopened[] }> {
   const sorted = accounts.toSorted((a, b) => byCode(a.service, b.service) || byCode(a.username, b.username));
+  const titlesOf = await titleReader(profile);
   const pairs = sorted.map((account) => {
     const { service, username, sites, frames } = account;
-    return { account, clear: { service, username, sites, frames, secrets: new Map<string, string[]>() } };
+    const { title, folder, tags, urls } = titlesOf(account);
+    const titles = { title: title === service ? '' : title, folder, tags, urls: unusualUrls(sites, urls) };
+    return { account, clear: { service, username, sites, frames, titles, secrets: new Map<string, string[]>() } };
   });
   const refs = pairs.flatMap((pair) =>
     pair.account.secrets.flatMap(({ field, versions }) =>
-      versions.filter(({ abandoned }) => !abandoned).map((version) => ({ ...pair, field, version })),
+      versions
+        .filter(({ abandoned }) => !abandoned && !isOwnField(field))
+        .map((version) => ({ ...pair, field, version })),
     ),
   );
   const unopened: Unopened[] = [];

@@ -4,6 +4,7 @@ import { readCsv } from './csv/read.ts';
 import { decode } from './entries/decode.ts';
 import { noteDoubts } from './entries/doubts.ts';
 import { badFile, type Reading } from './entries/reading.ts';
+import type { Source } from './entries/source.ts';
 import { readJson } from './json/read.ts';
 
 const SPREADSHEET =
@@ -24,13 +25,13 @@ const OTHER_FILES: [RegExp, string][] = [
   [/^(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html)/i, 'XML or a web page. Export as CSV instead'],
 ];
 
-export function readExport(bytes: Buffer, encoding?: string): Reading {
+export async function readExport(bytes: Buffer, source: Source): Promise<Reading> {
   const start = bytes.toString('latin1', 0, 4096);
   const other = OTHER_FILES.find(([pattern]) => pattern.test(start));
   if (other) throw badFile(`The file is ${other[1]}.`);
-  const { text, guessed } = decode(bytes, encoding);
+  const { text, guessed } = decode(bytes, source.encoding);
   if (text.trim() === '') throw badFile('The file is empty. Export it again.');
-  const reading = /^\s*(\{|\[\s*([{\]]|$))/.test(text) ? readJson(text) : readCsv(text);
+  const reading = /^\s*(\{|\[\s*([{\]]|$))/.test(text) ? readJson(text) : readCsv(text, source.columns);
   for (const account of reading.accounts) noteDoubts(reading, account, guessed);
   return reading;
 }

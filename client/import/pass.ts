@@ -1,5 +1,6 @@
 // The entries of a pass store, in browserpass's conventions.
 import { parse } from 'tldts';
+import { tryJson } from '../../core/text.ts';
 import { impliedSite } from '../../core/trusted/service-key.ts';
 import type { Entry } from './entries/entry.ts';
 
@@ -7,12 +8,12 @@ import type { Entry } from './entries/entry.ts';
  * `path` is the entry's name as pass shows it. The first line is the password, and lines that are not understood
  * are the notes. With `keepFolders`, a name that is no host name stays whole, as `bank/pin`.
  */
-export function passEntry(path: string, text: string, keepFolders: boolean): Entry & { doubt?: string } {
+export function passEntry(path: string, text: string, keepFolders: boolean): Partial<Entry> & { doubt?: string } {
   const lines = text.split(/\r?\n/);
   const password = /^otpauth:\/\//.test(text) ? '' : (lines.shift() ?? '');
   const take = (pattern: RegExp): string | undefined => {
     const index = lines.findIndex((line) => pattern.test(line));
-    return index < 0 ? undefined : lines.splice(index, 1)[0]?.replace(pattern, '').trim();
+    return index < 0 ? undefined : unquoted(lines.splice(index, 1).join().replace(pattern, '').trim());
   };
   const login = take(/^login:/i) ?? take(/^username:/i) ?? take(/^user:/i);
   const otp = take(/^(?=otpauth:\/\/)/i) ?? take(/^(otp|totp|otpauth):/i) ?? '';
@@ -24,13 +25,24 @@ export function passEntry(path: string, text: string, keepFolders: boolean): Ent
   return {
     doubt,
     title,
+    folder: path
+      .split('/')
+      .slice(0, -1)
+      .filter((part) => part !== title)
+      .join('/'),
     urls,
     username,
     password,
     notes: lines.join('\n').replace(/^\n+/, '').replace(/\n$/, ''),
     otp,
-    fields: [],
   };
+}
+
+/** Below the password an entry is often YAML, whose values may stand in quotes. */
+function unquoted(value: string): string {
+  const [, single, double] = /^(?:'((?:[^']|'')*)'|("(?:[^"\\]|\\.)*"))(?:\s+#.*)?$/.exec(value) ?? [];
+  if (double !== undefined) return String(tryJson(double) ?? double.slice(1, -1));
+  return single?.replaceAll("''", "'") ?? value;
 }
 
 /** In example.com/john.doe the folder is the site, but in work.example/github.com the file is. */

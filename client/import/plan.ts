@@ -1,8 +1,10 @@
 // What an import will do with each row. It never replaces a secret.
 
+import { checkedTitles, hasTitles, isUntitled, type Titles } from '../../core/accounts/titles.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { type Account, accountName, currentVersion, PASSWORD } from '../../core/trusted/account.ts';
-import { type ClearAccount, currentText } from '../export/format.ts';
+import { parseUrl } from '../../core/trusted/service-key.ts';
+import { type ClearAccount, currentText, siteUrls, unusualUrls } from '../export/format.ts';
 import type { Incoming, Remark, Row } from './entries/reading.ts';
 
 /** An account that the profile has, or will have. Its `secrets` are those still to be added. */
@@ -14,11 +16,13 @@ export interface Holder extends ClearAccount {
   texts: Map<string, string[]>;
   /** Whether some version could not be opened. */
   locked: boolean;
+  /** Whether a saved account gains its `titles` by this import. */
+  retitled?: boolean;
 }
 
 export interface ImportPlan {
   added: Holder[];
-  /** Saved accounts that gain a field. */
+  /** Saved accounts that gain a field, or their first titles. */
   extended: Holder[];
   /** Rows that the profile has already. */
   present: number;
@@ -44,11 +48,14 @@ export function nameKeys({ service, username, secrets, history }: Account): stri
   return [...new Set([...names, ...unnumbered].map(nameKey))];
 }
 
-/** `saved` holds every account that has had the name of a row. With `keepBoth`, a conflicting row becomes SERVICE/2. */
+/**
+ * `saved` holds every account that has had the name of a row. A row for another path of a host becomes SERVICE/2,
+ * and with `keepBoth` so does one that conflicts.
+ */
 export function planImport(rows: Incoming[], saved: Holder[], keepBoth: boolean): ImportPlan {
   const planner = new Planner(saved, keepBoth);
   for (const row of rows) planner.place(row);
-  return { ...planner.plan, extended: saved.filter(({ secrets }) => secrets.size > 0) };
+  return { ...planner.plan, extended: saved.filter(({ secrets, retitled }) => secrets.size > 0 || retitled) };
 }
 
 class Planner {
@@ -76,7 +83,8 @@ class Planner {
     if (same?.saved) this.#recognise(row, same);
     else if (home) this.#extend(row, home);
     else if (!rival) this.#add(row, row.service);
-    else if (this.#keepBoth && !rival.locked) this.#addBeside(row, rival);
+    else if (!rival.locked && (this.#keepBoth || kin.every((holder) => isElsewhere(holder, row))))
+      this.#addBeside(row, rival);
     else this.plan.conflicts.push(remark(row, conflict(row, rival)));
   }
 
@@ -89,6 +97,7 @@ class Planner {
       this.#remark(row, 'Its password is here already, though not as the current version.');
     }
     this.#shareSites(row, holder);
+    shareTitles(row, holder, false);
   }
 
   #extend(row: Incoming, holder: Holder): void {
@@ -100,6 +109,11 @@ class Planner {
     const gain = added.map(([field]) => field).join(' and ');
     this.#remark(row, `It is one account with ${source(holder)}${gain && `, and adds its ${gain}`}.`);
     this.#shareSites(row, holder);
+    shareTitles(
+      row,
+      holder,
+      added.some(([field]) => field === PASSWORD),
+    );
   }
 
   /** Where a saved account fills is the user's own choice, which an import leaves alone. */
@@ -135,6 +149,37 @@ class Planner {
   }
 }
 
+/**
+ * A saved account takes titles only if it has never had any. Of two rows that are one account, the one that `leads`
+ * gives the title and folder, and the other's become tags.
+ */
+function shareTitles(row: Incoming, holder: Holder, leads: boolean): void {
+  if (holder.saved && (hasTitles(holder.saved) || holder.saved.removed)) return;
+  const [first, second] = leads ? [row.titles, holder.titles] : [holder.titles, row.titles];
+  const [title, folder] = [first.title || second.title, first.folder || second.folder];
+  const others = [second.title, second.folder].filter((name) => name !== title && name !== folder);
+  const titles: Titles = checkedTitles({
+    title,
+    folder,
+    tags: [...new Set([...first.tags, ...second.tags, ...others])].slice(0, LIMITS.sites),
+    urls: unusualUrls(holder.sites, [...first.urls, ...second.urls].slice(0, LIMITS.sites)),
+  });
+  holder.titles = titles;
+  holder.retitled = !isUntitled(titles);
+}
+
+/** Whether the holder is known to be for another path of the host, and so another login. */
+function isElsewhere(holder: Holder, row: Incoming): boolean {
+  const paths = ({ sites, titles }: ClearAccount): string[] =>
+    siteUrls(sites.slice(0, 1), titles.urls).map((address) => {
+      const url = parseUrl(address);
+      return `${url?.pathname.replace(/\/$/, '')}${url?.search}${url?.hash}`;
+    });
+  const [held, given] = [paths(holder), paths(row)];
+  const isKnown = held.length > 0 && given.length > 0 && (!holder.saved || holder.titles.urls.length > 0);
+  return isKnown && !given.some((path) => held.includes(path));
+}
+
 function holds(holder: Holder, row: Incoming, field: string): boolean {
   return holder.texts.get(field)?.includes(currentText(row, field)) ?? false;
 }
@@ -158,7 +203,7 @@ function conflict(row: Incoming, rival: Holder): string {
 
 function source(holder: Holder): string {
   if (holder.saved) return `the ${holder.saved.removed ? 'removed' : 'existing'} account ${accountName(holder)}`;
-  return typeof holder.row === 'number' ? `row ${holder.row}` : `${holder.row}`;
+  return /^\d+( of |$)/.test(`${holder.row}`) ? `row ${holder.row}` : `${holder.row}`;
 }
 
 function remark({ row, service, username }: Incoming, reason: string): Remark {

@@ -1,6 +1,7 @@
 // An import's dealings with the profile: opening what it must compare, and saving what it adds.
 
 import { changeAccount, createAccount, type NewVersion } from '../../core/accounts/changes.ts';
+import { isUntitled, withTitles } from '../../core/accounts/titles.ts';
 import { LIMITS } from '../../core/limits.ts';
 import {
   type Account,
@@ -13,18 +14,30 @@ import { makeVersion, newLabel } from '../../core/trusted/secret-version.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
 import { readSecrets } from '../secrets/read.ts';
 import type { Salts } from '../secrets/salts.ts';
+import { titleKey, titleReader } from '../titles/titles.ts';
 import type { Incoming } from './entries/reading.ts';
+import type { Progress } from './entries/source.ts';
 import { type Holder, type ImportPlan, nameKey, nameKeys } from './plan.ts';
-import type { Progress } from './source.ts';
 
 /** Opens the saved accounts that have had the name of a row, and no others. A field's current text comes last. */
 export async function openNamesakes(profile: Profile, rows: Incoming[], salts: Salts): Promise<Holder[]> {
   const wanted = new Set(rows.map(nameKey));
+  const titlesOf = await titleReader(profile);
   const holders = (await profile.list())
     .filter((saved) => nameKeys(saved).some((key) => wanted.has(key)))
     .map((saved) => {
       const { service, username, sites, frames } = saved;
-      return { service, username, sites, frames, saved, secrets: new Map(), texts: new Map(), locked: false };
+      return {
+        service,
+        username,
+        sites,
+        frames,
+        titles: titlesOf(saved),
+        saved,
+        secrets: new Map(),
+        texts: new Map(),
+        locked: false,
+      };
     });
   for (const batch of batches(holders)) {
     const refs = batch.flatMap((holder) =>
@@ -52,6 +65,7 @@ export async function saveImport(
   const removed = new Map(saved.flatMap((holder) => (holder.saved?.removed ? [[nameKey(holder), holder.saved]] : [])));
   const holders = [...plan.added, ...plan.extended];
   const profileKey = await profile.key();
+  const keyOfTitles = await titleKey(profile);
   const accounts: Account[] = [];
   for (const batch of batches(holders)) {
     const versions = new Map<Holder, NewVersion[]>(batch.map((holder) => [holder, []]));
@@ -67,11 +81,11 @@ export async function saveImport(
       versions.get(holder)?.push({ field: label.field, version });
     }
     for (const [holder, add] of versions) {
-      accounts.push(
-        holder.saved
-          ? changeAccount(holder.saved, 'import', { add })
-          : createAccount(holder, add, removed.get(nameKey(holder))),
-      );
+      const account = holder.saved
+        ? changeAccount(holder.saved, 'import', { add })
+        : createAccount(holder, add, removed.get(nameKey(holder)));
+      const gainsTitles = holder.saved ? holder.retitled : !isUntitled(holder.titles);
+      accounts.push(gainsTitles ? withTitles(keyOfTitles, account, holder.titles) : account);
     }
     progress('Encrypting', accounts.length, holders.length);
   }

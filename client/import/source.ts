@@ -9,21 +9,19 @@ import { checkEncoding, decode } from './entries/decode.ts';
 import { noteDoubts } from './entries/doubts.ts';
 import { takeEntry } from './entries/entry.ts';
 import { badFile, Reading } from './entries/reading.ts';
+import type { Source } from './entries/source.ts';
 import { readExport } from './file.ts';
 import { passEntry } from './pass.ts';
 
-/** Told how far a long task has come. */
-export type Progress = (task: string, done: number, total: number) => void;
-
-export function readSource(path: string, encoding: string | undefined, progress: Progress): Reading {
+export async function readSource(source: Source): Promise<Reading> {
+  const { path, encoding } = source;
   if (encoding !== undefined) checkEncoding(encoding);
-  return isFolder(path)
-    ? readPassStore(path, encoding, progress)
-    : readExport(readUserFile(path, LIMITS.importBytes), encoding);
+  return isFolder(path) ? readPassStore(source) : readExport(readUserFile(path, LIMITS.importBytes), source);
 }
 
-function readPassStore(store: string, encoding: string | undefined, progress: Progress): Reading {
+function readPassStore({ path: store, encoding, progress }: Source): Reading {
   const reading = new Reading('pass store', 'file');
+  reading.encrypted = true;
   const files = filesUnder(store, '', []);
   const entries = files.filter((file) => file.endsWith('.gpg'));
   if (entries.length === 0) {
@@ -48,7 +46,6 @@ function readPassStore(store: string, encoding: string | undefined, progress: Pr
     const entry = passEntry(file.slice(0, -'.gpg'.length), decoded.text, hasNamesake);
     takeEntry(reading, file, entry);
     if (entry.doubt) reading.warnings.add(entry.doubt, file);
-    if (file.includes('/')) reading.notImported.add('folders', file);
     if (decoded.guessed) guessed.add(file);
   }
   for (const account of reading.accounts) noteDoubts(reading, account, guessed.has(account.row));

@@ -60,7 +60,7 @@ export function formatSummary(summary: Summary, unit: string): string[] {
 
 export function formatCounts({ added, extended, present, skipped, refused, conflicts }: Summary): string {
   const others = [
-    [extended, `${extended} with a field added`],
+    [extended, `${extended} with a field or title added`],
     [present, `${present} here already`],
     [skipped.length, `${skipped.length} skipped`],
     [refused.length, `${refused.length} refused`],

@@ -58,6 +58,15 @@ export function undoTitles(account: Account, { added }: Account['history'][numbe
   return undone === undefined ? account : keeping(account, (stamp) => stamp < undone);
 }
 
+/** Whether the account has a record, be it an empty one. */
+export function hasTitles(account: Account): boolean {
+  return recordOf(account) !== '';
+}
+
+export function isUntitled(titles: Titles): boolean {
+  return Object.values(titles).every(({ length }) => length === 0);
+}
+
 /** Whether both hold the very same record. This takes no key. */
 export function sameTitles(a: Account, b: Account): boolean {
   return recordOf(a) === recordOf(b);

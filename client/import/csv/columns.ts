@@ -1,39 +1,55 @@
 // What the columns of a CSV file mean.
+import { PgenError } from '../../../core/errors.ts';
 import { SERVICE_COLUMN } from '../../export/csv.ts';
 
 /** Headers as `simplified` gives them. Where a file has several of one role, the one listed first goes first. */
 const HEADERS = {
   service: simplified(SERVICE_COLUMN),
-  title: 'title name account accountname label entry itemname service sitename titel titre nom título nombre',
-  url: 'url loginuri website websiteurl websiteaddress webaddress weburl siteurl loginurl uri site link hostname host domain webseite siteweb urls additionalurls',
+  title:
+    'itemname title name displayname account accountname label entry entryname entrytitle recordname recordtitle secretname passwordname resourcename service servicename sitename websitename titel bezeichnung titre nom título titolo nombre nome naam nazwa название 名称 标题 タイトル',
+  url: 'url loginuri loginuris website websiteurl websiteaddress webaddress weburl siteurl siteaddress loginurl loginurls uri site link hostname host domain webseite siteweb sitioweb sitoweb адрес 网址 urls uris websites additionalurl additionalurls secondaryurl alternateurl kp2aurl matchurl',
   username:
-    'username loginusername loginname login user userid usernameemail benutzername benutzer nomdutilisateur identifiant usuario email emailaddress',
-  password: 'password loginpassword pass pwd passwd passwort kennwort motdepasse contraseña senha wachtwoord',
-  notes: 'notes note extra comments comment notesplain description memo notizen kommentare remarques notas',
-  otp: 'totp logintotp otpauth otp otpurl otpsecret totpsecret onetimepassword',
-  fields: 'fields',
-  folder: 'folder group grouping groupname category vault collections tags',
+    'username loginusername loginname login user userid loginid usernameemail usernameoremail benutzername benutzer nomdutilisateur identifiant utilisateur usuario nombredeusuario usuário nomeutente gebruikersnaam użytkownik логин имяпользователя 用户名 ユーザー名 email emailaddress username2 username3',
+  password:
+    'password loginpassword pass pwd passwd pw passwort kennwort motdepasse contraseña senha wachtwoord hasło lösenord пароль 密码 パスワード',
+  notes:
+    'notes note extra comments comment notesplain description memo remarks remark notizen notiz kommentare kommentar remarques commentaires notas notities notatki заметки 备注 メモ',
+  otp: 'totp logintotp otpauth otp otpurl otpuri otpsecret totpsecret totpseed totpkey totpuri totpurl totpsecretkey onetimepassword onetimecode 2fa 2fasecret twofactorsecret twofactorcode tfckeeper onetimecodes',
+  fields: 'fields customfields others',
+  formFields: 'rffields rffieldsv2',
+  folder:
+    'folder foldername folderpath group grouping groupname grouptree category vault collections sharedfolder ordner gruppe dossier groupe carpeta папка 文件夹',
+  tags: 'tags tag labels',
+  type: 'type entrytype itemtype',
   bookkeeping:
-    'type entrytype favorite favourite fav archived reprompt icon id uuid guid groupid httprealm formactionorigin matchurl created createtime timecreated lastmodified modified modifytime timelastused timepasswordchanged',
+    'favorite favourite fav archived reprompt icon id uuid guid groupid httprealm formactionorigin loginurlmatchrules tagcolor created createtime timecreated lastmodified modified modifytime timelastused timepasswordchanged',
 };
 
 export type Role = keyof typeof HEADERS;
 
 export interface Column {
+  /** Never a cell that might be a secret. Empty for a column that is passed over. */
   name: string;
   index: number;
   /** A column without a role is kept as a field of its name. */
   role: Role | undefined;
 }
 
-const KNOWN = Object.entries(HEADERS).flatMap(([role, headers]) =>
-  headers.split(' ').map((header) => ({ header, role: role as Role })),
+const KNOWN = new Map(
+  Object.entries(HEADERS)
+    .flatMap(([role, headers]) => headers.split(' ').map((header) => ({ header, role: role as Role })))
+    .map(({ header, role }, rank) => [header, { role, rank }]),
 );
+
+/** Dashlane's notes, cards, papers and personal details have no password column. */
+const WITHOUT_PASSWORDS =
+  /^(title,note(,category)?$|type,accountname,accountholder,|type,number,name,issuedate,|type,title,firstname,)/;
 
 /** Each program, by headers that tell it from those below it. */
 const PROGRAMS = Object.entries({
   PGen: HEADERS.service,
   Bitwarden: 'loginuri loginpassword',
+  Synology: 'displayname loginurls',
   Firefox: 'httprealm formactionorigin',
   LastPass: 'extra grouping',
   'Proton Pass': 'email vault',
@@ -41,21 +57,75 @@ const PROGRAMS = Object.entries({
   Safari: 'title otpauth',
   KeePassXC: 'group title',
   KeePass: 'account loginname website comments',
+  RoboForm: 'name login pwd folder',
+  Dashlane: 'username2 username3',
+  NordPass: 'cardholdername folder',
   Chrome: 'name url username password',
 });
 
-/** The columns, the preferred ones of each role first; or undefined if these cells are no header. */
-export function readHeader(cells: string[]): Column[] | undefined {
-  const rank = (name: string): number => KNOWN.findIndex(({ header }) => header === simplified(name));
-  const columns = cells.map((name, index) => ({ name: name.trim(), index, role: KNOWN[rank(name)]?.role }));
-  const has = (...roles: Role[]): boolean => columns.some(({ role }) => role && roles.includes(role));
-  if (!has('password') || !has('title', 'url', 'username')) return undefined;
+export function roleOf(header: string): Role | undefined {
+  return known(header)?.role;
+}
+
+/** Whether the cell is a word such as "Password" or "URL", which stands before its value in some files. */
+export function isLoginLabel(cell: string): boolean {
+  return /^\s*(user ?name|login|e-?mail|password|url|website)\s*$/i.test(cell);
+}
+
+/** Whether the cell reads as the name of something, and not as a password or an address. */
+export function isWordy(cell: string): boolean {
+  return /^\p{L}[\p{L}\p{M} _.()/?'-]{0,63}\d{0,2}\)?$/u.test(cell.trim());
+}
+
+/**
+ * The columns, the preferred ones of each role first; or undefined if these cells are no header. An entry's cells may
+ * be header words too, so the other cells name their columns only if the header is `sure`.
+ */
+export function readHeader(cells: string[]): { columns: Column[]; sure: boolean } | undefined {
+  const isDashlane = lacksPasswords(cells);
+  const roles = new Set(cells.flatMap((cell) => roleOf(cell) ?? []));
+  if (!(isDashlane || isEnough(roles)) || cells.some((cell) => /:\/\/|\S@\S+\.\S/.test(cell))) return undefined;
+  const alternates = cells.every((cell, index) => !roleOf(cell) || !roleOf(cells[index + 1] ?? ''));
+  const sure = isDashlane || (roles.size > 2 && !alternates) || cells.every((cell) => roleOf(cell) || !cell.trim());
+  const isName = (cell: string): boolean => !cell.trim() || roleOf(cell) !== undefined || (sure && isWordy(cell));
+  return { columns: columnsOf(cells.map((cell, index) => (isName(cell) ? cell : `column ${index + 1}`))), sure };
+}
+
+/** The columns that the user has named with --columns. */
+export function namedColumns(list: string): Column[] {
+  const columns = columnsOf(list.split(',').map((name) => (name.trim() === '-' ? '' : name)));
+  if (isEnough(new Set(columns.map(({ role }) => role)))) return columns;
+  throw new PgenError(
+    'usage',
+    '--columns needs password, and title, url or username, as in --columns title,url,username,password,notes.',
+  );
+}
+
+export function columnsOf(names: string[]): Column[] {
+  const rank = (name: string): number => known(name)?.rank ?? -1;
+  const columns = names.map((name, index) => ({ name: name.trim(), index, role: roleOf(name) }));
   return columns.sort((a, b) => rank(a.name) - rank(b.name));
 }
 
-export function programOf(columns: Column[]): string | undefined {
-  const headers = columns.map(({ name }) => simplified(name));
+export function programOf(header: string[]): string | undefined {
+  if (lacksPasswords(header)) return 'Dashlane';
+  const headers = header.map(simplified);
   return PROGRAMS.find(([, marks]) => marks.split(' ').every((mark) => headers.includes(mark)))?.[0];
+}
+
+function lacksPasswords(header: string[]): boolean {
+  return WITHOUT_PASSWORDS.test(header.map(simplified).join());
+}
+
+function isEnough(roles: Set<Role | undefined>): boolean {
+  return roles.has('password') && (roles.has('title') || roles.has('url') || roles.has('username'));
+}
+
+/** Further addresses may be numbered, as in "URL 2". */
+function known(header: string): { role: Role; rank: number } | undefined {
+  if (header.length > 64 || /[^\p{L}\p{M}\d\s_./():*$"\ufeff-]/u.test(header)) return undefined;
+  const numbered = KNOWN.get(simplified(header).replace(/\d{1,2}$/, ''));
+  return KNOWN.get(simplified(header)) ?? (numbered?.role === 'url' ? numbered : undefined);
 }
 
 function simplified(header: string): string {

@@ -1,101 +1,110 @@
-// CSV from any manager or browser, read by its header.
-
-import { type Entry, takeEntry } from '../entries/entry.ts';
+// CSV from any manager or browser: by its header, by the user's names for its columns, or by its shape.
+import { folderRow, takeEntry } from '../entries/entry.ts';
 import { badFile, Reading } from '../entries/reading.ts';
-import { type Column, programOf, type Role } from './columns.ts';
-import { readTable, type Table } from './table.ts';
+import { entryOf, filled, type RowEntry, withCustomFields } from './cells.ts';
+import { isLabelled, readLabelled } from './labelled.ts';
+import { type CsvRow, parseUnheaded } from './rows.ts';
+import { shapedTable } from './shapes.ts';
+import { headedTable, namedTable, type Table } from './table.ts';
 
-export function readCsv(text: string): Reading {
-  const table = readTable(text);
-  const { header, columns } = table;
-  const passwordAt = passwordIndex(table);
-  const program = programOf(columns);
-  const reading = new Reading(program ? `${program} CSV` : 'CSV', 'row');
+/** `names` is the user's word on what the columns are. */
+export function readCsv(text: string, names: string | undefined): Reading {
   // Where every line ends in a CR, those within notes came with the file's line ends.
-  const lineEnd = !/(?<!\r)\n/.test(text) && /\r\n?/g;
+  const tidy = /(?<!\r)\n/.test(text) ? (notes: string) => notes : (notes: string) => notes.replace(/\r\n?/g, '\n');
+  const table = names === undefined ? headedTable(text) : namedTable(text, names);
+  if (table) return readTable(table, tidy);
+  const { rows, delimiter } = parseUnheaded(text);
+  if (isLabelled(rows)) return readLabelled(rows, tidy);
+  const shaped = shapedTable(rows, delimiter);
+  const reading = readTable(shaped, tidy);
+  const order = shaped.columns.toSorted((a, b) => a.index - b.index).map(({ name }) => name);
+  const warning = `The file has no header. Its columns were read as ${order.join(', ')}; --columns names others`;
+  reading.warnings.set(
+    warning,
+    rows.map(({ row }) => row),
+  );
+  return reading;
+}
+
+function readTable(table: Table, tidy: (notes: string) => string): Reading {
+  const { header, columns, program } = table;
+  const passwordAt = passwordIndex(table);
+  const reading = new Reading(program ? `${program} CSV` : 'CSV', 'row');
   for (const [index, line] of table.above.entries()) {
     if (/[^\s,;|"]/.test(line)) reading.notImported.add('text above the header', index + 1);
   }
+  if (table.doubtful)
+    reading.warnings.add('This row was read as the header. If it is an entry, give --columns', table.above.length + 1);
+  const root = program === 'KeePassXC' ? rootGroup(table) : '';
   for (const { row, cells } of table.rows) {
-    if (header.every((name, index) => name === cells[index]?.replace(/^\ufeff/, ''))) {
+    const entry = entryOf(columns, cells);
+    const type = filled(columns, cells, 'type')[0]?.[1] ?? '';
+    if (header.length > 0 && header.every((name, index) => name === cells[index]?.replace(/^\ufeff/, ''))) {
       reading.skipped.push({ row, reason: 'It repeats the header.' });
-    } else if (cells.length <= passwordAt) {
+    } else if (cells.length <= passwordAt && (header.length > 0 || cells.length > 1 || !program)) {
       reading.refused.push({ row, reason: 'It ends before the password column. If it is an entry, complete it.' });
-    } else if (program === 'KeePassXC' && filled(columns, cells, 'folder').some(isRecycleBin)) {
+    } else if (cells.length <= passwordAt) {
+      reading.skipped.push({ row, reason: 'It has only one cell.' });
+    } else if (program === 'KeePassXC' && /^([^/]*\/)?Recycle Bin(\/|$)/.test(entry.folder)) {
       reading.skipped.push({ row, reason: 'It is in the recycle bin.' });
+    } else if (isFolder(entry, type)) {
+      reading.skipped.push(folderRow(row));
     } else {
-      const entry = entryOf(columns, cells);
-      if (lineEnd) entry.notes = entry.notes.replace(lineEnd, '\n');
-      takeEntry(reading, row, entry);
-      for (const { name, index, role } of columns.filter(({ index }) => cells[index])) {
-        if (!role && name) reading.warnings.add(`The column ${name} is unknown, and is kept as a field`, row);
-        if (role === 'folder') reading.notImported.add('folders and tags', row);
-        if (role === 'bookkeeping' || name === '') reading.notImported.add(`the column ${name || index + 1}`, row);
-      }
-      if (program === 'LastPass' && /&(amp|lt|gt|quot);/.test(entry.password)) {
-        reading.warnings.add('LastPass may have written &amp; for & in a password, which is kept as it is', row);
-      }
-      if (program === 'KeePass' && !table.unescaped && /\\[\\"]/.test(entry.password)) {
-        reading.warnings.add("A backslash in a password may be KeePass's escape, and is kept as it is", row);
-      }
+      takeEntry(reading, row, {
+        ...(program === 'Keeper' ? withCustomFields(entry, cells.slice(columns.length)) : entry),
+        title: entry.title || (program === 'Dashlane' ? type : ''),
+        folder: entry.folder.slice(root.length),
+        notes: tidy(entry.notes),
+      });
+      noteOddities(reading, table, { row, cells }, entry.password);
     }
   }
   return reading;
 }
 
-/** Where the password is, provided that there is no doubt about it. */
+function noteOddities(reading: Reading, table: Table, { row, cells }: CsvRow, password: string): void {
+  const { columns, program, header } = table;
+  for (const { name, index, role } of columns.filter(({ index }) => cells[index])) {
+    if (!role && name && header.length > 0) {
+      reading.warnings.add(`The column ${name.replace(/^column /, '')} is unknown, and is kept as a field`, row);
+    }
+    if (role === 'bookkeeping' || role === 'type' || name === '') {
+      reading.notImported.add(`the column ${name || index + 1}`, row);
+    }
+  }
+  if (program === 'LastPass' && /&(amp|lt|gt|quot);/.test(password)) {
+    reading.warnings.add('LastPass may have written &amp; for & in a password, which is kept as it is', row);
+  }
+  if (program === 'KeePass' && !table.unescaped && /\\[\\"]/.test(password)) {
+    reading.warnings.add("A backslash in a password may be KeePass's escape, and is kept as it is", row);
+  }
+}
+
+/** Where the password is, provided that there is no doubt about it; or -1 in a file that has none. */
 function passwordIndex({ header, columns, rows }: Table): number {
   const [column, another] = columns.filter(({ role }) => role === 'password');
-  if (!column || another) throw badFile('The header has more than one password column. Rename all but one.');
+  if (another) throw badFile('The header has more than one password column. Rename all but one.');
   const isPadded = (cell: string): boolean => cell !== cell.trim();
   const cells = rows.flatMap(({ cells }) => cells.filter(Boolean));
-  if (header.some(isPadded) && cells.filter(isPadded).length > cells.length / 4) {
+  if ((header.length === 0 || header.some(isPadded)) && cells.filter(isPadded).length > cells.length / 4) {
     throw badFile(
-      'The header and the cells have spaces round them, so it is unclear which belong to a password. ' +
+      'The cells have spaces round them, so it is unclear which belong to a password. ' +
         'Remove the spaces beside the delimiters.',
     );
   }
-  return column.index;
+  return column?.index ?? -1;
 }
 
-function entryOf(columns: Column[], cells: string[]): Entry {
-  const fields: Entry['fields'] = filled(columns, cells, undefined).filter(([name]) => name !== '');
-  const one = (role: Role): string => {
-    const [first, ...others] = filled(columns, cells, role);
-    fields.push(...others.filter(([, text]) => text !== first?.[1]));
-    return first?.[1] ?? '';
-  };
-  fields.push(...filled(columns, cells, 'fields').flatMap(([, text]) => splitFields(text)));
-  return {
-    service: one('service'),
-    title: one('title'),
-    urls: filled(columns, cells, 'url').flatMap(([, text]) => splitUrls(text)),
-    username: one('username'),
-    password: one('password'),
-    notes: one('notes'),
-    otp: one('otp'),
-    fields,
-  };
+/** KeePassXC starts every path with the group that stands for the whole database. */
+function rootGroup({ header, columns, rows }: Table): string {
+  const roots = new Set(rows.flatMap(({ cells }) => filled(columns, cells, 'folder')[0]?.[1].split('/', 1) ?? []));
+  roots.delete(header[0] ?? '');
+  const [root = ''] = roots;
+  return roots.size === 1 && /^group$/i.test(header[0] ?? '') ? root : '';
 }
 
-/** The cells of a role that are not empty, each with its column's name. */
-function filled(columns: Column[], cells: string[], wanted: Role | undefined): Entry['fields'] {
-  return columns.flatMap(({ name, index, role }) => (role === wanted && cells[index] ? [[name, cells[index]]] : []));
-}
-
-function isRecycleBin([, group]: [string, string]): boolean {
-  return /^([^/]*\/)?Recycle Bin(\/|$)/.test(group);
-}
-
-/** A comma may be part of a URL, so it parts two only before a scheme or between bare host names. */
-function splitUrls(cell: string): string[] {
-  return /^[\w.:-]+\.[\w:-]+(, ?[\w.:-]+)+$/.test(cell) ? cell.split(',') : cell.split(/[\r\n]|, ?(?=[a-z]+:\/\/)/i);
-}
-
-/** Bitwarden writes a `name: value` line for each custom field. Anything else is kept whole. */
-function splitFields(cell: string): Entry['fields'] {
-  const lines = cell.split(/\r\n?|\n/).map((line) => /^(.*?): (.*)$/s.exec(line));
-  return lines.every((line) => line !== null)
-    ? lines.map(([, name = '', text = '']) => [name, text])
-    : [['fields', cell]];
+/** NordPass and others give a folder a row of its own type, and LastPass one with an address of its own. */
+function isFolder({ urls, username, password, notes, otp, fields }: RowEntry, type: string): boolean {
+  const marked = /^(folder|group)$/i.test(type) || urls.some((url) => /^http:\/\/group\/?$/i.test(url));
+  return marked && !username && !password && !notes && !otp && fields.length === 0;
 }

@@ -1,93 +1,149 @@
 // From an entry of another manager to an account.
 
+import { checkedTitles, type Titles } from '../../../core/accounts/titles.ts';
 import { LIMITS } from '../../../core/limits.ts';
 import { checkedKey, checkedName, isPrintable, UNPRINTABLE } from '../../../core/text.ts';
 import { NOTES, OTP, PASSWORD } from '../../../core/trusted/account.ts';
 import { impliedSite, parseUrl, serviceKey } from '../../../core/trusted/service-key.ts';
-import { MAIN_FIELDS } from '../../export/format.ts';
+import { MAIN_FIELDS, unusualUrls } from '../../export/format.ts';
+import { type Address, HAS_SCHEME, readAddresses } from './addresses.ts';
+import { nameWithoutCredentials } from './credentials.ts';
 import type { Reading, Row } from './reading.ts';
 
-const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\/\//i;
-/** LastPass writes these for an entry without an address, a secure note and a folder. */
-const NO_ADDRESS = /^(https?:\/\/|http:\/\/(sn|group)\/?)?$/i;
+export type Field = [name: string, text: string];
 
 /** Any text may be empty. */
 export interface Entry {
-  /** Given by PGen's own CSV alone. */
-  service?: string;
+  /** Given by PGen's own exports alone, as are `frames`. */
+  service: string;
+  frames: string[];
   title: string;
+  /** Its parts are joined by slashes. */
+  folder: string;
+  tags: string[];
+  /** Each may hold several addresses. */
   urls: string[];
+  /** Addresses that must give no site. With any, the title gives none either. */
+  barred: string[];
   username: string;
   password: string;
   notes: string;
   otp: string;
-  fields: [name: string, text: string][];
-  /** Oldest first. */
-  earlierPasswords?: string[];
+  fields: Field[];
+  /** Earlier texts, oldest first: of `password`, `notes` and `otp`, and of each of `fields` by its name. */
+  earlier: { password?: string[]; notes?: string[]; otp?: string[]; fields?: Map<string, string[]> };
 }
 
+const EMPTY: Entry = {
+  service: '',
+  frames: [],
+  title: '',
+  folder: '',
+  tags: [],
+  urls: [],
+  barred: [],
+  username: '',
+  password: '',
+  notes: '',
+  otp: '',
+  fields: [],
+  earlier: {},
+};
+
 /** Adds the entry to `reading` as an account, or notes why not. No secret is altered. */
-export function takeEntry(reading: Reading, row: Row, entry: Entry): void {
+export function takeEntry(reading: Reading, row: Row, given: Partial<Entry>): void {
+  const entry = { ...EMPTY, ...given };
   reading.take(row, () => {
-    const given = entry.urls.map((url) => url.trim()).filter((url) => !NO_ADDRESS.test(url));
-    if (given.some((url) => /^chrome:\/\/FirefoxAccounts/i.test(url))) {
+    const all = readAddresses(entry.urls);
+    if (all.some(({ given }) => /^chrome:\/\/FirefoxAccounts/i.test(given))) {
       return void reading.skipped.push({ row, reason: "It holds Firefox's own sync keys, and is no login." });
     }
-    const isTitle = (url: string): boolean => !entry.title.trim() && !HAS_SCHEME.test(url) && !siteOf(url);
-    const title = oneLine(entry.title) || oneLine(given.find(isTitle) ?? '');
-    const urls = given.filter((url) => !isTitle(url) || oneLine(url) !== title);
-    const { service, sites } = identify(entry.service, urls, title);
-    const whole = urls.filter((url) => !siteOf(url) || parseUrl(url)?.password);
-    const fields: Entry['fields'] = [...entry.fields, ['url', whole.join('\n')]];
+    const standIn = entry.title.trim() ? undefined : all.find(({ given, site }) => !site && !HAS_SCHEME.test(given));
+    const title = publicName(standIn?.safe ?? entry.title);
+    const addresses = all.filter((address) => address !== standIn || oneLine(address.given) !== title);
+    const { service, sites } = identify(entry, addresses, title);
+    const whole = addresses.filter(({ given, safe, site }) => !site || given !== safe).map(({ given }) => given);
+    const fields: Field[] = [...entry.fields, ['url', [...whole, ...entry.barred].join('\n')]];
+    if (!standIn && title !== oneLine(entry.title)) {
+      fields.push(['title', entry.title]);
+      reading.warnings.add('A title is too long or holds credentials, and is kept whole as the field title', row);
+    }
     const username = isPrintable(entry.username) ? entry.username : oneLine(entry.username);
     if (username !== entry.username) {
       fields.push(['username', entry.username]);
       reading.warnings.add('A username loses its control characters, and is kept whole as the field username', row);
     }
+    if (addresses.some(({ given, site }) => !site && /^https?:/i.test(given))) {
+      reading.warnings.add('A web address names no one site, so it is only kept as the field url', row);
+    }
     const secrets = secretsOf({ ...entry, fields });
-    if (secrets.size === 0 && urls.length === 0 && username === '') {
-      return void reading.skipped.push({ row, service, username: '', reason: 'It is empty.' });
+    if (secrets.size === 0 && addresses.length === 0 && username === '' && !entry.service) {
+      const isFolder = !title && entry.folder;
+      return void reading.skipped.push(isFolder ? folderRow(row) : { row, service, username, reason: 'It is empty.' });
     }
-    if (title && (impliedSite(title) ?? title.toLowerCase().normalize('NFC')) !== service) {
-      reading.notImported.add('titles that differ from the service key', row);
-    }
-    if (urls.some((url) => !whole.includes(url) && /[^/]\/[^/]/.test(url))) {
-      reading.notImported.add('the part of a URL after its host', row);
-    }
-    return { service, username: checkedName('username', username), sites, frames: [], secrets };
+    const urls = addresses.flatMap(({ site, url }) => (site ? url : []));
+    const titles = titlesOf({ ...entry, title: title === service ? '' : title, urls: unusualUrls(sites, urls) });
+    return { service, username: checkedName('username', username), sites, frames: entry.frames, titles, secrets };
   });
 }
 
-/** The site of a web address, which may lack its scheme. */
-function siteOf(url: string): string | undefined {
-  const site = impliedSite(HAS_SCHEME.test(url) ? url : url.replace(/[/?#].*/s, ''));
-  return site && checkedKey('site', site);
+export function folderRow(row: Row): { row: Row; reason: string } {
+  return { row, reason: 'It only describes a folder.' };
 }
 
-function identify(own: string | undefined, urls: string[], title: string): { service: string; sites: string[] } {
-  const sites = [...new Set(urls.flatMap((url) => siteOf(url) ?? []))];
-  const elsewhere = urls.map((url) => (HAS_SCHEME.test(url) ? parseUrl(url)?.host : '')).find(Boolean);
-  const name = own || sites[0] || elsewhere;
+/** What messages call an entry of a vault, where a number would mean nothing to its user. */
+export function entryName({ folder = '', title = '' }: Partial<Entry>, index: number): Row {
+  return title.trim() ? `"${[folder, title].map(publicName).filter(Boolean).join('/')}"` : index + 1;
+}
+
+/** A text as it may be shown and used as a name. */
+export function publicName(text: string): string {
+  return oneLine(
+    nameWithoutCredentials(
+      oneLine(text)
+        .normalize('NFC')
+        .slice(0, 16 * LIMITS.name),
+    ).slice(0, LIMITS.name),
+  );
+}
+
+function identify(entry: Entry, addresses: Address[], title: string): { service: string; sites: string[] } {
+  const sites = [...new Set(addresses.flatMap(({ site }) => site ?? []))];
+  const urls = addresses.map(({ safe }) => safe).filter((url) => HAS_SCHEME.test(url));
+  const elsewhere = urls.map((url) => parseUrl(url)?.host).find((host) => host && !host.includes('*'));
+  const name = nameWithoutCredentials(entry.service) || sites[0] || elsewhere;
   if (name) return { service: serviceKey(name), sites };
-  const site = urls.some((url) => HAS_SCHEME.test(url)) ? undefined : impliedSite(title);
+  const isPlaced = entry.barred.length > 0 || addresses.some(({ given }) => HAS_SCHEME.test(given));
+  const site = isPlaced ? undefined : impliedSite(title);
   return { service: serviceKey(title || 'untitled'), sites: site ? [site] : [] };
 }
 
-function secretsOf({ password, notes, otp, fields, earlierPasswords = [] }: Entry): Map<string, string[]> {
+function titlesOf({ title, folder, tags, urls }: Titles): Titles {
+  return checkedTitles({ title, folder: publicName(folder), tags: tags.map(publicName), urls });
+}
+
+function secretsOf({ password, notes, otp, fields, earlier }: Entry): Map<string, string[]> {
   const secrets = new Map<string, string[]>();
-  if (password) secrets.set(PASSWORD, [...earlierPasswords.filter(Boolean), password]);
-  if (notes) secrets.set(NOTES, [notes]);
-  if (otp) secrets.set(OTP, [otp]);
-  const orphans: Entry['fields'] = password ? [] : earlierPasswords.map((text) => ['earlier password', text]);
+  const keep = (field: string, text: string, before: string[] = []): void => {
+    if (text) secrets.set(field, [...before.filter(Boolean), text]);
+  };
+  keep(PASSWORD, password, earlier.password);
+  keep(NOTES, notes, earlier.notes);
+  keep(OTP, otp, earlier.otp);
+  const orphans = password ? [] : (earlier.password ?? []).map((text): Field => ['earlier password', text]);
+  const counts = new Map<string, number>();
   for (const [name, text] of [...fields, ...orphans].filter(([, text]) => text)) {
-    const stem = checkedKey('name of a field', oneLine(name.slice(0, LIMITS.name / 2)) || 'field');
+    const stem = checkedKey('name of a field', publicName(name.toLowerCase()) || 'field');
     let field = stem;
-    for (let count = 2; secrets.has(field) || MAIN_FIELDS.includes(field); count++) field = `${stem}-${count}`;
-    secrets.set(field, [text]);
+    while (secrets.has(field) || MAIN_FIELDS.includes(field)) {
+      counts.set(stem, (counts.get(stem) ?? 1) + 1);
+      field = `${oneLine(stem.slice(0, LIMITS.name / 2))}-${counts.get(stem)}`;
+    }
+    keep(field, text, earlier.fields?.get(name));
   }
   return secrets;
 }
 
 function oneLine(text: string): string {
-  return text.replace(UNPRINTABLE, ' ').trim();
+  return text.replace(UNPRINTABLE, ' ').trim().normalize('NFC');
 }

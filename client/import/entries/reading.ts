@@ -4,7 +4,7 @@ import { LIMITS } from '../../../core/limits.ts';
 import { storable } from '../../../core/trusted/secret-version.ts';
 import type { ClearAccount } from '../../export/format.ts';
 
-/** A CSV row as a spreadsheet counts it, a JSON item counted from 1, or a file of a pass store. */
+/** A CSV row as a spreadsheet counts it, a JSON item counted from 1, or the name of a vault's entry or of a file. */
 export type Row = number | string;
 
 /** What became of a row, and why. It holds no secret. */
@@ -38,6 +38,8 @@ export class Reading {
   /** Parts of rows that PGen has no place for. */
   readonly notImported = new RowsByText();
   readonly warnings = new RowsByText();
+  /** Whether the file was encrypted. */
+  encrypted = false;
 
   constructor(format: string, unit: Reading['unit']) {
     this.format = format;
@@ -55,6 +57,23 @@ export class Reading {
       this.refused.push({ row, reason: error.message });
     }
   }
+}
+
+/** Takes in what was read from one file of an archive, whose name is put before each row. */
+export function absorb(whole: Reading, part: Reading, file: string): void {
+  const placed = (row: Row): Row => `${row} of ${file}`;
+  for (const account of part.accounts) whole.take(placed(account.row), () => account);
+  for (const list of ['skipped', 'refused'] as const) {
+    for (const remark of part[list]) whole[list].push({ ...remark, row: placed(remark.row) });
+  }
+  for (const list of ['notImported', 'warnings'] as const) {
+    for (const [text, rows] of part[list]) for (const row of rows) whole[list].add(text, placed(row));
+  }
+}
+
+/** Names an attachment, for which PGen has no place. */
+export function noteAttachment({ notImported }: Reading, name: string, row: Row): void {
+  notImported.add(`the attachment "${name.slice(0, LIMITS.name)}"`, row);
 }
 
 export function badFile(message: string): PgenError {

@@ -1,21 +1,35 @@
 // Bitwarden's JSON export.
 import * as v from 'valibot';
 import { byCode } from '../../../core/text.ts';
-import { type Entry, takeEntry } from '../entries/entry.ts';
+import { type Field, publicName, takeEntry } from '../entries/entry.ts';
 import { Reading } from '../entries/reading.ts';
+import { folderPaths, items, leaves, list, Scalar, shaped, Text } from './shapes.ts';
 
-/** Ways of matching under which a URI is not an address to fill on: a regular expression, and never. */
+const KIND = 'a Bitwarden export';
+const WIDER = 'and PGen fills on all of its site, subdomains included';
+/** The ways of matching that are narrower than PGen's, by their numbers. */
+const MATCHES = new Map<unknown, string>([
+  [1, `Bitwarden matched an address on its host alone, ${WIDER}`],
+  [2, `Bitwarden matched only what starts with an address, ${WIDER}`],
+  [3, `Bitwarden matched an exact address, ${WIDER}`],
+  [
+    4,
+    'Bitwarden matched by a regular expression (regex), which gives no site and is kept as the field url. Add sites with "pgen edit --site"',
+  ],
+  [
+    5,
+    'Bitwarden never filled on an address, which gives no site and is kept as the field url. PGen still fills there if another site of the account covers it',
+  ],
+]);
 const NOT_A_SITE: unknown[] = [4, 5];
 
-const Text = v.nullish(v.string(), '');
-const Scalar = v.nullish(v.pipe(v.union([v.string(), v.boolean(), v.number()]), v.transform(String)), '');
-const Parts = v.nullish(v.record(v.string(), Scalar), {});
-const list = <S extends v.GenericSchema>(item: S): v.NullishSchema<v.ArraySchema<S, undefined>, never[]> =>
-  v.nullish(v.array(item), []);
-
-export const BitwardenItem = v.looseObject({
+const Folders = list(v.object({ id: Text, name: Text }));
+const Export = v.object({ items: v.array(v.unknown()), folders: Folders, collections: Folders });
+const Item = v.looseObject({
   name: Text,
   notes: Text,
+  folderId: Text,
+  collectionIds: list(Text),
   login: v.nullish(
     v.object({
       uris: list(v.object({ uri: Text, match: v.optional(v.unknown()) })),
@@ -28,15 +42,13 @@ export const BitwardenItem = v.looseObject({
   ),
   fields: list(v.object({ name: Text, value: Scalar })),
   passwordHistory: list(v.object({ password: Text, lastUsedDate: Text })),
-  card: Parts,
-  identity: Parts,
-  sshKey: Parts,
+  card: v.optional(v.unknown()),
+  identity: v.optional(v.unknown()),
+  sshKey: v.optional(v.unknown()),
 });
 
 /** What PGen has no place for, by the item's keys. Any other key that is unknown here is named as it stands. */
 const LEFT_OUT = new Map([
-  ['folderId', 'folders and tags'],
-  ['collectionIds', 'folders and tags'],
   ['favorite', 'favourites'],
   ...['id', 'organizationId', 'type', 'secureNote', 'reprompt', 'creationDate', 'revisionDate'].map(
     (key) => [key, "Bitwarden's ids, dates and settings"] as const,
@@ -44,36 +56,42 @@ const LEFT_OUT = new Map([
 ]);
 
 /** The parts of cards, identities and SSH keys become fields. */
-export function readBitwarden(items: v.InferOutput<typeof BitwardenItem>[]): Reading {
+export function readBitwarden(data: unknown): Reading {
   const reading = new Reading('Bitwarden JSON', 'item');
-  for (const [index, item] of items.entries()) {
+  const whole = shaped(Export, data, KIND);
+  const paths = folderPaths([...whole.folders, ...whole.collections]);
+  for (const [index, item] of items(Item, whole.items, KIND).entries()) {
     const row = index + 1;
-    const { name, notes, login, fields, passwordHistory, card, identity, sshKey, ...rest } = item;
+    const { name, notes, folderId, collectionIds, login, fields, passwordHistory, card, identity, sshKey, ...rest } =
+      item;
     if (rest.deletedDate) {
       reading.skipped.push({ row, reason: 'It is in the trash.' });
       continue;
     }
-    const kept: Entry['fields'] = [
-      ...fields.map(({ name, value }): [string, string] => [name, value]),
-      ...[card, identity, sshKey].flatMap((parts) => Object.entries(parts)),
-      ...login.uris.flatMap(({ uri, match }): Entry['fields'] => (NOT_A_SITE.includes(match) ? [['url', uri]] : [])),
-    ];
+    const [folder = '', ...tags] = [folderId, ...collectionIds].flatMap((id) => paths.get(id) || []);
+    const uris = login.uris.filter(({ uri }) => uri);
     takeEntry(reading, row, {
       title: name,
-      urls: login.uris.flatMap(({ uri, match }) => (NOT_A_SITE.includes(match) ? [] : uri)),
+      folder,
+      tags,
+      urls: uris.flatMap(({ uri, match }) => (NOT_A_SITE.includes(match) ? [] : uri)),
+      barred: uris.flatMap(({ uri, match }) => (NOT_A_SITE.includes(match) ? uri : [])),
       username: login.username,
       password: login.password,
       notes,
       otp: login.totp,
-      fields: kept,
-      earlierPasswords: passwordHistory
-        .toReversed()
-        .sort((a, b) => byCode(a.lastUsedDate, b.lastUsedDate))
-        .map(({ password }) => password),
+      fields: [...fields.map(({ name, value }): Field => [name, value]), ...leaves('', [card, identity, sshKey])],
+      earlier: {
+        password: passwordHistory
+          .toReversed()
+          .sort((a, b) => byCode(a.lastUsedDate, b.lastUsedDate))
+          .map(({ password }) => password),
+      },
     });
+    for (const warning of uris.flatMap(({ match }) => MATCHES.get(match) ?? [])) reading.warnings.add(warning, row);
     if (login.fido2Credentials.length > 0) reading.notImported.add('passkeys', row);
     for (const [key, value] of Object.entries(rest)) {
-      if ([value].flat().some(Boolean)) reading.notImported.add(LEFT_OUT.get(key) ?? key, row);
+      if ([value].flat().some(Boolean)) reading.notImported.add(LEFT_OUT.get(key) ?? publicName(key), row);
     }
   }
   return reading;

@@ -1,12 +1,17 @@
 // PGen's own JSON export.
 import * as v from 'valibot';
+import { checkedTitles } from '../../../core/accounts/titles.ts';
 import { PgenError } from '../../../core/errors.ts';
 import { checkedKey, checkedName } from '../../../core/text.ts';
 import { NOTES, OTP, PASSWORD } from '../../../core/trusted/account.ts';
 import { impliedSite, parseUrl, serviceKey, siteKey } from '../../../core/trusted/service-key.ts';
+import { unusualUrls } from '../../export/format.ts';
+import { readAddresses } from '../entries/addresses.ts';
+import { nameWithoutCredentials, withoutCredentials } from '../entries/credentials.ts';
+import { publicName } from '../entries/entry.ts';
 import { Reading } from '../entries/reading.ts';
+import { Text } from './shapes.ts';
 
-const Text = v.nullish(v.string(), '');
 const Texts = v.array(v.string());
 /** An object as its entries. `v.record` would drop a field that is called "constructor". */
 const byField = <T>(value: v.GenericSchema<T>): v.GenericSchema<unknown, [string, T][]> =>
@@ -23,6 +28,10 @@ export const OwnItem = v.looseObject({
   notes: Text,
   otp: Text,
   sites: v.optional(Texts),
+  title: Text,
+  folder: Text,
+  tags: v.optional(Texts, []),
+  urls: v.optional(Texts, []),
   frames: v.optional(Texts, []),
   fields: v.optional(byField(v.string()), {}),
   earlier: v.optional(byField(Texts), {}),
@@ -32,15 +41,28 @@ export function readOwn(items: v.InferOutput<typeof OwnItem>[]): Reading {
   const reading = new Reading('PGen JSON', 'item');
   for (const [index, item] of items.entries()) {
     const row = index + 1;
-    const { service, username, password, notes, otp, sites, frames, fields, earlier, ...rest } = item;
-    for (const key of Object.keys(rest)) reading.notImported.add(`the key "${key}"`, row);
-    reading.take(row, () => ({
-      service: serviceKey(service),
-      username: checkedName('username', username),
-      sites: [...new Set(sites?.map(siteKey) ?? [impliedSite(service) ?? []].flat())],
-      frames: frames.map(checkedOrigin),
-      secrets: secretsOf([[PASSWORD, password], [NOTES, notes], [OTP, otp], ...fields], new Map(earlier)),
-    }));
+    const { service, username, password, notes, otp, sites, frames, fields, earlier, ...others } = item;
+    const { title, folder, tags, urls, ...rest } = others;
+    for (const key of Object.keys(rest)) reading.notImported.add(`the key "${publicName(key)}"`, row);
+    reading.take(row, () => {
+      const name = nameWithoutCredentials(service);
+      const siteKeys = [...new Set(sites?.map(checkedSite) ?? [impliedSite(name) ?? []].flat())];
+      const secrets = secretsOf([[PASSWORD, password], [NOTES, notes], [OTP, otp], ...fields], new Map(earlier));
+      const shortened = [service, title].filter((text) => nameWithoutCredentials(text) !== text.trim());
+      if (shortened.length > 0) {
+        secrets.set('title', [...shortened, ...(secrets.get('title') ?? [])]);
+        reading.warnings.add('A name holds credentials, and is kept whole as the field title', row);
+      }
+      const addresses = readAddresses(urls).map(({ url }) => url);
+      return {
+        service: serviceKey(name),
+        username: checkedName('username', username),
+        sites: siteKeys,
+        frames: frames.map(checkedOrigin),
+        titles: checkedTitles({ title: publicName(title), folder, tags, urls: unusualUrls(siteKeys, addresses) }),
+        secrets,
+      };
+    });
   }
   return reading;
 }
@@ -57,7 +79,16 @@ function secretsOf(current: [string, string][], earlier: Map<string, string[]>):
   throw new PgenError('invalid-input', 'It has earlier versions of a field without a current one. Give that too.');
 }
 
-function checkedOrigin(frame: string): string {
+/** Its error does not quote the text, which may hold credentials. */
+function checkedSite(text: string): string {
+  try {
+    return siteKey(withoutCredentials(text));
+  } catch {
+    throw new PgenError('invalid-input', 'One of its sites is not a host name such as example.com. Correct it.');
+  }
+}
+
+export function checkedOrigin(frame: string): string {
   if (/^https?:/.test(frame) && parseUrl(frame)?.origin === frame) return checkedName('frame', frame);
   throw new PgenError('invalid-input', 'One of its frames is not an origin such as https://example.com. Correct it.');
 }

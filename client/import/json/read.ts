@@ -2,8 +2,9 @@
 import * as v from 'valibot';
 import { tryJson } from '../../../core/text.ts';
 import { badFile, type Reading } from '../entries/reading.ts';
-import { BitwardenItem, readBitwarden } from './bitwarden.ts';
+import { readBitwarden } from './bitwarden.ts';
 import { OwnItem, readOwn } from './own.ts';
+import { items } from './shapes.ts';
 
 export function readJson(text: string): Reading {
   const data = tryJson(text);
@@ -15,19 +16,7 @@ export function readJson(text: string): Reading {
     throw badFile('This is an encrypted export. In Bitwarden, export again as ".json", not ".json (Encrypted)".');
   }
   if (v.is(v.object({ items: v.array(v.unknown()) }), data)) {
-    return readBitwarden(items(BitwardenItem, data.items, 'a Bitwarden export'));
+    return readBitwarden(data);
   }
   throw badFile('This JSON is an export of neither Bitwarden nor PGen. Export as CSV instead.');
-}
-
-function items<S extends v.GenericSchema>(schema: S, data: unknown[], kind: string): v.InferOutput<S>[] {
-  return data.map((item, index) => {
-    const parsed = v.safeParse(schema, item, { abortEarly: true });
-    if (parsed.success) return parsed.output;
-    const part = v.getDotPath(parsed.issues[0]);
-    throw badFile(
-      `Item ${index + 1} is not as in ${kind}: ${part ? `its "${part}" is missing or of the wrong type` : 'it is no object'}. ` +
-        'Correct it, or export as CSV.',
-    );
-  });
 }

@@ -68,7 +68,7 @@ test("CSV has the browsers' columns and exact cells, and warns of formulas", asy
   const { stdout, stderr } = await user.run(['export', '--format', 'csv', '--yes']);
   expect(stdout.startsWith(HEADER)).toBe(true);
   expect(parse(stdout).slice(1)).toEqual(
-    essentials(TRICKY).map(([service, ...rest]) => [service, `https://${service}/`, ...rest]),
+    essentials(TRICKY).map(([service, ...rest]) => [service, `https://www.${service}/login?next=%2F`, ...rest]),
   );
   expect(stderr).toMatch(/as a formula: formula.example \(c\)\.\n/);
 });

@@ -31,31 +31,36 @@ describe('a file as people save it reads as the clean one', () => {
       'an empty last column': csv(TABLE.map((cells) => [...cells, ''])),
       'a repeated header': CLEAN + csv([TABLE[0]]),
     }),
-  )('%s', ([, content]) => {
-    expect(essentials(read(content).accounts)).toEqual(essentials(TRICKY));
-    expect(read(content).refused).toEqual([]);
+  )('%s', async ([, content]) => {
+    expect(essentials((await read(content)).accounts)).toEqual(essentials(TRICKY));
+    expect((await read(content)).refused).toEqual([]);
   });
 });
 
-test('Windows-1252 is a guess, which names the rows that depend on it and yields to --encoding', () => {
+test('Windows-1252 is a guess, which names the rows that depend on it and yields to --encoding', async () => {
   const file = bytes(`${HEADER}a,,me,plain,\nb,,me,\x80\xe4\x93,`);
-  expect(read(file).accounts[1].password).toBe('€ä“');
-  expect(read(file).warnings).toEqual([warning('--encoding', [3])]);
-  expect(read(file, 'windows-1251')).toMatchObject({ accounts: [{}, { password: 'Ђд“' }], warnings: [] });
+  expect((await read(file)).accounts[1].password).toBe('€ä“');
+  expect((await read(file)).warnings).toEqual([warning('--encoding', [3])]);
+  expect(await read(file, { encoding: 'windows-1251' })).toMatchObject({
+    accounts: [{}, { password: 'Ђд“' }],
+    warnings: [],
+  });
 });
 
 test.for(['1.23457E+11', '#NAME?', "'=1+1", 'pÃ¤ss', 'p\ufffdss', 'end '])(
   'the doubtful password "%s" is kept as it is, with a warning',
-  (password) => {
-    expect(read(`${HEADER}a,,me,${password},`)).toMatchObject({
+  async (password) => {
+    expect(await read(`${HEADER}a,,me,${password},`)).toMatchObject({
       accounts: [{ password }],
       warnings: [warning('kept as it is', [2])],
     });
   },
 );
 
-test('rows are counted as a spreadsheet shows them, and a bad one is refused alone', () => {
-  const { accounts, refused } = read(`Title\n${HEADER}a,,me,pw,"x\ny"\n\nhunter2\nb,,me,pw,${'x'.repeat(70_000)}`);
+test('rows are counted as a spreadsheet shows them, and a bad one is refused alone', async () => {
+  const { accounts, refused } = await read(
+    `Title\n${HEADER}a,,me,pw,"x\ny"\n\nhunter2\nb,,me,pw,${'x'.repeat(70_000)}`,
+  );
   expect(accounts).toHaveLength(1);
   expect(refused).toEqual([
     { row: 5, reason: expect.stringContaining('ends before the password column') },
@@ -84,8 +89,9 @@ describe('a file that cannot be read for sure gets a message with the cause, and
     [/spreadsheet. Save it/, bytes('\xd0\xcf\x11\xe0\xa1\xb1')],
     [/archive. Unpack it/, zip('passwords.csv')],
     [/empty/, '\n'],
-  ])('%s', ([cause, content]) => {
-    expect(() => read(content)).toThrow(cause);
-    expect(() => read(content)).not.toThrow(/hunter2/);
+  ])('%s', async ([cause, content]) => {
+    const { message } = await read(content).catch((error) => error);
+    expect(message).toMatch(cause);
+    expect(message).not.toContain('hunter2');
   });
 });

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { HEADER, read, warning } from './support.ts';
 
 const SEED = 'JBSWY3DPEHPK3PXP';
-const LOGIN = { service: 'a.example', username: 'me', password: 'pw', notes: 'n', sites: ['a.example'] };
+const LOGIN = { service: 'a.example', title: 'A', username: 'me', password: 'pw', notes: 'n', sites: ['a.example'] };
 
 describe('CSV is recognised by its header', () => {
   test.for([
@@ -10,18 +10,22 @@ describe('CSV is recognised by its header', () => {
     [
       'Proton Pass CSV',
       `type,name,url,email,username,password,note,totp,createTime,modifyTime,vault\nlogin,A,"https://a.example, https://b.example",m@x.example,me,pw,n,${SEED},1,2,Personal`,
-      { otp: SEED, fields: { email: 'm@x.example' }, sites: ['a.example', 'b.example'] },
+      { otp: SEED, folder: 'Personal', fields: { email: 'm@x.example' }, sites: ['a.example', 'b.example'] },
     ],
-    ['Proton Pass CSV', 'name,url,email,username,password,note,vault\nA,https://a.example,me,,pw,n,Personal', {}],
+    [
+      'Proton Pass CSV',
+      'name,url,email,username,password,note,vault\nA,https://a.example,me,,pw,n,Personal',
+      { folder: 'Personal' },
+    ],
     [
       'Bitwarden CSV',
       'folder,favorite,type,name,notes,fields,reprompt,login_uri,login_username,login_password,login_totp\nF,,login,A,n,"PIN: 1: 2\npassword: x",0,"androidapp://com.a,https://a.example",me,pw,',
-      { fields: { pin: '1: 2', 'password-2': 'x', url: 'androidapp://com.a' } },
+      { folder: 'F', fields: { pin: '1: 2', 'password-2': 'x', url: 'androidapp://com.a' } },
     ],
     [
       'KeePassXC CSV',
       `Group,Title,Username,Password,URL,Notes,TOTP,Icon,Last Modified,Created\nRoot,A,me,pw,a.example/login,n,${SEED},0,x,y`,
-      { otp: SEED },
+      { otp: SEED, urls: ['https://a.example/login'] },
     ],
     [
       'KeePass CSV',
@@ -33,19 +37,23 @@ describe('CSV is recognised by its header', () => {
       '"Account","Login Name","Password","Web Site","Comments"\n"A","me","q""\\n","https://a.example","n"',
       { password: 'q"\\n' },
     ],
-    ['CSV', 'PWD,Login,Web Address,Memo,Door\npw,me,https://a.example,n,42', { fields: { door: '42' } }],
-  ])('%s, case %#', ([format, text, more]) => {
-    expect(read(text)).toMatchObject({ format, refused: [] });
-    expect(read(text).accounts).toEqual([{ ...LOGIN, ...more }]);
+    [
+      'CSV',
+      'PWD,Login,Web Address,Memo,Door\npw,me,https://a.example,n,42',
+      { title: undefined, fields: { door: '42' } },
+    ],
+  ])('%s, case %#', async ([format, text, more]) => {
+    expect(await read(text)).toMatchObject({ format, refused: [] });
+    expect((await read(text)).accounts).toEqual([{ ...LOGIN, ...more }]);
   });
 
-  test("Firefox's sync row is skipped", () => {
+  test("Firefox's sync row is skipped", async () => {
     const text = 'url,username,password,httpRealm,formActionOrigin\nchrome://FirefoxAccounts,id,{},Firefox,';
-    expect(read(text)).toMatchObject({ accounts: [], skipped: [{ row: 2 }] });
+    expect(await read(text)).toMatchObject({ accounts: [], skipped: [{ row: 2 }] });
   });
 
-  test("LastPass's &amp; is kept with a warning, and its secure notes are no site", () => {
-    const { accounts, warnings } = read(
+  test("LastPass's &amp; is kept with a warning, and its secure notes are no site", async () => {
+    const { accounts, warnings } = await read(
       'url,username,password,extra,name,grouping,fav\nhttps://a.example,me,a&amp;b,,A,,0\nhttp://sn,,,text,Safe,,0',
     );
     expect(accounts).toMatchObject([{ password: 'a&amp;b' }, { service: 'safe', notes: 'text', sites: [] }]);
@@ -62,41 +70,38 @@ test.for([
   ['Box', 'ssh://box.example', 'box.example', []],
   ['notes.example', 'file:///notes', 'notes.example', []],
   ['', '', 'untitled', []],
-])('the title "%s" with the URL "%s" gives the service key %s', ([title, url, service, sites]) => {
-  expect(read(`${HEADER}${title},"${url}",me,pw,`).accounts).toMatchObject([{ service, sites }]);
+])('the title "%s" with the URL "%s" gives the service key %s', async ([title, url, service, sites]) => {
+  expect((await read(`${HEADER}${title},"${url}",me,pw,`)).accounts).toMatchObject([{ service, sites }]);
 });
 
-test('an entry without a password is an account, unless it is wholly empty', () => {
+test('an entry without a password is an account, unless it is wholly empty', async () => {
   const rows = ['a,,me,,,', 'b,https://b.example,,,,', 'c,,,,note,', `d,,,,,${SEED}`, 'e,,,,,'];
-  const { accounts, skipped } = read(`name,url,username,password,note,totp\n${rows.join('\n')}`);
+  const { accounts, skipped } = await read(`name,url,username,password,note,totp\n${rows.join('\n')}`);
   expect(accounts.map(({ service }) => service)).toEqual(['a', 'b.example', 'c', 'd']);
   expect(skipped).toMatchObject([{ row: 6, service: 'e' }]);
 });
 
-test('what has no place is named by row, and stays out of the notes', () => {
-  const { accounts, notImported } = read('title,url,password,folder,guid\nMy shop,https://a.example/in,pw,Work,1');
-  expect(accounts[0].notes).toBe('');
-  expect(notImported).toEqual({
-    'titles that differ from the service key': [2],
-    'the part of a URL after its host': [2],
-    'folders and tags': [2],
-    'the column guid': [2],
-  });
+test('what has no place is named by row, and stays out of the notes', async () => {
+  const { accounts, notImported } = await read(
+    'title,url,password,folder,guid\nMy shop,https://a.example/in,pw,Work,1',
+  );
+  expect(accounts).toMatchObject([{ notes: '', title: 'My shop', folder: 'Work', urls: ['https://a.example/in'] }]);
+  expect(notImported).toEqual({ 'the column guid': [2] });
 });
 
-test('a seed that PGen cannot compute is kept, with a warning', () => {
-  const { accounts, warnings } = read('name,password,totp\nsteam,pw,steam://ABCDEFGH');
-  expect(accounts[0].otp).toBe('steam://ABCDEFGH');
+test('a seed that PGen cannot compute is kept, with a warning', async () => {
+  const { accounts, warnings } = await read('name,password,totp\nsteam,pw,motp://ABCDEFGH');
+  expect(accounts[0].otp).toBe('motp://ABCDEFGH');
   expect(warnings).toEqual([warning('cannot compute', [2])]);
 });
 
-test('a line break in a username does not cost the password', () => {
-  const { accounts, warnings } = read(`${HEADER}a,,"me\n",pw,`);
+test('a line break in a username does not cost the password', async () => {
+  const { accounts, warnings } = await read(`${HEADER}a,,"me\n",pw,`);
   expect(accounts).toMatchObject([{ username: 'me', password: 'pw', fields: { username: 'me\n' } }]);
   expect(warnings).toEqual([warning('control characters', [2])]);
 });
 
-test("Bitwarden's JSON keeps further sites, fields, history and cards, and names the rest", () => {
+test("Bitwarden's JSON keeps further sites, fields, history and cards, and names the rest", async () => {
   const items = [
     {
       name: 'a.example',
@@ -118,17 +123,29 @@ test("Bitwarden's JSON keeps further sites, fields, history and cards, and names
     { name: 'Visa', notes: null, card: { number: '4111', code: '007', brand: null } },
     { name: 'Gone', deletedDate: '2020', login: { password: 'x' } },
   ];
-  const { accounts, notImported, skipped } = read(JSON.stringify({ encrypted: false, items }));
+  const { accounts, notImported, skipped } = await read(
+    JSON.stringify({ encrypted: false, folders: [{ id: 'f', name: 'Work/Old' }], items }),
+  );
   expect(accounts).toEqual([
     {
       ...LOGIN,
+      title: undefined,
+      folder: 'Work/Old',
       sites: ['a.example', 'b.example'],
       otp: SEED,
       fields: { pin: '0042', url: 'https://never.example' },
       earlier: { password: ['older', 'newer'] },
     },
-    { service: 'visa', username: '', password: '', notes: '', sites: [], fields: { number: '4111', code: '007' } },
+    {
+      service: 'visa',
+      title: 'Visa',
+      username: '',
+      password: '',
+      notes: '',
+      sites: [],
+      fields: { number: '4111', code: '007' },
+    },
   ]);
-  expect(notImported).toEqual({ passkeys: [1], 'folders and tags': [1] });
+  expect(notImported).toEqual({ passkeys: [1] });
   expect(skipped).toMatchObject([{ row: 3 }]);
 });

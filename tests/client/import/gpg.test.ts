@@ -17,7 +17,7 @@ function passStore(entries) {
 
 test("a pass store imports through gpg, with browserpass's lines and layout", async () => {
   const store = passStore({
-    'Web/Shop': ` pw \nlogin: me\nURL: https://www.shop.example/in\n${OTP}\npin: 1\nmore\n`,
+    'Web/Shop': ` pw \nlogin: 'me'\nURL: "https://www.shop.example/in"\n${OTP}\npin: 1\nmore\n`,
     'mail.example/john.doe': 'second\n',
     'work.example/github.com': 'third\nusername: octo\n',
     'bank/pin': '1111',
@@ -31,10 +31,17 @@ test("a pass store imports through gpg, with browserpass's lines and layout", as
   expect(summary).toMatchObject({ format: 'pass store', added: 5, refused: [{ row: 'scan.gpg' }] });
   expect(summary.notImported).toContainEqual({ what: 'what is not a .gpg file', rows: ['README'] });
   expect(await user.export()).toEqual([
-    { service: 'bank/pin', username: '', password: '1111', notes: '', sites: [] },
-    { service: 'github.com', username: 'octo', password: 'third', notes: '', sites: ['github.com'] },
+    { service: 'bank/pin', username: '', password: '1111', notes: '', folder: 'bank', sites: [] },
+    {
+      service: 'github.com',
+      username: 'octo',
+      password: 'third',
+      notes: '',
+      folder: 'work.example',
+      sites: ['github.com'],
+    },
     { service: 'mail.example', username: 'john.doe', password: 'second', notes: '', sites: ['mail.example'] },
-    { service: 'phone/pin', username: '', password: '2222', notes: '', sites: [] },
+    { service: 'phone/pin', username: '', password: '2222', notes: '', folder: 'phone', sites: [] },
     {
       service: 'shop.example',
       username: 'me',
@@ -42,6 +49,9 @@ test("a pass store imports through gpg, with browserpass's lines and layout", as
       notes: 'pin: 1\nmore',
       sites: ['shop.example'],
       otp: OTP,
+      title: 'Shop',
+      folder: 'Web',
+      urls: ['https://www.shop.example/in'],
     },
   ]);
   expect(await user.pgen('otp', 'shop.example')).toMatch(/^\d{6}$/);

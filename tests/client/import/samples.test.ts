@@ -77,7 +77,15 @@ test("KeePassXC's own export imports, without its recycle bin, and its database 
     skipped: [{ reason: 'It is in the recycle bin.' }],
   });
   expect(await user.export()).toEqual([
-    { service: 'shop.example', username: 'zoë', password, notes: 'one\ntwo', sites: ['shop.example'] },
+    {
+      service: 'shop.example',
+      username: 'zoë',
+      password,
+      notes: 'one\ntwo',
+      sites: ['shop.example'],
+      title: 'Shop',
+      urls: ['https://www.shop.example/login'],
+    },
   ]);
   await expect(user.pgen('import', database)).rejects.toThrow(/KeePass database.*export it as CSV/);
 });

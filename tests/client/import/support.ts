@@ -26,8 +26,9 @@ export async function makeMover(args, options) {
 }
 
 /** Reads an export without a profile. Its accounts are as the JSON export shows them. */
-export function read(content, encoding) {
-  const reading = readExport(Buffer.from(content), encoding);
+export async function read(content, { password = '', ...options } = {}) {
+  const source = { path: 'export', password: async () => password, progress() {}, deriving: (work) => work() };
+  const reading = await readExport(Buffer.from(content), { ...source, ...options });
   return {
     ...reading,
     accounts: JSON.parse(toJson(reading.accounts)),

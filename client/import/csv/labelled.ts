@@ -1,0 +1,57 @@
+// Enpass's CSV, whose rows are a title, then pairs of a label and a value, then a note.
+import { type Field, takeEntry } from '../entries/entry.ts';
+import { Reading } from '../entries/reading.ts';
+import { entryOf, pairsOf } from './cells.ts';
+import { columnsOf, isLoginLabel, isWordy, roleOf } from './columns.ts';
+import type { CsvRow } from './rows.ts';
+
+const isHeader = ({ cells }: CsvRow): boolean => /^title,field,value,/i.test(cells.join());
+const labelsOf = (cells: string[]): string[] => pairsOf(cells.slice(1)).map(([label]) => label);
+
+/** Most rows that are long enough to hold a login must have its labels. */
+export function isLabelled(rows: CsvRow[]): boolean {
+  if (rows.slice(0, 3).some(isHeader)) return true;
+  const long = rows.filter(({ cells }) => cells.filter(Boolean).length > 2).map(({ cells }) => labelsOf(cells));
+  const logins = long.filter((labels) => labels.includes('Password') || labels.filter(isLoginLabel).length > 1);
+  return logins.length > long.length / 2 && logins.some((labels) => labels.some((each) => roleOf(each) === 'password'));
+}
+
+export function readLabelled(rows: CsvRow[], tidy: (notes: string) => string): Reading {
+  const reading = new Reading('Enpass CSV', 'row');
+  for (const { row, cells: padded } of rows.filter((row) => !isHeader(row))) {
+    const cells = unpadded(padded);
+    const [title = '', ...rest] = cells;
+    const pairs = pairsOf(rest);
+    const isLogin = pairs.some(([label]) => isLoginLabel(label));
+    if (pairs.some(([label, text]) => isLoginLabel(text) && !isLoginLabel(label))) {
+      reading.refused.push({ row, reason: 'Its labels and values are out of step. Put quotes round each cell.' });
+      continue;
+    }
+    // A cell in a label's place is a name only where the row proves to be in step.
+    const named = pairs.flatMap(([label, text]): Field[] =>
+      (isLogin && isWordy(label)) || roleOf(label) ? [[label, text]] : [['field', text && `${label}: ${text}`]],
+    );
+    const fields: Field[] = [['title', title], ...named, ['notes', rest.length % 2 ? tidy(rest.at(-1) ?? '') : '']];
+    const isOwn = (index: number): boolean => index === 0 || roleOf(fields[index]?.[0] ?? '') !== 'title';
+    const columns = columnsOf(fields.map(([name]) => name)).map((column) =>
+      isOwn(column.index) && column.role !== 'type' && column.role !== 'bookkeeping'
+        ? column
+        : { ...column, role: undefined },
+    );
+    takeEntry(
+      reading,
+      row,
+      entryOf(
+        columns,
+        fields.map(([, text]) => text),
+      ),
+    );
+  }
+  return reading;
+}
+
+/** A spreadsheet fills each row to the width of the longest, which would make a label of its note. */
+function unpadded(cells: string[]): string[] {
+  const filled = cells.slice(0, cells.findLastIndex(Boolean) + 1);
+  return filled.length < cells.length && isLoginLabel(filled.at(-1) ?? '') ? [...filled, ''] : filled;
+}

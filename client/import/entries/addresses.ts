@@ -1,0 +1,70 @@
+// The addresses of an entry, as people write them: several to a cell, without a scheme, with wildcards.
+import { getDomain } from 'tldts';
+import { checkedKey } from '../../../core/text.ts';
+import { impliedSite, parseUrl } from '../../../core/trusted/service-key.ts';
+import { withoutCredentials } from './credentials.ts';
+
+export const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\/\//i;
+/** LastPass writes these for an entry without an address, a secure note and a folder. */
+const NO_ADDRESS = /^(https?:\/\/|http:\/\/(sn|group)\/?)?$/i;
+const SURE_SEPARATOR = /[;,|]\s+|[\s;,|](?=[a-z*][a-z\d+.-]*:\/\/)/i;
+const LONGEST_URL = 2048;
+
+export interface Address {
+  /** As the entry has it. */
+  given: string;
+  /** Without credentials. */
+  safe: string;
+  site: string | undefined;
+  /** The web address that exports give for the site. */
+  url: string;
+}
+
+export function readAddresses(cells: string[]): Address[] {
+  const texts = cells.flatMap((cell) => cell.split(/[\r\n]+/)).flatMap(splitLine);
+  return [...new Set(texts)].filter((text) => !NO_ADDRESS.test(text)).map(readAddress);
+}
+
+export function isAddress(text: string): boolean {
+  return HAS_SCHEME.test(text) || readAddress(text).site !== undefined;
+}
+
+function readAddress(given: string): Address {
+  const safe = withoutCredentials(given);
+  const plain = withoutWildcards(safe.replace(/^"(.*)"$/, '$1'));
+  const site = impliedSite(HAS_SCHEME.test(plain) ? plain : plain.replace(/[/?#].*/s, ''));
+  const url = HAS_SCHEME.test(plain) ? plain : `https://${plain}`;
+  return {
+    given,
+    safe,
+    site: site && checkedKey('site', site),
+    url: url.length > LONGEST_URL ? `${parseUrl(url)?.origin}/` : url,
+  };
+}
+
+/** A site covers its subdomains and every path anyway. `*.com` stays as it is, and so is no site. */
+function withoutWildcards(address: string): string {
+  if (!address.includes('*')) return address;
+  const [, scheme = '', host = '', rest = ''] = /^([a-z*]+:\/\/)?([^/]*)(.*)$/is.exec(address) ?? [];
+  const bare = host.replace(/^\*\.|:?\*$/g, '');
+  if (bare !== host && !getDomain(bare, { allowPrivateDomains: true })) return address;
+  return scheme.replace(/^(http)?\*/i, 'https') + bare + rest.replace(/\*.*/s, '');
+}
+
+/** A separator may be part of a title, a path or a password, so it parts only what is plainly several addresses. */
+function splitLine(text: string): string[] {
+  const line = text.trim();
+  if (line.length > 16 * LONGEST_URL || !/[\s;,|]/.test(line)) return [line];
+  const parts = line
+    .split(SURE_SEPARATOR)
+    .flatMap((part) => splitHosts(part.trim().replace(/[;,|]$/, '')))
+    .filter(Boolean);
+  return (line.includes('@') ? parts.every(isAddress) : parts.some(isAddress)) ? parts : [line];
+}
+
+/** Such as `a.example,b.example/in`, where all but the last are without a path. */
+function splitHosts(text: string): string[] {
+  const parts = text.split(/[\s;,|]+/);
+  const hasPath = (part: string): boolean => /[/?#]./.test(part.replace(HAS_SCHEME, ''));
+  return !parts.slice(0, -1).some(hasPath) && parts.every(isAddress) ? parts : [text];
+}

@@ -1,4 +1,6 @@
-import { existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { copyFileSync, existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../cli/command-table.ts';
@@ -8,8 +10,9 @@ import { NATIVE_OPERATIONS } from '../core/protocols/native.ts';
 import { SERVER_OPERATIONS } from '../core/protocols/server.ts';
 import { fromPhrase } from '../core/trusted/recovery-phrase.ts';
 import { startX11 } from './support/displays.ts';
-import { makeUser, PGEN, ROOT, run } from './support/home.ts';
-import { blocks, followTranscript, read } from './support/manual.ts';
+import { atEnd, makeHome, makeUser, ROOT, run } from './support/home.ts';
+import { blocks, expectShown, followTranscript, read, shellOf } from './support/manual.ts';
+import { freePort } from './support/sshd.ts';
 
 const PAGES = [
   'README.md',
@@ -20,14 +23,39 @@ const PAGES = [
 
 test('the commands of the everyday and recovery pages run as written', async () => {
   const home = await makeUser([], { env: await startX11() });
-  for (const folder of ['bin', '.ssh']) mkdirSync(join(home.dir, folder));
-  symlinkSync(PGEN, join(home.dir, 'bin/pgen'));
   const script = ['docs/usage.md', 'docs/recovery.md'].flatMap((page) => blocks(page, 'sh')).join('');
-  const options = { cwd: home.dir, env: { ...home.env, PATH: `${home.dir}/bin:${home.env.PATH}` } };
-  await followTranscript('docs/usage.md', [], options);
+  const options = shellOf(home);
+  await followTranscript(blocks('docs/usage.md', 'console').join(''), [], options);
   const { code, stderr } = await run('sh', ['-exc', script], options);
   expect(code, stderr).toBe(0);
   expect(await home.json('list', '--profile', 'team')).toHaveLength(1);
+});
+
+test("the server page's example moves a profile to a server, where a second device finds it", async () => {
+  const first = await makeUser();
+  const [second, vault] = [await makeHome({ key: first.key }), await makeHome()];
+  const password = await first.pgen('example.com', '--quick');
+  copyFileSync(first.key.pub, join(vault.dir, 'id_pgen.pub'));
+  const address = `127.0.0.1:${await freePort()}`;
+  const [setUp, ...onDevices] = blocks('docs/server.md', 'console').map((text) =>
+    text.replace(/(0\.0\.0\.0|vault\.example):2222/g, address),
+  );
+  const [authorize, serve, listening] = setUp.split(/^\$ (pgen-server serve .*)\n/m);
+  const onVault = shellOf(vault);
+  await followTranscript(authorize, [], onVault);
+  const server = spawn('sh', ['-c', `exec ${serve}`], onVault);
+  atEnd(() => server.kill());
+  const line = String(await once(server.stderr, 'data'));
+  expectShown(line, listening, vault.dir);
+
+  const hostKey = /SHA256:\S+/;
+  const [move, find] = onDevices.map((text) => text.replace(hostKey, hostKey.exec(line)[0]));
+  const dialogue = [
+    ['(hidden): ', `${first.recoveryPhrase}\r`],
+    ['[y/N] ', 'y\r'],
+  ];
+  await followTranscript(move, dialogue, shellOf(first));
+  expect(await followTranscript(find, [], shellOf(second))).toContain(`\n${password}\n`);
 });
 
 test("the algorithm page's program recomputes passwords with no PGen code", async () => {

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { openBrowser } from './support/browser.ts';
 import { copyCheckout } from './support/checkout.ts';
 import { atEnd, makeHome } from './support/home.ts';
-import { followTranscript, read } from './support/manual.ts';
+import { blocks, followTranscript, read } from './support/manual.ts';
 
 const PAGE = 'docs/getting-started.md';
 
@@ -24,7 +24,7 @@ test('"Getting started" prints what it shows, and ends with a filled login and a
     ['(hidden): ', (screen) => `${phraseOn(screen)}\r`],
   ];
   const env = { ...home.env, PATH: `${home.dir}/.local/bin:${home.env.PATH}`, npm_config_offline: 'true' };
-  const screen = await followTranscript(PAGE, dialogue, { cwd: copyCheckout(), env });
+  const screen = await followTranscript(blocks(PAGE, 'console').join(''), dialogue, { cwd: copyCheckout(), env });
 
   // The browser has only what the installer gave it.
   symlinkSync(join(home.dir, '.config/chromium'), join(home.dir, 'browser'));

@@ -1,8 +1,9 @@
-// Builds the Node programs into dist/, and the demo and the benchmark into build/.
+// Builds the Node programs and the library into dist/, and the demo and the benchmark into build/.
 import { chmodSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineConfig, type OutputOptions, type Plugin, type RolldownOptions } from 'rolldown';
 import { leanSsh2 } from './scripts/build/lean-ssh2.ts';
+import { libraryTypes } from './scripts/build/library-types.ts';
 import { licences } from './scripts/build/licences.ts';
 import { NODE } from './server/openssh/layout.ts';
 
@@ -41,6 +42,7 @@ export default defineConfig([
   program('pgen-clear', 'client/clipboard/clear-main.ts'),
   program('pgen-server', 'server/main.ts', { codeSplitting: false }),
   program('pgen-shell', 'server/openssh/shell.ts', { codeSplitting: false, postBanner: `#!${NODE}` }),
+  program('library', 'client/library/index.ts', {}, libraryTypes),
   script('demo', 'scripts/demo/main.ts'),
   script('bench', 'tests/bench/main.ts'),
 ]);

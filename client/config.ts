@@ -27,6 +27,8 @@ const Config = v.strictObject({
   agent: maybe(v.string()),
   transport: maybe(v.picklist(['auto', 'ssh2', 'ssh'])),
   clipboardSeconds: maybe(v.pipe(v.number(), v.minValue(1), v.maxValue(3600))),
+  /** For made-up usernames, such as `me+{}@example.org`. */
+  usernamePattern: maybe(v.pipe(v.string(), v.includes('{}'))),
   /** For new accounts. */
   defaults: maybe(
     v.strictObject({ ...RecipeFlags.entries, saltFile: maybe(v.string()), passphrase: maybe(v.boolean()) }),

@@ -15,8 +15,9 @@ import { FLAGS, type FlagName, RECIPE_FLAGS } from '../terminal/flags.ts';
 import type { Input } from '../terminal/input.ts';
 import type { Invocation, Job } from '../terminal/invocation.ts';
 import { askLine, askYes, cancelled } from '../terminal/prompts.ts';
+import { verbHint } from '../terminal/verbs.ts';
 import { deliver } from './deliver.ts';
-import { newNames, notFound } from './select.ts';
+import { confirmAnother, newNames, notFound } from './select.ts';
 
 const FOUR_DIGITS_BITS = 13;
 
@@ -24,12 +25,15 @@ const FOUR_DIGITS_BITS = 13;
 export async function offerAccount(call: Invocation, job: Job, siblings: Account[]): Promise<Account | undefined> {
   const names = newNames(call);
   let flags = startingFlags(call, job, names.sites);
+  const isMeant = await confirmAnother(call, siblings);
   if (!call.args.has('quick') && !call.args.has('yes')) {
     const all = await job.profile.list();
     const terminal = await call.terminal();
     if (!terminal) throw notFound(call, all, 'To create a new one, add --quick.');
     const live = candidates(all, undefined);
-    const meant = await askWhichIsMeant(terminal, accountName(names), nearMatches(live, names.service));
+    if (verbHint(names.service)) note(`"pgen ${names.service}" names an account.${verbHint(names.service)}`);
+    const near = nearMatches(live, names.service);
+    const meant = isMeant ? undefined : await askWhichIsMeant(terminal, accountName(names), near);
     if (meant) return meant;
     names.username = call.username ?? (await askUsername(terminal, live));
     if (!hasFlags(call.recipeFlags)) flags = await askRecipe(terminal, flags);

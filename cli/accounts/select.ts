@@ -55,6 +55,17 @@ export function newNames(call: Invocation): Names {
   return { service: serviceKey(call.operand), username: call.username ?? '', sites };
 }
 
+/**
+ * A made-up username never names an account that exists, so the same command run again would make a second one, with
+ * another password. That takes the user's word. Gives whether it was asked for.
+ */
+export async function confirmAnother(call: Invocation, siblings: Account[]): Promise<boolean> {
+  const present = candidates(siblings, undefined).map(accountName);
+  if (!call.args.has('random-username') || present.length === 0) return false;
+  await call.confirm([`--random-username makes a further account, beside ${present.join(', ')}.`]);
+  return true;
+}
+
 /** Sites are saved with a new account only, so they must not be taken for saved on another. */
 export function noteUnsavedSites(call: Invocation, account: Account): void {
   if (call.args.values('site').every((site) => account.sites.includes(siteKey(site)))) return;

@@ -11,7 +11,7 @@ import { standardInput } from '../terminal/input.ts';
 import type { Invocation } from '../terminal/invocation.ts';
 import { askSecret } from '../terminal/prompts.ts';
 import { checkClipboard, deliver } from './deliver.ts';
-import { newNames, noteUnsavedSites, pickAccount, requireAccount } from './select.ts';
+import { confirmAnother, newNames, noteUnsavedSites, pickAccount, requireAccount } from './select.ts';
 
 export function store(call: Invocation): Promise<void> {
   call.refuseTogether('no-salt', 'salt-file', 'passphrase');
@@ -22,7 +22,7 @@ export function store(call: Invocation): Promise<void> {
     const siblings = await profile.find(names.service);
     const account = await pickAccount(call, candidates(siblings, call.username));
     if (account) noteUnsavedSites(call, account);
-    else if (await call.terminal()) {
+    else if (!(await confirmAnother(call, siblings)) && (await call.terminal())) {
       const near = nearMatches(candidates(await profile.list(), undefined), names.service).map(accountName);
       if (near.length > 0)
         await call.confirm([`This makes a new account ${accountName(names)}, beside ${near.join(', ')}.`]);

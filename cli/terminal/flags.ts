@@ -2,6 +2,7 @@ import type { Flag } from '../../io/arguments.ts';
 
 export const FLAGS = {
   username: { value: 'NAME', short: 'u', help: 'which account of the service' },
+  'random-username': { help: 'make up the username of a new account' },
   site: { value: 'HOST', repeats: true, help: 'a further site that the account may fill on' },
   field: { value: 'NAME', help: 'another secret of the account than its password, such as pin' },
   'salt-file': { value: 'FILE', help: 'a file as second factor' },
@@ -41,6 +42,12 @@ export const FLAGS = {
   output: { value: 'FILE', help: 'write to a file of mode 0600 instead of stdout' },
   'gpg-recipient': { value: 'ID', repeats: true, help: 'encrypt to this key with gpg' },
   partial: { help: 'leave out, and name, the secrets whose salt is not given' },
+
+  env: { value: 'NAME=REF', repeats: true, help: 'a variable from a reference, pgen://SERVICE?username=…&field=…' },
+  dotenv: { value: 'FILE', help: 'variables from a dotenv file, whose values may be references' },
+  all: { help: 'every account' },
+  breaches: { help: 'also look stored passwords up in Pwned Passwords, over the network' },
+  'max-age': { value: 'DAYS', help: 'a password is old after this many days (default 365)' },
 
   server: { value: 'ADDRESS', help: 'ssh://USER@HOST:PORT, USER@HOST, an alias from ~/.ssh/config, or local' },
   'host-key': { value: 'SHA256:…', help: "the server's host key, as pgen-server host-key prints it" },

@@ -2,9 +2,11 @@
 
 import type { Work } from '../../client/accounts/plans.ts';
 import { refreshBackups } from '../../client/backup/automatic.ts';
+import { requireConfig } from '../../client/config.ts';
 import { Device } from '../../client/profiles/device.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { Salts } from '../../client/secrets/salts.ts';
+import { randomUsername } from '../../client/usernames/random.ts';
 import { PgenError } from '../../core/errors.ts';
 import { checkedKey, checkedName } from '../../core/text.ts';
 import { PASSWORD, type SaltKind } from '../../core/trusted/account.ts';
@@ -24,6 +26,7 @@ export class Invocation {
   readonly operands: string[];
   /** Set by a command whose stdin holds something else than a passphrase. */
   stdinIsTaken = false;
+  #madeUpUsername: string | undefined;
 
   constructor(args: Arguments<FlagName>, operands: string[]) {
     this.args = args;
@@ -36,6 +39,11 @@ export class Invocation {
   }
 
   get username(): string | undefined {
+    if (this.args.has('random-username')) {
+      this.refuseTogether('random-username', 'username', 'throwaway', 'previous', 'at');
+      this.#madeUpUsername ??= randomUsername(requireConfig().usernamePattern);
+      return this.#madeUpUsername;
+    }
     const username = this.args.value('username');
     return username === undefined ? undefined : checkedName('username', username);
   }

@@ -7,6 +7,9 @@ const VERBS = {
   store: ['insert', 'add', 'set'],
   get: ['generate', 'new', 'create'],
   '--version': ['version'],
+  'audit --all': ['audit'],
+  'run --help': ['run'],
+  'git-credential --help': ['git-credential'],
 };
 
 /** A sentence to add to an error about `word`, or nothing. */

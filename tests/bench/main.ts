@@ -1,11 +1,20 @@
 // `npm run bench [-- PART…]`. docs/benchmarks.md gives the method.
 import { cpus } from 'node:os';
 import { cleanUp } from '../support/home.ts';
+import { auditing } from './audit.ts';
 import { importing, manyClients } from './bulk.ts';
 import { atScale, besidePass, throughSshd } from './fetching.ts';
 import { popup } from './popup.ts';
 
-const PARTS = { pass: besidePass, sshd: throughSshd, popup, scale: atScale, clients: manyClients, import: importing };
+const PARTS = {
+  pass: besidePass,
+  sshd: throughSshd,
+  popup,
+  scale: atScale,
+  clients: manyClients,
+  import: importing,
+  audit: auditing,
+};
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => Object.hasOwn(PARTS, name))) {

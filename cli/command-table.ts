@@ -2,11 +2,11 @@
 
 import { get } from './accounts/get.ts';
 import type { Command } from './terminal/command.ts';
-import { ACCOUNT_FLAGS, LOGIN_FLAGS, RECIPE_FLAGS } from './terminal/flags.ts';
+import { ACCOUNT_FLAGS, DESKTOP_FLAGS, LOGIN_FLAGS, RECIPE_FLAGS } from './terminal/flags.ts';
 
 export const GET: Command = {
   name: 'get',
-  operands: ['SERVICE'],
+  operands: ['[SERVICE]'],
   summary: 'print a password; offer to create an unknown account',
   flags: [
     ...ACCOUNT_FLAGS,
@@ -14,6 +14,7 @@ export const GET: Command = {
     'site',
     'no-salt',
     'clip',
+    ...DESKTOP_FLAGS,
     'previous',
     'at',
     'throwaway',
@@ -23,6 +24,7 @@ export const GET: Command = {
     'example.com --clip',
     "bank.example --username me --length 12 --requireone='&*()'",
     'bank.example --field pin --pin',
+    '--menu --type',
   ],
   more: 'Recipe flags are saved with a new account. On an existing one they apply to that run only.',
   load: async () => get,
@@ -122,7 +124,7 @@ export const COMMANDS: Command[] = [
     name: 'otp',
     operands: ['SERVICE'],
     summary: 'print a one-time code',
-    flags: ['username', 'salt-file', 'passphrase', 'clip'],
+    flags: ['username', 'salt-file', 'passphrase', 'clip', 'type'],
     examples: ['example.com --clip'],
     load: async () => (await import('./accounts/store.ts')).otp,
   },
@@ -239,7 +241,7 @@ export const COMMANDS: Command[] = [
     name: 'browser install',
     operands: [],
     summary: 'register the native host with browsers',
-    flags: ['browser', 'user-data-dir'],
+    flags: ['browser', 'user-data-dir', 'extension-id'],
     examples: ['', '--browser firefox'],
     load: async () => (await import('./device/browser.ts')).install,
   },

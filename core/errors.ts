@@ -42,6 +42,7 @@ export const ERROR_CODES = [
   'unsupported-version',
   'no-host',
   'no-clipboard',
+  'no-desktop',
   'internal',
 ] as const;
 

@@ -23,6 +23,11 @@ export const FLAGS = {
   rules: { value: 'TEXT', help: 'rules in the passwordrules language' },
 
   clip: { short: 'c', help: 'copy instead of printing, and clear after 45 s' },
+  type: { help: 'type into the focused window instead of printing' },
+  'type-login': { help: 'type the username, Tab and the secret' },
+  qr: { help: 'draw a QR code instead of printing; with --field otp, the link for an authenticator app' },
+  menu: { help: 'pick the account in a menu; SERVICE, if given, narrows it' },
+  'menu-with': { value: 'PROGRAM', help: 'like --menu, in rofi, wofi, fuzzel, dmenu or fzf' },
   throwaway: { help: 'read and write no account; the same flags give the same password' },
   previous: { help: 'the version before the current one' },
   at: { value: 'VERSION', help: 'a version by its number or timestamp, as show lists them' },
@@ -64,6 +69,7 @@ export const FLAGS = {
     help: 'chrome, chromium, brave, edge, vivaldi or firefox (default: those found)',
   },
   'user-data-dir': { value: 'DIR', help: "a Chromium browser's own data folder" },
+  'extension-id': { value: 'ID', repeats: true, help: "also serve this extension, such as a store's copy of PGen" },
 
   profile: { value: 'NAME', help: 'a profile other than the default, by name or id' },
   quick: { short: 'q', help: 'ask nothing: create with defaults, never overwrite' },
@@ -78,6 +84,7 @@ export type FlagName = keyof typeof FLAGS;
 /** Every command takes these. */
 export const COMMON_FLAGS: FlagName[] = ['profile', 'quick', 'yes', 'json', 'help', 'version'];
 export const ACCOUNT_FLAGS: FlagName[] = ['username', 'field', 'salt-file', 'passphrase'];
+export const DESKTOP_FLAGS: FlagName[] = ['type', 'type-login', 'qr', 'menu', 'menu-with'];
 export const LOGIN_FLAGS: FlagName[] = ['server', 'host-key', 'key'];
 export const RECIPE_FLAGS: FlagName[] = [
   'length',

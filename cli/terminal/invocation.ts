@@ -13,7 +13,7 @@ import { PASSWORD, type SaltKind } from '../../core/trusted/account.ts';
 import { type RecipeFlags, readRecipeFlags } from '../../core/trusted/recipe-flags.ts';
 import type { Arguments } from '../../io/arguments.ts';
 import { note, printJson, printLines, warn } from '../../io/output.ts';
-import type { FlagName } from './flags.ts';
+import { DESKTOP_FLAGS, type FlagName } from './flags.ts';
 import type { Input } from './input.ts';
 
 /** A command's open profile. */
@@ -61,7 +61,8 @@ export class Invocation {
   async withProfile(work: (job: Job) => Promise<void>): Promise<void> {
     this.refuseTogether('salt-file', 'passphrase');
     const field = checkedKey('field', this.args.value('field') ?? PASSWORD);
-    const device = await Device.open(false);
+    // A desktop shortcut lacks the shell's SSH_AUTH_SOCK, as a browser does.
+    const device = await Device.open(DESKTOP_FLAGS.some((flag) => this.args.has(flag)));
     try {
       const profile = await device.profile(this.args.value('profile'));
       await work({ device, profile, field, salts: this.#salts(device, profile) });

@@ -1,11 +1,12 @@
-// What the popup may ask of the background script. No operation but `reveal` gives it a secret.
+// What the popup may ask of the background script. Only `reveal` gives it a saved secret.
 import * as v from 'valibot';
 import { ERROR_CODES } from '../core/errors.ts';
 import type { Operations, Params, Result } from '../core/protocols/message.ts';
 import { NATIVE_OPERATIONS } from '../core/protocols/native.ts';
 import { RecipeFlags } from '../core/trusted/recipe-flags.ts';
 
-const { match, search, fill, reveal, copy, suggest, recipe, create, change } = NATIVE_OPERATIONS;
+const { match, search, fill, reveal, copy, suggest, recipe, create, store, change, remember, links, weakness, lock } =
+  NATIVE_OPERATIONS;
 const { account, field, previous, salt, target, confirmed } = fill.params.entries;
 const maybe = v.exactOptional;
 const texts = v.array(v.string());
@@ -26,13 +27,14 @@ const Ending = v.variant('kind', [
   v.object({ kind: v.literal('failed'), code: v.picklist(ERROR_CODES), message: v.string() }),
 ]);
 
-/** How a fill ended. `saved` is the account, if it was created or changed on the way. */
-const Outcome = v.object({ ending: Ending, saved: maybe(create.result.entries.account) });
+/** How a fill ended. `saved` is the account, if it was created or changed on the way. `notices` are the host's. */
+const Outcome = v.object({ ending: Ending, notices: texts, saved: maybe(create.result.entries.account) });
 
 const Form = v.object({
   score: v.number(),
   roles: texts,
   username: v.string(),
+  typed: v.boolean(),
   rules: suggest.params.entries.page.wrapped,
 });
 const order = { page: Page, account, salt, confirmed: maybe(Confirmation) };
@@ -45,7 +47,12 @@ export const POPUP_OPERATIONS = {
   suggest,
   recipe,
   create,
+  store,
   change,
+  remember,
+  links,
+  weakness,
+  lock,
   /** What went wrong while no popup was open. It is given once. */
   news: { params: v.object({}), result: v.nullable(v.string()) },
   /** The page's best form for each purpose. */
@@ -53,9 +60,24 @@ export const POPUP_OPERATIONS = {
     params: v.object({ page: Page }),
     result: v.object({ login: maybe(Form), signup: maybe(Form), change: maybe(Form), code: maybe(Form) }),
   },
-  /** Fills saved secrets. For 'change' these are the previous password and the present one. */
+  /** What the user has typed into the page, and the origin of the document that holds it. */
+  typedLogin: {
+    params: v.object({ page: Page }),
+    result: v.nullable(v.object({ origin: v.string(), username: v.string(), password: v.string() })),
+  },
+  otpLinks: { params: v.object({ page: Page }), result: texts },
+  /**
+   * Fills saved secrets. For 'change' these are the previous password and the present one.
+   * With `withCode`, a login also fills the one-time code where the page asks for it.
+   */
   fill: {
-    params: v.object({ ...order, purpose: v.picklist(['login', 'signup', 'change', 'code']), field, previous }),
+    params: v.object({
+      ...order,
+      purpose: v.picklist(['login', 'signup', 'change', 'code']),
+      field,
+      previous,
+      withCode: maybe(v.boolean()),
+    }),
     result: Outcome,
   },
   /** Saves a new account, then fills it. */
@@ -64,6 +86,7 @@ export const POPUP_OPERATIONS = {
   rotate: {
     params: v.object({
       ...order,
+      purpose: v.picklist(['change', 'signup']),
       revision: v.number(),
       action: v.picklist(['rotate', 'retry']),
       flags: maybe(RecipeFlags),
@@ -80,3 +103,4 @@ export type Confirmation = v.InferOutput<typeof Confirmation>;
 export type ClosedFrames = v.InferOutput<typeof ClosedFrames>;
 export type Ending = v.InferOutput<typeof Ending>;
 export type Outcome = v.InferOutput<typeof Outcome>;
+export type Forms = PopupResult<'inspect'>;

@@ -6,6 +6,8 @@ import { frame, frameSplitter } from './framing.ts';
 import { change, create, recipe, suggest } from './requests/changes.ts';
 import { match, search } from './requests/listings.ts';
 import { check, copy, fill, reveal } from './requests/secrets.ts';
+import { links, remember } from './requests/sites.ts';
+import { forgetOpened, weakness } from './requests/weakness.ts';
 import { Session } from './session.ts';
 
 const session = new Session();
@@ -20,7 +22,16 @@ const handlers: Handlers<NativeOperations> = {
   suggest,
   recipe,
   create: async (params) => create(await session.device(), params),
+  store: async (params) => create(await session.device(), params),
   change: async (params) => change(await session.device(), params),
+  remember: async (params) => remember(await session.device(), params),
+  links: async (params) => links(await session.device(), params),
+  weakness,
+  lock() {
+    forgetOpened();
+    session.close();
+    return {};
+  },
 };
 
 async function replyTo(message: string | PgenError): Promise<Reply> {

@@ -1,24 +1,16 @@
 // The public list of sites' password rules, which is loaded only when the user asks.
 import * as v from 'valibot';
-import { hasCode, PgenError } from '../../core/errors.ts';
+import { hasCode } from '../../core/errors.ts';
 import type { PageRules } from '../../core/protocols/native.ts';
-import { tryJson } from '../../core/text.ts';
 import { combineRules } from '../../core/trusted/password-rules.ts';
 import type { RecipeFlags } from '../../core/trusted/recipe-flags.ts';
 import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
 import { bareHost, splitSite } from '../../core/trusted/service-key.ts';
-import { download } from '../../io/download.ts';
-import { readUserFile } from '../../io/files.ts';
-import { jsonFault, readJsonFile, writeJsonFile } from '../../io/json-file.ts';
+import { readJsonFile } from '../../io/json-file.ts';
 import { dataPath } from '../../io/paths.ts';
-import { decodeText } from '../../io/text-file.ts';
 import type { Config } from '../config.ts';
 
-export const RULES_HOME =
-  'https://raw.githubusercontent.com/apple/password-manager-resources/main/quirks/password-rules.json';
-const MAX_BYTES = 8 * 1024 * 1024;
-
-const PublicList = v.record(
+export const PublicRules = v.record(
   v.string(),
   v.object({ 'password-rules': v.string(), 'exact-domain-match-only': v.optional(v.boolean()) }),
 );
@@ -27,25 +19,18 @@ const Loaded = v.object({
   sites: v.array(v.object({ host: v.string(), rules: v.string(), exact: v.boolean() })),
 });
 
-/** Replaces the loaded list with the one in a file or at a URL. Gives the hosts whose rules cannot be used. */
-export async function updateSiteRules(source: string): Promise<{ loaded: number; skipped: string[] }> {
-  const bytes = /^https?:\/\//i.test(source) ? await download(source, MAX_BYTES) : readUserFile(source, MAX_BYTES);
-  const text = decodeText(bytes);
-  const list = v.safeParse(PublicList, tryJson(text));
-  const entries = Object.entries(list.success ? list.output : {}).map(([host, entry]) => ({
+/** Of a list in the form of password-rules.json, the rules that can be used and the hosts of those that cannot. */
+export function usableRules(list: v.InferOutput<typeof PublicRules>): {
+  sites: v.InferOutput<typeof Loaded>['sites'];
+  skipped: string[];
+} {
+  const entries = Object.entries(list).map(([host, entry]) => ({
     host: bareHost(host.toLowerCase()),
     rules: entry['password-rules'],
     exact: entry['exact-domain-match-only'] ?? false,
   }));
   const sites = entries.filter(({ rules }) => attempt(() => ({ rules })));
-  if (sites.length === 0) {
-    throw new PgenError(
-      'bad-file',
-      `${source} ${list.success ? 'has no rules that can be read and met' : jsonFault(text, list.issues)}. Give a list in the form of password-rules.json.`,
-    );
-  }
-  writeJsonFile(dataPath('site-rules.json'), { format: 1, sites });
-  return { loaded: sites.length, skipped: entries.filter((entry) => !sites.includes(entry)).map(({ host }) => host) };
+  return { sites, skipped: entries.filter((entry) => !sites.includes(entry)).map(({ host }) => host) };
 }
 
 /** Flags for a new password on `site`. Where they conflict, the page beats the loaded list, and both beat the config. */

@@ -1,6 +1,7 @@
 // Finding accounts by text.
 import type { Account } from '../trusted/account.ts';
 import { impliedSite } from '../trusted/service-key.ts';
+import { inOwnScript } from './international.ts';
 import { NO_TITLES, type Titles } from './titles.ts';
 
 /** The accounts whose service, username, sites, title, folder or tags hold each word of `pattern`, in any case. */
@@ -14,7 +15,8 @@ export function searchAccounts(
   return accounts.filter((account) => {
     const { title, folder, tags } = titlesOf(account);
     const text = folded([account.service, account.username, ...account.sites, title, folder, ...tags].join('\n'));
-    return words.every((spelt) => spelt.some((word) => text.includes(word)));
+    const both = text.includes('xn--') ? `${text}\n${inOwnScript(text)}` : text;
+    return words.every((spelt) => spelt.some((word) => both.includes(word)));
   });
 }
 

@@ -8,9 +8,19 @@ export const FIREFOX_EXTENSION_ID = 'pgen@pgen-ssh';
 /** Follows from `key` in manifest.json. */
 export const CHROME_EXTENSION_ID = 'fiafggkoigaoplcgmompefgkjahdbcij';
 
+/** Rises when the host learns requests or members. The first release gives no level, and counts as 1. */
+export const HOST_LEVEL = 2;
+
 const text = v.string();
 const texts = v.array(text);
 const maybe = v.exactOptional;
+
+/** Any result may carry `notices`: things to tell the user, such as that the answer came from the offline copy. */
+function result<Entries extends v.ObjectEntries>(
+  entries: Entries,
+): v.ObjectSchema<Entries & { notices: v.ExactOptionalSchema<typeof texts, undefined> }, undefined> {
+  return v.object({ ...entries, notices: maybe(texts) });
+}
 
 const SiteMatch = v.picklist(['exact', 'subdomain', 'related', 'unrelated']);
 const Concern = v.picklist(['related', 'unrelated', 'foreign-frame', 'insecure']);
@@ -20,8 +30,11 @@ const Target = v.object({ origin: text, topOrigin: text });
 
 const AccountRef = v.object({ profile: text, service: text, id: text });
 
+const titles = { title: maybe(text), folder: maybe(text), tags: maybe(texts) };
+
 const Summary = v.object({
   ...AccountRef.entries,
+  ...titles,
   profileName: text,
   username: text,
   revision: v.number(),
@@ -30,6 +43,8 @@ const Summary = v.object({
   frames: texts,
   /** How it fits the origin in the request; 'unrelated' if there was none. */
   match: SiteMatch,
+  /** Whether this device remembers that the origin in the request, a plain-HTTP one, may be filled. */
+  remembered: maybe(v.boolean()),
   removed: v.boolean(),
   /** The change that an undo would take back, such as 'rotate'. */
   lastChange: v.nullable(text),
@@ -60,7 +75,11 @@ const Change = v.variant('action', [
     sites: maybe(texts),
     frames: maybe(texts),
     flags: maybe(RecipeFlags),
+    ...titles,
   }),
+  /** Keeps `text` as a new version of a field. */
+  v.object({ action: v.literal('store'), field: text, text }),
+  v.object({ action: v.literal('remove-field'), field: text }),
   /** A new password; the present one becomes the previous one. */
   v.object({ action: v.literal('rotate'), flags: maybe(RecipeFlags) }),
   /** The site refused the present password: it is abandoned for a new one, and the previous one stays previous. */
@@ -79,7 +98,10 @@ const Listing = v.object({
   profiles: v.array(v.object({ id: text, name: text })),
   /** Things to tell the user, such as a shared profile that could not be read, or a failed backup. */
   notices: texts,
+  level: maybe(v.number()),
 });
+
+const newAccount = { profile: maybe(text), origin: maybe(text), service: text, username: text, salt: maybe(Salt) };
 
 export const NATIVE_OPERATIONS = {
   /** The accounts that match `origin` or are related to it, best first. */
@@ -89,52 +111,46 @@ export const NATIVE_OPERATIONS = {
       ...Listing.entries,
       /** The service key that a new account for this origin would get. */
       service: text,
+      /** Whether `remember` takes this origin. */
+      privateHttp: maybe(v.boolean()),
     }),
   },
-  /** Accounts whose service, username or site holds each word of `text`. An empty text lists them all. */
+  /** Accounts whose service, username, site, title, folder or tag holds each word of `text`. An empty text lists them all. */
   search: { params: v.object({ text, origin: maybe(text) }), result: Listing },
   /** For each target, what the user would have to confirm. */
   check: {
     params: v.object({ account: AccountRef, targets: v.array(Target) }),
-    result: v.object({ concerns: v.array(v.array(Concern)) }),
+    result: result({ concerns: v.array(v.array(Concern)) }),
   },
   /** A secret for a page. Fails with `unconfirmed` unless each concern is confirmed. Remembers a confirmed frame. */
   fill: {
     params: v.object({ ...secretParams, target: Target, confirmed: maybe(v.array(Concern)) }),
-    result: v.object({ username: text, secret: text }),
+    result: result({ username: text, secret: text }),
   },
   /** A secret to show in the popup. `expires` is when a one-time code ends, in milliseconds since 1970. */
   reveal: {
     params: v.object(secretParams),
-    result: v.object({ secret: text, expires: maybe(v.number()), period: maybe(v.number()) }),
+    result: result({ secret: text, expires: maybe(v.number()), period: maybe(v.number()) }),
   },
   /** Copies a secret, or with `username` the username. The host clears the clipboard after `seconds`. */
   copy: {
     params: v.object({ ...secretParams, username: maybe(v.boolean()) }),
-    result: v.object({ seconds: v.number() }),
+    result: result({ seconds: v.number() }),
   },
-  /** Flags for a new password from the page's rules, the loaded site rules and the config's defaults. */
+  /** Flags for a new password from the page's rules, the loaded site rules and the config's defaults; a made-up username. */
   suggest: {
     params: v.object({ origin: maybe(text), page: maybe(PageRules) }),
-    result: v.object({ flags: RecipeFlags, salt: v.picklist(['none', 'file', 'passphrase']) }),
+    result: result({ flags: RecipeFlags, salt: v.picklist(['none', 'file', 'passphrase']), username: maybe(text) }),
   },
   /** What `flags` come to. Fails with `bad-recipe` and the reason if they cannot be met. */
   recipe: {
     params: v.object({ flags: RecipeFlags }),
-    result: v.object({ description: text, bits: v.number(), length: v.nullable(v.number()) }),
+    result: result({ description: text, bits: v.number(), length: v.nullable(v.number()) }),
   },
   /** Saves a new account, with `origin` as its site. Fails with `exists` if the names are taken. */
-  create: {
-    params: v.object({
-      profile: maybe(text),
-      origin: maybe(text),
-      service: text,
-      username: text,
-      flags: RecipeFlags,
-      salt: maybe(Salt),
-    }),
-    result: v.object({ account: Summary }),
-  },
+  create: { params: v.object({ ...newAccount, flags: RecipeFlags }), result: result({ account: Summary }) },
+  /** Like `create`, with a password that the user has already. */
+  store: { params: v.object({ ...newAccount, password: text }), result: result({ account: Summary }) },
   /**
    * Changes an account that is still at `revision`, or fails with `conflict`. With `dryRun` nothing is saved.
    * `effects` are the sentences that the terminal shows before it asks.
@@ -148,8 +164,25 @@ export const NATIVE_OPERATIONS = {
       origin: maybe(text),
       salt: maybe(Salt),
     }),
-    result: v.object({ effects: texts, account: Summary }),
+    result: result({ effects: texts, account: Summary }),
   },
+  /** Has this device remember, or forget, that an account may fill a private plain-HTTP origin. */
+  remember: {
+    params: v.object({ account: AccountRef, origin: text, remembered: v.boolean() }),
+    result: result({ account: Summary }),
+  },
+  /** The addresses of an account's site, and of its page for changing the password. */
+  links: {
+    params: v.object({ account: AccountRef, origin: maybe(text) }),
+    result: result({ site: text, changePassword: text }),
+  },
+  /** What is weak about the account's password, if it was opened just now. `repeated` if the host has said so before. */
+  weakness: {
+    params: v.object({ account: AccountRef }),
+    result: result({ reason: v.nullable(text), repeated: v.boolean() }),
+  },
+  /** Drops every key and connection. */
+  lock: { params: v.object({}), result: result({}) },
 } satisfies Operations;
 
 export type NativeOperations = typeof NATIVE_OPERATIONS;

@@ -2,9 +2,10 @@
 import { hasCode, toPgenError } from '../../core/errors.ts';
 import type { Concern, Summary, Target } from '../../core/protocols/native.ts';
 import type { FillOrder, FillReport, Role } from '../fill-contract.ts';
+import { isCodeStep } from '../page-needs.ts';
 import type { Ending, Outcome, PopupParams } from '../protocol.ts';
-import { candidates, chooseFrame, closedFrames, targetOf } from './frames.ts';
-import { askHost } from './host.ts';
+import { candidates, chooseFrame, closedFrames, formsOf, targetOf } from './frames.ts';
+import { askHost, withNotices } from './host.ts';
 import { type Frame, surveyPage, writeTo } from './page.ts';
 
 type Order = PopupParams<'fill'>;
@@ -18,7 +19,11 @@ const ROLE_NAMES: Record<Role, string> = {
 
 /** Fills one of the documents that the page has now, or had when it gave `frames`. */
 export function fill(order: Order, frames?: Frame[]): Promise<Outcome> {
-  return settle(async () => fillBest(order, frames ?? (await surveyPage(order.page))));
+  return settle(async () => {
+    const present = frames ?? (await surveyPage(order.page));
+    const codeAlone = order.withCode && isCodeStep(formsOf(order.page, present));
+    return fillBest(codeAlone ? { ...order, purpose: 'code' } : order, present);
+  });
 }
 
 /** The account is saved whatever becomes of the fill, so a password that reached a page is never lost. */
@@ -33,12 +38,11 @@ export function signUp({ page, ...details }: PopupParams<'signUp'>): Promise<Out
   });
 }
 
-export function rotate({ revision, action, flags, ...rest }: PopupParams<'rotate'>): Promise<Outcome> {
-  const order: Order = { ...rest, purpose: 'change' };
-  const { page, account, salt } = order;
+export function rotate({ revision, action, flags, ...order }: PopupParams<'rotate'>): Promise<Outcome> {
+  const { page, account, salt, purpose } = order;
   return settle(async (noteSaved) => {
     const frames = await surveyPage(page);
-    const able = candidates(frames, 'change').filter(({ forms }) => forms.change?.roles.includes('newPassword'));
+    const able = candidates(frames, purpose).filter(({ forms }) => forms[purpose]?.roles.includes('newPassword'));
     const frame = await chooseFrame(page, able, account);
     if (!frame) return { kind: 'nothing', closed: await closedFrames(page, frames) };
     const target = targetOf(page, frame);
@@ -57,14 +61,17 @@ async function settle(
   flow: (noteSaved: (reply: { account: Summary }) => Summary) => Promise<Ending>,
 ): Promise<Outcome> {
   let saved: Summary | undefined;
-  const ending = await flow(({ account }) => {
+  const noteSaved = ({ account }: { account: Summary }): Summary => {
     saved = account;
     return account;
-  }).catch((error): Ending => {
-    const { code, message } = toPgenError(error);
-    return { kind: 'failed', code, message };
-  });
-  return { ending, ...(saved && { saved }) };
+  };
+  const [ending, notices] = await withNotices(() =>
+    flow(noteSaved).catch((error): Ending => {
+      const { code, message } = toPgenError(error);
+      return { kind: 'failed', code, message };
+    }),
+  );
+  return { ending, notices, ...(saved && { saved }) };
 }
 
 async function fillBest(order: Order, frames: Frame[]): Promise<Ending> {
@@ -82,9 +89,17 @@ async function fillFrame(order: Order, frames: Frame[], frame: Frame): Promise<E
     if (!hasCode(error, 'unconfirmed')) throw error;
     return { kind: 'confirm', target, concerns: await concernsAbout(order, target) };
   }
+  const lacks: string[] = [];
+  if (order.withCode && purpose === 'login' && frame.forms.login?.roles.includes('code')) {
+    // A seed that cannot be read must not keep the password out.
+    const code = await valuesFor({ ...order, purpose: 'code' }, target).catch((error) => {
+      lacks.push(`The one-time code was not filled. ${toPgenError(error).message}`);
+    });
+    values = { ...values, ...code };
+  }
   const report = await writeTo(page, frame, { purpose, values });
   if (report.filled.length === 0) return { kind: 'nothing', closed: await closedFrames(page, frames) };
-  const warnings = warningsOf(order, report);
+  const warnings = [...lacks, ...warningsOf(order, report)];
   if (frame.focused || report.filled.some((role) => role !== 'username')) return { kind: 'filled', warnings };
   // Only a username went in, and the user is in another frame, which may hold the real form.
   return { kind: 'filled', warnings, closed: await closedFrames(page, frames) };

@@ -3,11 +3,13 @@ import browser from 'webextension-polyfill';
 import type { AccountRef, Target } from '../../core/protocols/native.ts';
 import type { Purpose } from '../fill-contract.ts';
 import { originPattern, webOrigin } from '../origins.ts';
-import type { ClosedFrames, Page } from '../protocol.ts';
+import type { ClosedFrames, Forms, Page } from '../protocol.ts';
 import { askHost } from './host.ts';
 import type { Frame } from './page.ts';
 
 type Slot = Frame['visibleFrames'][number];
+
+const PURPOSES: Purpose[] = ['login', 'signup', 'change', 'code'];
 
 export function targetOf(page: Page, frame: Frame): Target {
   return { origin: frame.origin, topOrigin: page.origin };
@@ -28,6 +30,17 @@ export function candidates(frames: Frame[], purpose: Purpose): Frame[] {
   return openFrames(frames)
     .filter((frame) => frame.forms[purpose])
     .sort((a, b) => better(rank(a), rank(b)));
+}
+
+/** The page's best form for each purpose, in a document of its own origin if there is one. */
+export function formsOf(page: Page, frames: Frame[]): Forms {
+  const forms: Forms = {};
+  for (const purpose of PURPOSES) {
+    const able = candidates(frames, purpose);
+    const form = (able.find(({ origin }) => origin === page.origin) ?? able[0])?.forms[purpose];
+    if (form) forms[purpose] = form;
+  }
+  return forms;
 }
 
 /** Of `frames`, best first, the one to fill. Another site's is chosen only if the account's own site offers none. */

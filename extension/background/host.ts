@@ -1,6 +1,7 @@
 import browser from 'webextension-polyfill';
 import { PgenError } from '../../core/errors.ts';
 import { HOST_NAME, NATIVE_OPERATIONS } from '../../core/protocols/native.ts';
+import { noticesIn } from '../notices.ts';
 import { callOverPort } from '../port.ts';
 
 function hostLost(reason: string): PgenError {
@@ -10,5 +11,20 @@ function hostLost(reason: string): PgenError {
   return new PgenError('no-host', `${cause} Run "pgen browser install" in a terminal.`);
 }
 
+const call = callOverPort(NATIVE_OPERATIONS, () => browser.runtime.connectNative(HOST_NAME), hostLost);
+const listeners = new Set<Set<string>>();
+
 /** Asks the native host. Its port stays open, which keeps both the host and this script running. */
-export const askHost = callOverPort(NATIVE_OPERATIONS, () => browser.runtime.connectNative(HOST_NAME), hostLost);
+export const askHost: typeof call = async (op, params) => {
+  const result = await call(op, params);
+  for (const heard of listeners) for (const notice of noticesIn(result)) heard.add(notice);
+  return result;
+};
+
+/** Runs `work`, and gives also the notices of the answers that came meanwhile. */
+export async function withNotices<T>(work: () => Promise<T>): Promise<[T, string[]]> {
+  const heard = new Set<string>();
+  listeners.add(heard);
+  const result = await work().finally(() => listeners.delete(heard));
+  return [result, [...heard]];
+}

@@ -14,6 +14,13 @@ export async function setNews(message?: string): Promise<void> {
   ]);
 }
 
+/** Puts a message before the user's eyes: in the popup, or where the browser will not open that, in a small window. */
+export async function showNews(message: string): Promise<void> {
+  await setNews(message);
+  const url = browser.runtime.getURL('extension/popup/index.html#news');
+  await browser.action.openPopup().catch(() => browser.windows.create({ url, type: 'popup', width: 380, height: 260 }));
+}
+
 export async function takeNews(): Promise<string | null> {
   const title = await browser.action.getTitle({});
   if (!title.startsWith(PREFIX)) return null;

@@ -1,18 +1,16 @@
 import browser, { type Runtime } from 'webextension-polyfill';
 import { toPgenError } from '../../core/errors.ts';
 import { answer, type Handlers } from '../../core/protocols/message.ts';
-import type { Purpose } from '../fill-contract.ts';
-import { POPUP_OPERATIONS, type PopupOperations, type PopupResult } from '../protocol.ts';
+import { NEWS_SEPARATOR, noticesIn } from '../notices.ts';
+import { POPUP_OPERATIONS, type PopupOperations } from '../protocol.ts';
 import { fill, rotate, signUp } from './fill.ts';
-import { candidates } from './frames.ts';
+import { formsOf } from './frames.ts';
 import { askHost } from './host.ts';
 import { newsOf, setNews, takeNews } from './news.ts';
-import { surveyPage } from './page.ts';
+import { findOtpLinks, readTypedLogin, surveyPage } from './page.ts';
 
-/** Passes on how `work` ends. If the popup has closed by then, a failure or what `describe` gives becomes news. */
+/** Passes on how `work` ends. If the popup has closed by then, a failure, notices and what `describe` gives become news. */
 type Deliver = <T>(work: Promise<T>, describe?: (result: T) => string | undefined) => Promise<T>;
-
-const PURPOSES: Purpose[] = ['login', 'signup', 'change', 'code'];
 
 /** Answers a port, if the extension's own popup opened it. A script in a page gets nothing. */
 export function servePopup(port: Runtime.Port): void {
@@ -28,7 +26,7 @@ export function servePopup(port: Runtime.Port): void {
   const handlers = popupHandlers(async (work, describe) => {
     try {
       const result = await work;
-      if (!open) await setNews(describe?.(result));
+      if (!open) await setNews([describe?.(result) ?? [], noticesIn(result)].flat().join(NEWS_SEPARATOR));
       return result;
     } catch (error) {
       if (!open) await setNews(toPgenError(error).message);
@@ -51,19 +49,17 @@ function popupHandlers(deliver: Deliver): Handlers<PopupOperations> {
     recipe: (params) => askHost('recipe', params),
     create: (params) => deliver(askHost('create', params)),
     change: (params) => deliver(askHost('change', params)),
+    store: (params) => deliver(askHost('store', params)),
+    remember: (params) => askHost('remember', params),
+    links: (params) => askHost('links', params),
+    weakness: (params) => askHost('weakness', params),
+    lock: (params) => askHost('lock', params),
     fill: (params) => deliver(fill(params), newsOf),
     signUp: (params) => deliver(signUp(params), newsOf),
     rotate: (params) => deliver(rotate(params), newsOf),
     news: takeNews,
-    async inspect({ page }) {
-      const frames = await surveyPage(page);
-      const forms: PopupResult<'inspect'> = {};
-      for (const purpose of PURPOSES) {
-        const able = candidates(frames, purpose);
-        const form = (able.find(({ origin }) => origin === page.origin) ?? able[0])?.forms[purpose];
-        if (form) forms[purpose] = form;
-      }
-      return forms;
-    },
+    inspect: async ({ page }) => formsOf(page, await surveyPage(page)),
+    typedLogin: async ({ page }) => (await readTypedLogin(page)) ?? null,
+    otpLinks: ({ page }) => findOtpLinks(page),
   };
 }

@@ -1,35 +1,44 @@
 // Filling without the popup, from the shortcut or the context menu.
-import browser, { type Tabs } from 'webextension-polyfill';
-import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
+import type { Tabs } from 'webextension-polyfill';
+import { shownSite } from '../../core/accounts/international.ts';
+import { toPgenError } from '../../core/errors.ts';
+import { gistOf, NEWS_SEPARATOR } from '../notices.ts';
 import { webOrigin } from '../origins.ts';
+import { accountsMeant, hasTypedPassword, loginWith, matchesPage } from '../page-needs.ts';
 import { fill } from './fill.ts';
-import { askHost } from './host.ts';
-import { newsOf, setNews } from './news.ts';
+import { formsOf } from './frames.ts';
+import { askHost, withNotices } from './host.ts';
+import { newsOf, setNews, showNews } from './news.ts';
 import { surveyPage } from './page.ts';
 
-/** Fills the only account that matches. Where the user has something to decide, it opens the popup instead. */
+/** A notice takes the focus from the page once. After that it marks the toolbar button. */
+const shown = new Set<string>();
+
+/** Fills the only account that the page means. Where it cannot, or there is more to say, it opens the popup. */
 export async function fillOnlyMatch(tab: Tabs.Tab | undefined): Promise<void> {
-  try {
-    await setNews(await attempt(tab));
-  } catch (error) {
-    await setNews(toPgenError(error).message);
-    // Firefox may refuse this long after the key press. The badge is there for that case.
-    if (hasCode(error, 'ambiguous', 'unconfirmed')) await browser.action.openPopup().catch(() => {});
-  }
+  const [trouble, notices] = await withNotices(() => attempt(tab).catch((error) => toPgenError(error).message));
+  const isNew = notices.some((notice) => !shown.has(gistOf(notice)));
+  for (const notice of notices) shown.add(gistOf(notice));
+  const news = [trouble ?? (notices.length > 0 ? 'Filled.' : []), notices].flat().join(NEWS_SEPARATOR);
+  await (trouble || isNew ? showNews(news) : setNews(news));
 }
 
+/** Gives what went wrong, if anything did. */
 async function attempt(tab: Tabs.Tab | undefined): Promise<string | undefined> {
   const origin = webOrigin(tab?.url);
   if (!origin || tab?.id === undefined) return 'PGen fills web pages only.';
   const page = { tabId: tab.id, origin };
   const frames = await surveyPage(page);
+  const forms = formsOf(page, frames);
   const { accounts, service } = await askHost('match', { origin });
-  const [account, ...others] = accounts.filter(({ match }) => match === 'exact' || match === 'subdomain');
-  if (!account) return `No account matches ${service}, so nothing was filled.`;
-  if (others.length > 0) throw new PgenError('ambiguous', `Several accounts match ${service}. Choose one.`);
-  const outcome = await fill({ page, account, purpose: 'login' }, frames);
+  const meant = accountsMeant(accounts, forms);
+  if (meant.length === 0 && hasTypedPassword(forms)) return 'No account matches what you typed, so nothing was filled.';
+  const [account, ...others] = meant.length > 0 ? meant : accounts.filter(matchesPage);
+  if (!account) return `No account matches ${shownSite(service)}, so nothing was filled.`;
+  if (others.length > 0) return `Several accounts match ${shownSite(service)}. Choose one.`;
+  const outcome = await fill({ page, account, ...(loginWith(account) ?? { purpose: 'login' }) }, frames);
   const { ending } = outcome;
   const needsSalt = ending.kind === 'failed' && ending.code.startsWith('needs-');
   if (ending.kind !== 'confirm' && !needsSalt) return newsOf(outcome);
-  throw new PgenError('unconfirmed', 'PGen has a question before it fills this page. Choose the account.');
+  return 'PGen has a question before it fills this page. Choose the account.';
 }

@@ -1,16 +1,20 @@
 // Between the extension's view of an account and the client's.
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute } from 'node:path';
+import { domainsSharedWith, hasSiteUnder } from '../../client/accounts/site-lists.ts';
 import type { Device } from '../../client/profiles/device.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { Salts } from '../../client/secrets/salts.ts';
+import { titleReader } from '../../client/titles/titles.ts';
+import { shownTitles, type Titles } from '../../core/accounts/titles.ts';
 import { PgenError } from '../../core/errors.ts';
-import type { AccountRef, Salt, Summary } from '../../core/protocols/native.ts';
+import type { AccountRef, Salt, SiteMatch, Summary } from '../../core/protocols/native.ts';
 import { type Account, currentSecrets, previousVersion } from '../../core/trusted/account.ts';
 import { isDerived } from '../../core/trusted/secret-version.ts';
 import { matchSites } from '../../core/trusted/site-match.ts';
 import { makeFolder, readIfPresent, replaceFile } from '../../io/files.ts';
 import { dataPath, expandHome } from '../../io/paths.ts';
+import { isPrivateHttp, rememberedOrigins } from './plain-http.ts';
 
 export interface Found {
   profile: Profile;
@@ -30,7 +34,31 @@ export async function lookUp(
   throw new PgenError('not-found', `${ref.service} has been removed or renamed meanwhile. Open the popup again.`);
 }
 
-export function summarize({ profile, account }: Found, origin: string | undefined): Summary {
+/** A damaged list makes no site related. `pgen rules update` replaces it. */
+export function sharedDomains(origin: string | undefined): string[] {
+  try {
+    return origin === undefined ? [] : domainsSharedWith(origin);
+  } catch {
+    return [];
+  }
+}
+
+/** How an account fits `origin`. A site that is known to share its accounts is related, and never more. */
+export function matchOf({ sites }: Account, origin: string, shared: string[]): SiteMatch {
+  const match = matchSites(sites, origin);
+  return match === 'unrelated' && hasSiteUnder(sites, shared) ? 'related' : match;
+}
+
+export async function summarize(found: Found, origin: string | undefined): Promise<Summary> {
+  return summaryOf(found, origin, await titleReader(found.profile), sharedDomains(origin));
+}
+
+export function summaryOf(
+  { profile, account }: Found,
+  origin: string | undefined,
+  titlesOf: (account: Account) => Titles,
+  shared: string[],
+): Summary {
   const { service, id, username, revision, sites, frames, removed } = account;
   return {
     ...{
@@ -44,7 +72,9 @@ export function summarize({ profile, account }: Found, origin: string | undefine
       frames,
       removed,
     },
-    match: origin === undefined ? 'unrelated' : matchSites(sites, origin),
+    ...shownTitles(titlesOf(account)),
+    match: origin === undefined ? 'unrelated' : matchOf(account, origin, shared),
+    ...(origin && isPrivateHttp(origin) && rememberedOrigins(id).includes(origin) && { remembered: true }),
     lastChange: account.history.at(-1)?.action ?? null,
     secrets: currentSecrets(account).map(({ field, version }) => ({
       field,

@@ -1,14 +1,17 @@
 // Lists of accounts, from every profile of this device.
 import type { Device } from '../../client/profiles/device.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
+import { titleReader } from '../../client/titles/titles.ts';
 import { searchAccounts } from '../../core/accounts/search.ts';
+import type { Titles } from '../../core/accounts/titles.ts';
 import { toPgenError } from '../../core/errors.ts';
-import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';
+import { HOST_LEVEL, type NativeParams, type NativeResult, type Summary } from '../../core/protocols/native.ts';
 import { PERSONAL } from '../../core/protocols/server.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { serviceKey } from '../../core/trusted/service-key.ts';
-import { BEST_FIRST, domainOf, matchSites } from '../../core/trusted/site-match.ts';
-import { type Found, summarize } from './accounts.ts';
+import { domainOf, rankOf } from '../../core/trusted/site-match.ts';
+import { type Found, matchOf, sharedDomains, summaryOf } from './accounts.ts';
+import { isPrivateHttp } from './plain-http.ts';
 
 const MAX_LISTED = 100;
 
@@ -22,10 +25,18 @@ export async function match(
   warnings: string[],
 ): Promise<NativeResult<'match'>> {
   const domain = domainOf(origin);
-  const { found, notices } = await gather(device, (profile) => profile.list(domain));
-  const ranked = found.map((each) => ({ ...each, rank: BEST_FIRST.indexOf(matchSites(each.account.sites, origin)) }));
-  const fitting = ranked.filter(({ rank }) => BEST_FIRST[rank] !== 'unrelated').sort((a, b) => a.rank - b.rank);
-  return { ...listing(device, fitting, origin, [...notices, ...warnings]), service: serviceKey(origin) };
+  const shared = sharedDomains(origin);
+  const domains = [...new Set([domain, ...shared.map((each) => domainOf(`https://${each}`))])];
+  const { found, notices } = await gather(device, (profile) => accountsUnder(profile, domains));
+  const fitting = found
+    .filter(({ account }) => matchOf(account, origin, shared) !== 'unrelated')
+    .map((each) => ({ ...each, rank: rankOf(each.account.sites, origin) }))
+    .sort((a, b) => a.rank - b.rank);
+  return {
+    ...(await listing(device, fitting, origin, shared, [...notices, ...warnings])),
+    service: serviceKey(origin),
+    privateHttp: isPrivateHttp(origin),
+  };
 }
 
 export async function search(
@@ -33,18 +44,23 @@ export async function search(
   { text, origin }: NativeParams<'search'>,
   warnings: string[],
 ): Promise<NativeResult<'search'>> {
-  const { found, notices } = await gather(device, async (profile) => searchAccounts(await everyAccount(profile), text));
-  const leads = ({ account }: Found): number => Number(account.service.startsWith(text.trim().toLowerCase()));
-  return listing(
-    device,
-    found.sort((a, b) => leads(b) - leads(a)),
-    origin,
-    [...notices, ...warnings],
+  const { found, notices } = await gather(device, async (profile) =>
+    searchAccounts(await everyAccount(profile), text, await titleReader(profile)),
   );
+  const leads = ({ account }: Found): number => Number(account.service.startsWith(text.trim().toLowerCase()));
+  found.sort((a, b) => leads(b) - leads(a));
+  return listing(device, found, origin, sharedDomains(origin), [...notices, ...warnings]);
+}
+
+async function accountsUnder(profile: Profile, [first, ...others]: string[]): Promise<Account[]> {
+  // The first answer unlocks the profile, which must happen once.
+  const own = await profile.list(first);
+  const more = await Promise.all(others.map((domain) => profile.list(domain)));
+  return [...new Map([own, ...more].flat().map((account) => [account.id, account])).values()];
 }
 
 /** Searching happens here, not on the server, which so never sees what is typed. */
-async function everyAccount(profile: Profile): Promise<Account[]> {
+export async function everyAccount(profile: Profile): Promise<Account[]> {
   const { revision } = await profile.info();
   const held = searchable.get(profile);
   if (held?.revision === revision) return held.accounts;
@@ -55,7 +71,7 @@ async function everyAccount(profile: Profile): Promise<Account[]> {
 }
 
 /** A profile that cannot be read becomes a notice, unless none can. */
-async function gather(
+export async function gather(
   device: Device,
   read: (profile: Profile) => Promise<Account[]>,
 ): Promise<{ found: Found[]; notices: string[] }> {
@@ -87,16 +103,25 @@ async function gather(
   return { found: found.flat(), notices: [...notices, ...(explored.get(device) ?? [])] };
 }
 
-function listing(
+async function listing(
   device: Device,
   found: Found[],
   origin: string | undefined,
+  shared: string[],
   notices: string[],
-): NativeResult<'search'> {
+): Promise<NativeResult<'search'>> {
+  const readers = new Map<Profile, (account: Account) => Titles>();
+  const accounts: Summary[] = [];
+  for (const each of found.slice(0, MAX_LISTED)) {
+    const titlesOf = readers.get(each.profile) ?? (await titleReader(each.profile));
+    readers.set(each.profile, titlesOf);
+    accounts.push(summaryOf(each, origin, titlesOf, shared));
+  }
   return {
-    accounts: found.slice(0, MAX_LISTED).map((each) => summarize(each, origin)),
+    accounts,
     total: found.length,
     profiles: device.config.profiles.map(({ id, name }) => ({ id, name })),
     notices,
+    level: HOST_LEVEL,
   };
 }

@@ -1,25 +1,32 @@
 // The requests that let a secret out of the host.
 
 import { savePlan } from '../../client/accounts/plans.ts';
+import { hasSiteUnder } from '../../client/accounts/site-lists.ts';
 import type { Device } from '../../client/profiles/device.ts';
 import { readSecret } from '../../client/secrets/read.ts';
 import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
 import { PgenError } from '../../core/errors.ts';
-import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';
-import { accountName, OTP, PASSWORD, pickVersion } from '../../core/trusted/account.ts';
+import type { Concern, NativeParams, NativeResult, Target } from '../../core/protocols/native.ts';
+import { type Account, accountName, isOwnField, OTP, PASSWORD, pickVersion } from '../../core/trusted/account.ts';
 import { concernsOf } from '../../core/trusted/site-match.ts';
-import { type Found, lookUp, rememberSaltFile, saltsFor } from './accounts.ts';
+import { type Found, lookUp, rememberSaltFile, saltsFor, sharedDomains } from './accounts.ts';
+import { noteOpened } from './weakness.ts';
 
 export async function check(device: Device, params: NativeParams<'check'>): Promise<NativeResult<'check'>> {
   const { account } = await lookUp(device, params.account);
-  return { concerns: params.targets.map((target) => concernsOf(account, target)) };
+  return { concerns: params.targets.map((target) => concernsAt(account, target)) };
+}
+
+function concernsAt(account: Account, target: Target): Concern[] {
+  const isShared = (): boolean => hasSiteUnder(account.sites, sharedDomains(target.topOrigin));
+  return concernsOf(account, target).map((concern) => (concern === 'unrelated' && isShared() ? 'related' : concern));
 }
 
 export async function fill(device: Device, params: NativeParams<'fill'>): Promise<NativeResult<'fill'>> {
   const found = await lookUpSecret(device, params);
   const { profile, account } = found;
   const { origin } = params.target;
-  const concerns = concernsOf(account, params.target);
+  const concerns = concernsAt(account, params.target);
   const unconfirmed = concerns.filter((concern) => !params.confirmed?.includes(concern));
   if (unconfirmed.length > 0) {
     throw new PgenError(
@@ -48,6 +55,7 @@ export async function copy(device: Device, params: NativeParams<'copy'>): Promis
 }
 
 function lookUpSecret(device: Device, { account, field = PASSWORD, previous }: NativeParams<'reveal'>): Promise<Found> {
+  if (isOwnField(field)) throw new PgenError('invalid-input', 'That field is for PGen’s own use. Choose another.');
   return lookUp(device, account, previous ? {} : { field });
 }
 
@@ -60,6 +68,7 @@ async function read(
   const version = pickVersion(account, field, { previous });
   const { text } = await readSecret(profile, { account, field, version }, saltsFor(device, profile, salt, account));
   rememberSaltFile(account, salt);
+  if (field === PASSWORD && !previous) noteOpened(account, version, text);
   if (field !== OTP) return { secret: text };
   const seed = parseOtp(text);
   const { code, expires } = otpCode(seed, Date.now());

@@ -39,14 +39,15 @@ export async function attempt<T>(work: () => Promise<T>, holder: { salt?: Salt }
   }
 }
 
-/** Has the host copy a secret or the username. The host clears the clipboard, so the popup may close. */
+/** Has the host copy a secret or the username. The host clears the clipboard, so the popup may close. Gives whether it did. */
 export async function copy(
   entry: Entry,
   what: string,
   which: { field?: string; username?: boolean; previous?: boolean },
-): Promise<void> {
+): Promise<boolean> {
   const copied = await attempt(() => ask('copy', { ...accountOf(entry), ...which }), entry);
   if (copied) say(`Copied the ${what}. The clipboard is cleared in ${copied.seconds} seconds.`);
+  return copied !== undefined;
 }
 
 async function whileBusy<T>(work: () => Promise<T>): Promise<T> {

@@ -1,4 +1,4 @@
-import type { NativeParams, NativeResult } from '../../../core/protocols/native.ts';
+import type { NativeParams, NativeResult, Summary } from '../../../core/protocols/native.ts';
 import { ask } from '../parts/background.ts';
 import { identity } from '../parts/components.ts';
 import { h } from '../parts/dom.ts';
@@ -8,18 +8,46 @@ import { attempt } from './attempt.ts';
 
 export type Change = NativeParams<'change'>['change'];
 
+const UNDONE = new Map([
+  ['rotate', 'password change'],
+  ['store', 'last save'],
+  ['add', 'new field'],
+  ['create', 'new account'],
+  ['remove', 'removal'],
+  ['edit', 'edit'],
+  ['import', 'import'],
+]);
+
+export function undoLabel({ lastChange }: Summary): string {
+  return `Undo ${UNDONE.get(lastChange ?? '') ?? 'last change'}`;
+}
+
 /** Shows what a change would do, in the terminal's words, and makes it if the user agrees. Gives whether it did. */
-export async function changeAccount(tab: Tab, entry: Entry, change: Change, verb: string): Promise<boolean> {
-  const send = (dryRun: boolean): Promise<NativeResult<'change'>> =>
-    ask('change', { ...accountOf(entry), ...originOf(tab), revision: entry.account.revision, change, dryRun });
-  const plan = await attempt(() => send(true), entry);
+export async function changeAccount(
+  tab: Tab,
+  entry: Entry,
+  change: Change,
+  verb: string,
+  effects?: string[],
+): Promise<boolean> {
+  const plan = await send(tab, entry, change, true);
   if (!plan) return false;
   const body = [
     h('div', { class: 'card padded' }, identity(entry.account)),
-    h('ul', { class: 'effects' }, ...plan.effects.map((effect) => h('li', {}, effect))),
+    h('ul', { class: 'effects' }, ...(effects ?? plan.effects).map((effect) => h('li', {}, effect))),
   ];
-  if (!(await confirm(`${verb}?`, body, verb, change.action === 'remove' ? 'danger' : 'primary'))) return false;
-  const made = await attempt(() => send(false), entry);
+  const kind = change.action.startsWith('remove') ? 'danger' : 'primary';
+  return (await confirm(`${verb}?`, body, verb, kind)) && changeAtOnce(tab, entry, change);
+}
+
+/** Makes a change that the screen has already described. Gives whether it did. */
+export async function changeAtOnce(tab: Tab, entry: Entry, change: Change): Promise<boolean> {
+  const made = await send(tab, entry, change, false);
   if (made) entry.account = made.account;
   return made !== undefined;
+}
+
+function send(tab: Tab, entry: Entry, change: Change, dryRun: boolean): Promise<NativeResult<'change'> | undefined> {
+  const { revision } = entry.account;
+  return attempt(() => ask('change', { ...accountOf(entry), ...originOf(tab), revision, change, dryRun }), entry);
 }

@@ -4,11 +4,13 @@ import type { Confirmation, Ending, Outcome, Page, PopupParams } from '../../pro
 import { ask } from '../parts/background.ts';
 import { accountOf, type Entry } from '../parts/model.ts';
 import { say, show } from '../parts/navigation.ts';
+import { takeUnread } from '../parts/notices.ts';
 import { confirmConcern } from '../prompts/confirm.ts';
 import { attempt } from './attempt.ts';
+import { confirmPlainHttp, rememberedYes } from './plain-http.ts';
 import { offerCopy, type Unfilled, warningsScreen } from './unfilled.ts';
 
-export type What = Pick<PopupParams<'fill'>, 'purpose' | 'field' | 'previous'>;
+export type What = Pick<PopupParams<'fill'>, 'purpose' | 'field' | 'previous' | 'withCode'>;
 
 type Confirmed = { confirmed?: Confirmation };
 type Settled = Exclude<Ending, { kind: 'failed' }>;
@@ -21,7 +23,25 @@ export interface Saving {
 
 /** Fills the page, and closes the popup if that needs no further word. */
 export async function fillPage(page: Page, entry: Entry, what: What, saving?: Saving): Promise<void> {
-  let confirmed: Confirmed = {};
+  const warnings = await fillAndStay(page, entry, what, saving);
+  if (warnings) finish(warnings);
+}
+
+/** Closes the popup after a fill, unless there are warnings or notices to read. */
+export function finish(warnings: string[]): void {
+  const all = [...warnings, ...takeUnread()];
+  if (all.length > 0) show({ element: warningsScreen(all) });
+  else window.close();
+}
+
+/** Gives the fill's warnings, or nothing if it did not fill, which the user has then been told. */
+export async function fillAndStay(
+  page: Page,
+  entry: Entry,
+  what: What,
+  saving?: Saving,
+): Promise<string[] | undefined> {
+  let confirmed = rememberedYes(page, entry);
   let isSaved = false;
 
   async function send(): Promise<Settled> {
@@ -41,17 +61,20 @@ export async function fillPage(page: Page, entry: Entry, what: What, saving?: Sa
     if (ending.kind === 'confirm') {
       const { target, concerns } = ending;
       for (const concern of concerns) {
-        if (await confirmConcern(entry.account, target, concern)) continue;
-        return say(isSaved ? 'The new password is saved, but was not filled.' : undefined, 'warning');
+        const question =
+          concern === 'insecure' ? confirmPlainHttp(entry, target) : confirmConcern(entry.account, target, concern);
+        if (await question) continue;
+        return void say(isSaved ? 'The new password is saved, but was not filled.' : undefined, 'warning');
       }
       confirmed = { confirmed: { target, concerns } };
     } else if (ending.kind === 'filled' && !ending.closed?.origins.length) {
-      return ending.warnings.length > 0 ? show({ element: warningsScreen(ending.warnings) }) : window.close();
+      return ending.warnings;
     } else {
       const unfilled = ending.kind === 'filled' ? usernameOnly(what) : nothing(what, Boolean(saving), isSaved);
-      if (!(await offerCopy(entry, { ...unfilled, closed: ending.closed }))) return;
+      if (!(await offerCopy(entry, { ...unfilled, closed: ending.closed }))) break;
     }
   }
+  return undefined;
 }
 
 function usernameOnly(what: What): Unfilled {

@@ -45,6 +45,9 @@ export function offerCopy(entry: Entry, { title, text, secrets, closed }: Unfill
   });
 }
 
-export function warningsScreen(warnings: string[]): HTMLElement {
-  return screen('Filled, with a warning', warnings.map(note), [button('Close', () => window.close(), 'primary')]);
+export function warningsScreen(warnings: string[], ...actions: HTMLElement[]): HTMLElement {
+  return screen('Filled, with a warning', warnings.map(note), [
+    ...actions,
+    button('Close', () => window.close(), 'primary'),
+  ]);
 }

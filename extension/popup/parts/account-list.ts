@@ -13,6 +13,8 @@ export interface AccountList {
   element: HTMLElement;
   /** Shows these groups. The account with the id `keep` is selected, or else the first. */
   render(groups: Group[], labelProfiles: boolean, keep?: string): void;
+  /** Selects that account, or none. */
+  select(account: Summary | undefined): void;
   move(step: number): void;
   selected(): Summary | undefined;
 }
@@ -45,14 +47,14 @@ export function accountList(search: HTMLInputElement, { choose, open }: Actions)
   }
 
   function select(wanted: number): void {
-    index = Math.max(0, Math.min(wanted, rows.length - 1));
+    index = Math.min(wanted, rows.length - 1);
     for (const [at, { row }] of rows.entries()) {
       row.setAttribute('aria-selected', String(at === index));
-      row.querySelector('button')?.setAttribute('tabindex', at === index ? '0' : '-1');
+      row.querySelector('button')?.setAttribute('tabindex', at === Math.max(index, 0) ? '0' : '-1');
     }
     element.hidden = rows.length === 0;
     search.setAttribute('aria-expanded', String(rows.length > 0));
-    search.setAttribute('aria-activedescendant', rows.length > 0 ? `account-${index}` : '');
+    search.setAttribute('aria-activedescendant', index >= 0 ? `account-${index}` : '');
   }
 
   function reveal(): void {
@@ -71,11 +73,20 @@ export function accountList(search: HTMLInputElement, { choose, open }: Actions)
         ]);
       setChildren(element, ...sections);
       element.parentElement?.scrollTo(0, 0);
-      select(rows.findIndex(({ account }) => account.id === keep));
+      select(
+        Math.max(
+          0,
+          rows.findIndex(({ account }) => account.id === keep),
+        ),
+      );
+      if (index > 0) reveal();
+    },
+    select(wanted) {
+      select(rows.findIndex(({ account }) => account === wanted));
       if (index > 0) reveal();
     },
     move(step) {
-      select(index + step);
+      select(Math.max(0, index + step));
       reveal();
     },
     selected: () => rows[index]?.account,

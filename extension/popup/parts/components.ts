@@ -1,3 +1,4 @@
+import { inOwnScript, shownSite } from '../../../core/accounts/international.ts';
 import type { Summary } from '../../../core/protocols/native.ts';
 import { type Child, h } from './dom.ts';
 import { type IconName, icon } from './icons.ts';
@@ -70,20 +71,37 @@ export function hero(name: IconName, tone: 'plain' | 'warning', ...lines: Child[
   return h('div', { class: 'hero' }, h('div', { class: `symbol ${tone}` }, icon(name)), ...lines);
 }
 
-/** An account's initial, username and service. */
-export function identity({ service, username }: Summary, ...tags: (string | false | undefined)[]): HTMLElement {
+/** A box for a secret, with a button that shows what it holds. */
+export function secretField(label: string, control: HTMLInputElement): HTMLElement {
+  const toggle = iconButton('eye', `Show ${label.toLowerCase()}`, () => {
+    control.type = control.type === 'password' ? 'text' : 'password';
+    toggle.setAttribute('aria-pressed', String(control.type === 'text'));
+  });
+  control.type = 'password';
+  return beside(field(label, control), toggle);
+}
+
+/** A field with a button at its side. */
+export function beside(main: HTMLElement, extra: HTMLElement): HTMLElement {
+  return h('div', { class: 'beside' }, main, extra);
+}
+
+/** An account's initial, title, username and service. */
+export function identity(account: Summary, ...tags: (string | false | undefined)[]): HTMLElement {
+  const { service, username } = account;
+  const [site, title] = [shownSite(service), account.title?.toLowerCase() === service ? '' : account.title];
   const hue = [...service].reduce((sum, char) => sum + char.charCodeAt(0), 0) % 6;
-  const initial = [...service][0]?.toUpperCase();
+  const initial = [...(title || inOwnScript(service))][0]?.toUpperCase();
+  const user = h('bdi', { class: 'username', title: username }, username || 'No username');
+  const where = h('bdi', { class: 'service', title: site }, site);
+  const lines = title
+    ? [h('bdi', { class: 'title', title }, title), h('span', { class: 'pair' }, username !== '' && user, where)]
+    : [user, where];
   return h(
     'span',
     { class: 'identity' },
     h('span', { class: `avatar hue-${hue}`, 'aria-hidden': 'true', 'data-initial': initial }),
-    h(
-      'span',
-      { class: 'names' },
-      h('bdi', { class: 'username', title: username }, username || 'No username'),
-      h('bdi', { class: 'service', title: service }, service),
-    ),
+    h('span', { class: 'names' }, ...lines),
     ...tags.map((tag) => tag && h('span', { class: 'tag', title: tag }, tag)),
   );
 }

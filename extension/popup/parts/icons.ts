@@ -16,6 +16,8 @@ const PATHS = {
   key: 'M3 15a5 5 0 1 0 10 0a5 5 0 1 0-10 0M12 11l8-8M16 7l3 3',
   plug: 'M9 3v5M15 3v5M6 8h12v3a6 6 0 0 1-12 0zM12 17v4',
   server: 'M4 4h16v7H4zM4 13h16v7H4zM8 7.5v.01M8 16.5v.01',
+  open: 'M14 4h6v6M20 4l-9 9M10 5H4v15h15v-6',
+  check: 'M5 13l4 4L19 7',
   form: 'M3 7h18v10H3zM7 10v4',
 };
 const SVG = 'http://www.w3.org/2000/svg';

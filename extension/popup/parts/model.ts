@@ -1,8 +1,9 @@
 // What the screens share.
-import type { Salt, Summary } from '../../../core/protocols/native.ts';
-import type { Page, PopupResult } from '../../protocol.ts';
+import type { NativeResult, Salt, Summary } from '../../../core/protocols/native.ts';
+import type { Forms, Page, PopupResult } from '../../protocol.ts';
+import { say } from './navigation.ts';
 
-export type Forms = PopupResult<'inspect'>;
+export type TypedLogin = NonNullable<PopupResult<'typedLogin'>>;
 export type Secret = Summary['secrets'][number];
 
 /** The tab under the popup. */
@@ -12,7 +13,15 @@ export interface Tab {
   /** The service key of that page, or ''. */
   service: string;
   forms: Promise<Forms>;
+  /** Reads the login that the user has typed into the page, once. */
+  typed(): Promise<TypedLogin | undefined>;
+  profiles: NativeResult<'search'>['profiles'];
+  /** Whether the native host is of the first release, which knows fewer requests. */
+  oldHost: boolean;
 }
+
+/** What decides whether a fill over plain HTTP asks first. Until it is known, it does. */
+export const plainHttp = { canRemember: false, afterShortcut: true };
 
 /** An account in its latest known state, with the salt that the user gave for it. It lasts no longer than the popup. */
 export interface Entry {
@@ -24,8 +33,16 @@ export function secretOf(account: Summary, field: string): Secret | undefined {
   return account.secrets.find((secret) => secret.field === field);
 }
 
-export function matchesPage({ match }: Summary): boolean {
-  return match === 'exact' || match === 'subdomain';
+/** Tells the user, and gives true, if the native host is too old to do `what`. */
+export function hostCannot({ oldHost }: Tab, what: string): boolean {
+  if (oldHost)
+    say(`The PGen on this computer is older than this extension, and cannot ${what}. Upgrade PGen.`, 'warning');
+  return oldHost;
+}
+
+/** Whether it was made within the last day. */
+export function isRecent({ made }: Secret): boolean {
+  return Date.now() - Date.parse(made.slice(0, 24)) < 86_400_000;
 }
 
 /** The `origin` parameter of a request, if there is a page. */

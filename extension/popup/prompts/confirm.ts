@@ -1,4 +1,5 @@
 // Questions that need a deliberate yes. The focus starts on the heading, so Enter alone answers none of them.
+import { inOwnScript, shownSite } from '../../../core/accounts/international.ts';
 import type { Concern, Summary, Target } from '../../../core/protocols/native.ts';
 import { button, guardedButton, hero, identity, screen } from '../parts/components.ts';
 import { type Child, h } from '../parts/dom.ts';
@@ -18,21 +19,28 @@ export async function confirm(title: string, body: Child[], yes: string, kind = 
   return answer ?? false;
 }
 
-export function confirmConcern(account: Summary, target: Target, concern: Concern): Promise<boolean> {
+/** `more` goes under the question. */
+export function confirmConcern(account: Summary, target: Target, concern: Concern, more?: Child): Promise<boolean> {
   const { title, origin, text, yes } = questionAbout(account, target, concern);
-  const warning = hero('warning', 'warning', h('p', { class: 'origin' }, origin), h('p', {}, text));
-  return confirm(title, [warning, h('div', { class: 'card padded' }, identity(account))], yes, 'danger');
+  const warning = hero('warning', 'warning', h('p', { class: 'origin' }, bothWays(origin)), h('p', {}, text));
+  return confirm(title, [warning, h('div', { class: 'card padded' }, identity(account)), more], yes, 'danger');
+}
+
+/** Where the address is what the user must judge, its punycode is always there. */
+function bothWays(origin: string): string {
+  const own = inOwnScript(origin);
+  return own === origin ? origin : `${own} (${origin})`;
 }
 
 function questionAbout({ sites }: Summary, { origin, topOrigin }: Target, concern: Concern): Question {
-  const named = sites.slice(0, 3).join(', ') + (sites.length > 3 ? ' and others' : '');
+  const named = sites.slice(0, 3).map(shownSite).join(', ') + (sites.length > 3 ? ' and others' : '');
   const home = sites.length > 0 ? `This account is for ${named}.` : 'This account has no site.';
   switch (concern) {
     case 'related':
       return {
         title: 'Fill on a related site?',
         origin: topOrigin,
-        text: `${home} This page is in the same domain, but someone else may run it.`,
+        text: `${home} This page is in the same domain, or is listed as sharing its accounts, but someone else may run it.`,
         yes: 'Fill this once',
       };
     case 'unrelated':

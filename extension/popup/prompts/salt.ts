@@ -5,7 +5,7 @@ import { prompt, say } from '../parts/navigation.ts';
 
 export type SaltKind = 'file' | 'passphrase';
 
-/** Asks for an account's second factor. A new passphrase is asked for twice. */
+/** Asks for an account's salt file or passphrase. A new passphrase is asked for twice. */
 export function askSalt(kind: SaltKind, isNew: boolean): Promise<Salt | undefined> {
   return prompt((done) => (kind === 'file' ? fileScreen(done) : passphraseScreen(isNew, done)));
 }
@@ -14,7 +14,7 @@ function fileScreen(done: (salt: Salt) => void): HTMLElement {
   const path = input('', { required: true, placeholder: '~/keys/pgen.salt', 'data-focus': true });
   const body = [
     hero('key', 'plain', h('p', {}, 'This account needs a salt file as well as your SSH key.')),
-    field('Path of the salt file', path, 'The native host reads it. The browser never does.'),
+    field('Path of the salt file', path, 'PGen reads it on this computer. The browser never does.'),
   ];
   return screen('Salt file', body, [submitButton('Continue')], () => done({ saltFile: path.value }));
 }

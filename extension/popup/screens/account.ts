@@ -1,22 +1,31 @@
 // One account: its secrets, and everything that can be done with it.
-import { type Change, changeAccount } from '../flows/changes.ts';
+import { shownSite } from '../../../core/accounts/international.ts';
+import { loginWith, matchesPage, takesNewPassword } from '../../page-needs.ts';
+import type { Forms } from '../../protocol.ts';
+import { type Change, changeAccount, undoLabel } from '../flows/changes.ts';
 import { fillPage } from '../flows/fill.ts';
-import { button, hero, identity, menuItem, screen } from '../parts/components.ts';
+import { openLink } from '../flows/links.ts';
+import { setRemembered } from '../flows/plain-http.ts';
+import { button, hero, identity, menuItem, note, screen } from '../parts/components.ts';
 import { type Child, h } from '../parts/dom.ts';
-import { type Entry, type Forms, matchesPage, secretOf, type Tab } from '../parts/model.ts';
+import { type Entry, type Secret, secretOf, type Tab } from '../parts/model.ts';
 import { say, type View } from '../parts/navigation.ts';
-import { showChangePassword } from './change-password.ts';
+import { mayBeRefused, showChangePassword, showTryAgain } from './change-password.ts';
+import { showSetUpCodes } from './codes.ts';
 import { showEdit } from './edit.ts';
+import { logIn, weaknessOf, weakText } from './log-in.ts';
 import { secretRow, usernameRow } from './secret-row.ts';
+import { showStoredField } from './stored-field.ts';
 
-type Changer = (change: Change, verb: string, done: string) => () => Promise<void>;
+/** Makes the action of a button that changes the account. `work` gives whether it did. */
+type Changer = (work: () => Promise<boolean>, done: string) => () => Promise<void>;
 
 export function accountView(tab: Tab, entry: Entry): View {
   const element = h('div', { class: 'holder' });
   let rendered: Entry['account'] | undefined;
 
-  const changer: Changer = (change, verb, done) => async () => {
-    if (!(await changeAccount(tab, entry, change, verb))) return;
+  const changer: Changer = (work, done) => async () => {
+    if (!(await work())) return;
     render();
     element.querySelector('h1')?.focus();
     say(done);
@@ -25,19 +34,24 @@ export function accountView(tab: Tab, entry: Entry): View {
   function render(): void {
     if (rendered === entry.account) return;
     rendered = entry.account;
-    element.replaceChildren(rendered.removed ? removedScreen(entry, changer) : liveScreen(tab, entry, changer));
+    element.replaceChildren(rendered.removed ? removedScreen(tab, entry, changer) : liveScreen(tab, entry, changer));
   }
 
   render();
   return { element, resume: render };
 }
 
-function removedScreen({ account }: Entry, changer: Changer): HTMLElement {
+function removedScreen(tab: Tab, entry: Entry, changer: Changer): HTMLElement {
   const later = h('p', {}, 'The account is removed. You can bring it back now, or later with "pgen undo".');
-  const undo = button('Undo', changer({ action: 'undo' }, 'Undo', 'The account is back.'), 'primary', 'undo');
+  const undo = button(
+    'Undo',
+    changer(() => changeAccount(tab, entry, { action: 'undo' }, 'Undo'), 'The account is back.'),
+    'primary',
+    'undo',
+  );
   return screen(
     'Removed',
-    [hero('remove', 'plain', later), h('div', { class: 'card padded' }, identity(account))],
+    [hero('remove', 'plain', later), h('div', { class: 'card padded' }, identity(entry.account))],
     [undo],
   );
 }
@@ -45,37 +59,69 @@ function removedScreen({ account }: Entry, changer: Changer): HTMLElement {
 function liveScreen(tab: Tab, entry: Entry, changer: Changer): HTMLElement {
   const { account } = entry;
   const { page } = tab;
-  const password = secretOf(account, 'password');
+  const { title, folder, tags = [] } = account;
   const secrets = [
     account.username !== '' && usernameRow(entry),
-    ...account.secrets.map((each) => secretRow(tab, entry, each)),
+    ...account.secrets.map((each) => rowOf(tab, entry, each)),
   ];
+  const adders = h(
+    'div',
+    { class: 'adders' },
+    !secretOf(account, 'notes') && button('Add notes', () => showStoredField(tab, entry, 'notes'), 'quiet', 'plus'),
+    button('Add a field', () => showStoredField(tab, entry), 'quiet', 'plus'),
+    account.sites.length > 0 && button('Open site', () => openLink(tab, entry, 'site'), 'quiet', 'open'),
+  );
   const menu = h('div', { class: 'card' }, ...menuItems(tab, entry, changer));
-  const fill = page && password && button('Fill', () => fillPage(page, entry, { purpose: 'login' }), 'primary', 'fill');
+  const fill = page && loginWith(account) && button('Fill', () => logIn(tab, entry), 'primary', 'fill');
   fill?.setAttribute('data-focus', '');
-  const addSignUp = ({ signup, login }: Forms): void => {
-    // Any password box could take a new password, but a plain login form scores far lower for that.
-    if (!page || !password || !signup || signup.score < (login?.score ?? 0) / 2) return;
+  const addSignUp = (forms: Forms): void => {
+    if (!page || !secretOf(account, 'password') || !takesNewPassword(forms)) return;
+    if (mayBeRefused(account)) menu.prepend(menuItem('edit', 'Adjust and try again', () => showTryAgain(tab, entry)));
     menu.prepend(menuItem('form', 'Fill as the new password', () => fillPage(page, entry, { purpose: 'signup' })));
   };
   void tab.forms.then(addSignUp);
-  return screen(account.service, [h('div', { class: 'card' }, ...secrets), menu], fill ? [fill] : []);
+  const site = shownSite(account.service);
+  const places = [title && site, folder && `in ${folder}`].filter(Boolean).join(' ');
+  const filing = h(
+    'p',
+    { class: 'filing' },
+    places && h('bdi', {}, places),
+    ...tags.map((tag) => h('bdi', { class: 'tag' }, tag)),
+  );
+  return screen(title || site, [filing, h('div', { class: 'card' }, ...secrets), adders, menu], fill ? [fill] : []);
+}
+
+function rowOf(tab: Tab, entry: Entry, secret: Secret): HTMLElement {
+  const { field, stored } = secret;
+  const edit = (): unknown => (field === 'otp' ? showSetUpCodes(tab, entry) : showStoredField(tab, entry, field));
+  const opened = async (): Promise<Child> => {
+    const reason = (await weaknessOf(tab, entry))?.reason;
+    const change = button('Change password', () => showChangePassword(tab, entry), 'quiet start', 'rotate');
+    return reason && h('div', { class: 'weak' }, note(weakText(reason)), change);
+  };
+  return secretRow(tab, entry, secret, { ...(stored && { edit }), ...(field === 'password' && { opened }) });
 }
 
 function menuItems(tab: Tab, entry: Entry, changer: Changer): Child[] {
   const { account } = entry;
   const { page, service } = tab;
   const password = secretOf(account, 'password');
-  const addSite = changer({ action: 'edit', sites: [...account.sites, service] }, 'Add this site', `Added ${service}.`);
-  const undo = changer({ action: 'undo' }, 'Undo', 'The last change is undone.');
+  const asking = (change: Change, verb: string, done: string): (() => Promise<void>) =>
+    changer(() => changeAccount(tab, entry, change, verb), done);
+  const site = shownSite(service);
+  const addSite = asking({ action: 'edit', sites: [...account.sites, service] }, 'Add this site', `Added ${site}.`);
+  const undo = asking({ action: 'undo' }, 'Undo', 'The last change is undone.');
+  const forget = changer(() => setRemembered(entry, page?.origin ?? '', false), 'PGen will ask before it fills here.');
   return [
-    page && !matchesPage(account) && menuItem('plus', 'Add this site', addSite, service),
+    page && !matchesPage(account) && menuItem('plus', 'Add this site', addSite, site),
     password && menuItem('rotate', 'Change password', () => showChangePassword(tab, entry)),
     page &&
       password?.hasPrevious &&
       menuItem('clock', 'Fill previous', () => fillPage(page, entry, { purpose: 'login', previous: true })),
-    account.lastChange !== null && menuItem('undo', `Undo ${account.lastChange}`, undo),
+    !secretOf(account, 'otp') && menuItem('clock', 'Set up one-time codes', () => showSetUpCodes(tab, entry)),
+    account.remembered && menuItem('warning', 'Ask again before filling here', forget),
+    account.lastChange !== null && menuItem('undo', undoLabel(account), undo),
     menuItem('edit', 'Edit', () => showEdit(tab, entry)),
-    menuItem('remove', 'Remove', changer({ action: 'remove' }, 'Remove', '')),
+    menuItem('remove', 'Remove', asking({ action: 'remove' }, 'Remove', '')),
   ];
 }

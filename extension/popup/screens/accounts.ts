@@ -1,23 +1,29 @@
 // The first screen: the page's accounts, and a search across all of them.
+import { shownSite } from '../../../core/accounts/international.ts';
 import { toPgenError } from '../../../core/errors.ts';
 import type { NativeResult, Summary } from '../../../core/protocols/native.ts';
-import { fillPage } from '../flows/fill.ts';
+import { accountsMeant, loginWith, matchesPage } from '../../page-needs.ts';
+import type { Forms } from '../../protocol.ts';
+import { warnIfRemembered } from '../flows/plain-http.ts';
 import { accountList, type Group } from '../parts/account-list.ts';
 import { ask } from '../parts/background.ts';
-import { button, hero, input, note } from '../parts/components.ts';
+import { button, hero, input } from '../parts/components.ts';
 import { h, setChildren } from '../parts/dom.ts';
 import { icon } from '../parts/icons.ts';
-import { matchesPage, originOf, secretOf, type Tab } from '../parts/model.ts';
+import { originOf, type Tab } from '../parts/model.ts';
 import { say, show, type View } from '../parts/navigation.ts';
 import { accountView } from './account.ts';
 import { showChangePassword } from './change-password.ts';
+import { logIn } from './log-in.ts';
+import { type Offer, offerFor } from './offers.ts';
 import { showSignUp } from './sign-up.ts';
+import { saveBubbleTip } from './tip.ts';
 
 type Listing = NativeResult<'search'>;
 
 const STEPS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1, PageDown: 6, PageUp: -6 };
 
-export function accountsView(tab: Tab, first: Listing): View {
+export function accountsView(tab: Tab, first: Listing, lock: () => unknown): View {
   const search = input('', {
     role: 'combobox',
     placeholder: 'Search all accounts',
@@ -27,27 +33,59 @@ export function accountsView(tab: Tab, first: Listing): View {
   });
   const open = (account: Summary): void => show(accountView(tab, { account }));
   const choose = (account: Summary): unknown =>
-    tab.page && secretOf(account, 'password') ? fillPage(tab.page, { account }, { purpose: 'login' }) : open(account);
-  const signUp = (): unknown => showSignUp(tab, first.profiles);
+    tab.page && loginWith(account) ? logIn(tab, { account }) : open(account);
+  const signUp = (): unknown => showSignUp(tab, settle);
   const list = accountList(search, { choose, open });
-  const [above, below] = [h('div', { class: 'stack' }), h('div')];
-  const hint = h('span', { class: 'hint' });
-  const footer = h('footer', { class: 'bar' }, button('New account', signUp, 'quiet', 'plus'), hint);
+  const [above, below, corner] = [h('div'), h('div'), h('div')];
+  const footer = h('footer', { class: 'bar' }, button('New account', signUp, 'quiet', 'plus'), corner);
+  let shown = { listing: first, text: '' };
+  /** The page's forms, once they are known. */
+  let forms: Forms = {};
+  let offer: Offer | undefined;
+  let settled = false;
   /** The latest request for a listing. It gives true once its accounts are on the screen. */
   let loading = Promise.resolve(true);
 
-  function render({ accounts, total, profiles, notices }: Listing, text: string, keep?: string): void {
-    list.render(groupsOf(tab, accounts, text), profiles.length > 1, keep);
-    setChildren(above, ...notices.map(note));
+  function settle(): void {
+    settled = true;
+    load(list.selected()?.id);
+  }
+
+  function render(listing: Listing, text: string, keep?: string): void {
+    shown = { listing, text };
+    list.render(groupsOf(tab, listing.accounts, text), listing.profiles.length > 1, keep);
+    warnIfRemembered(listing.accounts);
+    fitToPage(keep === undefined);
+  }
+
+  /** Shows what goes with the page's forms, and with `select` also selects what they mean. */
+  function fitToPage(select: boolean): void {
+    const { accounts, total } = shown.listing;
+    const { text } = shown;
+    offer = text ? undefined : offerFor(tab, { forms, accounts, selected: list.selected, settled, settle });
+    const [meant] = text ? [] : accountsMeant(accounts, forms);
+    if (select && (meant || offer?.lead)) list.select(meant);
     const cut = `Showing ${accounts.length} of ${total.toLocaleString('en')}. Type to narrow the list.`;
+    setChildren(above, offer?.element);
     setChildren(
       below,
-      total === 0 ? emptyState(tab, text, signUp) : total > accounts.length && h('p', { class: 'more' }, cut),
+      total === 0 && !offer && emptyState(tab, text, signUp),
+      total > accounts.length && h('p', { class: 'more' }, cut),
     );
-    setChildren(
-      hint,
-      ...(total > 0 ? [h('kbd', {}, 'Enter'), tab.page ? 'fill' : 'open', h('kbd', {}, '→'), 'details'] : []),
-    );
+    showCorner();
+  }
+
+  function showCorner(): void {
+    const account = list.selected();
+    if (account && forms.change?.roles.includes('newPassword')) {
+      setChildren(
+        corner,
+        button('Change password', () => showChangePassword(tab, { account }), 'quiet', 'rotate'),
+      );
+    } else if (account) {
+      const keys = [h('kbd', {}, 'Enter'), tab.page ? 'fill' : 'open', h('kbd', {}, '→'), 'details'];
+      setChildren(corner, h('span', { class: 'hint' }, ...keys));
+    } else setChildren(corner, offer?.lead && h('span', { class: 'hint' }, h('kbd', {}, 'Enter'), 'save'));
   }
 
   function load(keep?: string): void {
@@ -72,29 +110,31 @@ export function accountsView(tab: Tab, first: Listing): View {
     const opens = event.key === 'ArrowRight' && search.selectionStart === search.value.length;
     if (event.isComposing || !(step || opens || (event.key === 'Enter' && !event.repeat))) return;
     event.preventDefault();
-    // A key acts on what the typed text finds, never on the list that is about to be replaced.
-    if (!(await loading)) return;
+    // A key acts on what the page and the typed text mean, never on a list that is about to change.
+    const latest = loading;
+    await inspected;
+    if (!(await latest) || !search.isConnected) return;
     const account = list.selected();
-    if (step) list.move(step);
-    else if (account) (opens ? open : choose)(account);
-    else if (!opens && search.value === '') signUp();
+    if (step) {
+      list.move(step);
+      showCorner();
+    } else if (account) (opens ? open : choose)(account);
+    else if (!opens && search.value === '') (offer?.lead ?? signUp)();
   }
 
   search.addEventListener('input', () => load());
   search.addEventListener('keydown', onKey);
   render(first, '');
-  void tab.forms.then(({ change }) => {
-    if (!change?.roles.includes('password') || !change.roles.includes('newPassword') || first.total === 0) return;
-    const start = (): void => {
-      const account = list.selected();
-      if (account) void showChangePassword(tab, { account });
-    };
-    hint.replaceWith(button('Change password', start, 'quiet', 'rotate'));
+  const inspected = tab.forms.then((found) => {
+    forms = found;
+    fitToPage(true);
   });
 
   const brand = h('h1', { class: 'brand' }, 'PGen');
   const header = h('header', { class: 'top' }, brand, h('div', { class: 'search' }, icon('search'), search));
-  const main = h('main', { class: 'list' }, above, list.element, below);
+  const main = h('main', { class: 'list' }, above, list.element, below, saveBubbleTip());
+  // It stands in the header, but comes last for the Tab key.
+  footer.append(button('Lock', lock, 'quiet lock', 'lock'));
   return {
     element: h('div', { class: 'screen' }, header, main, footer),
     focus: search,
@@ -105,7 +145,7 @@ export function accountsView(tab: Tab, first: Listing): View {
 function groupsOf({ page, service }: Tab, accounts: Summary[], text: string): Group[] {
   if (!page) return [{ title: text ? 'Found' : 'All accounts', accounts }];
   return [
-    { title: `For ${service}`, accounts: accounts.filter(matchesPage) },
+    { title: `For ${shownSite(service)}`, accounts: accounts.filter(matchesPage) },
     { title: 'Related sites', accounts: accounts.filter(({ match }) => match === 'related') },
     { title: 'Other sites', accounts: accounts.filter(({ match }) => match === 'unrelated') },
   ];
@@ -113,6 +153,6 @@ function groupsOf({ page, service }: Tab, accounts: Summary[], text: string): Gr
 
 function emptyState({ service }: Tab, text: string, signUp: () => unknown): HTMLElement {
   if (text) return hero('search', 'plain', h('p', {}, `No account matches “${text}”.`));
-  const line = service ? `No account for ${service} yet.` : 'No accounts yet.';
+  const line = service ? `No account for ${shownSite(service)} yet.` : 'No accounts yet.';
   return hero('key', 'plain', h('p', {}, line), button('Create an account', signUp, 'primary'));
 }

@@ -1,18 +1,31 @@
 // Changing a password, and trying again when the site refuses the new one.
+
+import type { Summary } from '../../../core/protocols/native.ts';
 import type { RecipeFlags } from '../../../core/trusted/recipe-flags.ts';
+import { matchesPage } from '../../page-needs.ts';
 import { attempt } from '../flows/attempt.ts';
-import { changeAccount } from '../flows/changes.ts';
+import { changeAccount, undoLabel } from '../flows/changes.ts';
 import { fillPage } from '../flows/fill.ts';
+import { openLink } from '../flows/links.ts';
 import { ask } from '../parts/background.ts';
 import { button, identity, menuItem, screen, submitButton } from '../parts/components.ts';
 import { h } from '../parts/dom.ts';
-import { accountOf, type Entry, originOf, secretOf, type Tab } from '../parts/model.ts';
+import { accountOf, type Entry, isRecent, originOf, secretOf, type Tab } from '../parts/model.ts';
 import { leave, prompt, say, show } from '../parts/navigation.ts';
 import { recipeEditor, underRules } from '../parts/recipe-editor.ts';
 
 type Step = 'rotate' | 'retry' | 'refill' | 'previous' | 'undo';
 
-const DAY_MS = 86_400_000;
+/** Whether PGen has lately made the account's first password, which the site may then have refused. */
+export function mayBeRefused(account: Summary): boolean {
+  const password = secretOf(account, 'password');
+  return password !== undefined && !password.stored && !password.hasPrevious && isRecent(password);
+}
+
+/** Replaces a password that the site refused at sign-up. */
+export function showTryAgain(tab: Tab, entry: Entry): Promise<void> {
+  return showRecipe(tab, entry, 'retry', 'signup');
+}
 
 export async function showChangePassword(tab: Tab, entry: Entry): Promise<void> {
   const { page } = tab;
@@ -21,9 +34,7 @@ export async function showChangePassword(tab: Tab, entry: Entry): Promise<void> 
   // Only the user knows which password the site holds, and a guess could lose track of it.
   const made = new Date(password.made.slice(0, 24));
   const unsure =
-    password.hasPrevious &&
-    !password.stored &&
-    (Date.now() - made.getTime() < DAY_MS || entry.account.lastChange === 'rotate');
+    password.hasPrevious && !password.stored && (isRecent(password) || entry.account.lastChange === 'rotate');
   const step = unsure ? await askStep(tab, entry, made) : 'rotate';
   if (step === 'rotate' || step === 'retry') await showRecipe(tab, entry, step);
   else if (step === 'undo') say((await changeAccount(tab, entry, { action: 'undo' }, 'Undo')) ? 'Undone.' : undefined);
@@ -49,16 +60,21 @@ function askStep({ page }: Tab, { account }: Entry, made: Date): Promise<Step | 
         'div',
         { class: 'card' },
         page && menuItem('clock', 'Fill previous', () => done('previous')),
-        account.lastChange !== null && menuItem('undo', `Undo ${account.lastChange}`, () => done('undo')),
+        account.lastChange !== null && menuItem('undo', undoLabel(account), () => done('undo')),
       ),
     ]),
   );
 }
 
-async function showRecipe(tab: Tab, entry: Entry, action: 'rotate' | 'retry'): Promise<void> {
+async function showRecipe(
+  tab: Tab,
+  entry: Entry,
+  action: 'rotate' | 'retry',
+  purpose: 'change' | 'signup' = 'change',
+): Promise<void> {
   const { page } = tab;
   const password = secretOf(entry.account, 'password');
-  const { change: form } = await tab.forms;
+  const form = (await tab.forms)[purpose];
   const suggested = await attempt(() => ask('suggest', { ...originOf(tab), page: form?.rules ?? {} }));
   if (!password || !suggested) return;
   const kept = action === 'retry' ? password.flags : await underRules(password.flags, suggested.flags);
@@ -79,10 +95,17 @@ async function showRecipe(tab: Tab, entry: Entry, action: 'rotate' | 'retry'): P
     return fillPage(
       page,
       entry,
-      { purpose: 'change' },
+      { purpose },
       {
         send: (confirmed) =>
-          ask('rotate', { page, ...accountOf(entry), revision: entry.account.revision, ...change(), ...confirmed }),
+          ask('rotate', {
+            page,
+            purpose,
+            ...accountOf(entry),
+            revision: entry.account.revision,
+            ...change(),
+            ...confirmed,
+          }),
         saved: () => leave(view),
       },
     );
@@ -90,12 +113,28 @@ async function showRecipe(tab: Tab, entry: Entry, action: 'rotate' | 'retry'): P
 
   const text = {
     rotate: 'PGen saves a new password, and keeps the present one as the previous one.',
-    retry: 'PGen drops the refused password for a new one. The one that the site holds stays as the previous one.',
+    retry:
+      purpose === 'signup'
+        ? 'PGen drops the refused password for a new one. If the site did take it, go back and change nothing.'
+        : 'PGen drops the refused password for a new one. The one that the site holds stays as the previous one.',
   };
+  const elsewhere =
+    entry.account.sites.length > 0 && !(form?.roles.includes('newPassword') && matchesPage(entry.account));
+  const link = menuItem(
+    'open',
+    'Open the site’s page for it',
+    () => openLink(tab, entry, 'changePassword'),
+    'There, choose “Change password” again.',
+  );
   const submit = submitButton(page ? 'Change and fill' : 'Change');
   submit.dataset.focus = '';
-  const body = [h('div', { class: 'card padded' }, identity(entry.account)), h('p', {}, text[action]), recipe.element];
-  const footer = [page && button('Change only', changeOnly), submit];
+  const body = [
+    h('div', { class: 'card padded' }, identity(entry.account)),
+    elsewhere && h('div', { class: 'card' }, link),
+    h('p', {}, text[action]),
+    recipe.element,
+  ];
+  const footer = [page && purpose === 'change' && button('Change only', changeOnly), submit];
   const view = {
     element: screen(action === 'retry' ? 'Try another password' : 'Change password', body, footer, changeAndFill),
   };

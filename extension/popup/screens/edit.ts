@@ -1,3 +1,4 @@
+import { editableSite } from '../../../core/accounts/international.ts';
 import { changeAccount } from '../flows/changes.ts';
 import { field, input, screen, submitButton } from '../parts/components.ts';
 import { h } from '../parts/dom.ts';
@@ -8,17 +9,25 @@ import { recipeEditor } from '../parts/recipe-editor.ts';
 export function showEdit(tab: Tab, entry: Entry): void {
   const { account } = entry;
   const password = secretOf(account, 'password');
-  const service = input(account.service, { required: true, 'data-focus': true });
+  const service = input(editableSite(account.service), { required: true, 'data-focus': true });
   const username = input(account.username);
-  const [sites, frames] = [linesBox(account.sites), linesBox(account.frames)];
+  const [sites, frames] = [linesBox(account.sites.map(editableSite)), linesBox(account.frames)];
+  const [title, folder, tags] = [
+    input(account.title ?? ''),
+    input(account.folder ?? ''),
+    input(account.tags?.join(', ') ?? ''),
+  ];
   const recipe = password && !password.stored ? recipeEditor(password.flags) : undefined;
 
   async function save(): Promise<void> {
     const edited = {
-      ...(service.value !== account.service && { service: service.value }),
+      ...(service.value !== service.defaultValue && { service: service.value }),
       ...(username.value !== account.username && { username: username.value }),
       ...(sites.value !== sites.defaultValue && { sites: wordsIn(sites) }),
       ...(frames.value !== frames.defaultValue && { frames: wordsIn(frames) }),
+      ...(title.value !== title.defaultValue && { title: title.value }),
+      ...(folder.value !== folder.defaultValue && { folder: folder.value }),
+      ...(tags.value !== tags.defaultValue && { tags: tags.value.split(',') }),
       ...(recipe && recipe.flags() !== password?.flags && { flags: recipe.flags() }),
     };
     if (Object.keys(edited).length === 0) return say('Nothing has changed.', 'warning');
@@ -31,8 +40,14 @@ export function showEdit(tab: Tab, entry: Entry): void {
     field('Service', service),
     field('Username', username),
     field('Sites', sites, 'One a line. Their subdomains match too.'),
+    ...(tab.oldHost
+      ? [h('small', {}, 'Upgrade PGen on this computer to see and edit titles, folders and tags.')]
+      : [
+          field('Title', title),
+          h('div', { class: 'columns' }, field('Folder', folder), field('Tags', tags, 'With commas between')),
+        ]),
     account.frames.length > 0 && field('Trusted frames of other sites', frames),
-    recipe && h('details', {}, h('summary', {}, 'Recipe (a change makes a new password)'), recipe.element),
+    recipe && h('details', {}, h('summary', {}, 'Password settings (a change makes a new one)'), recipe.element),
   ];
   const view = { element: screen('Edit account', body, [submitButton('Save')], save) };
   show(view);

@@ -17,11 +17,20 @@ export function usernameRow(entry: Entry): HTMLElement {
   ]);
 }
 
-export function secretRow({ page }: Tab, entry: Entry, { field, stored }: Secret): HTMLElement {
+interface Extras {
+  /** Whether the row starts with its secret shown. */
+  revealed?: boolean;
+  edit?(): unknown;
+  /** Follows a reveal or a copy. What it gives goes under the row. */
+  opened?(): Promise<Child>;
+}
+
+export function secretRow({ page }: Tab, entry: Entry, { field, stored }: Secret, extras: Extras = {}): HTMLElement {
   const name = NAMES.get(field) ?? field;
   const value = h('span', { class: 'value', 'aria-hidden': 'true' }, MASK);
   const shown = h('div', { class: 'revealed', 'aria-live': 'polite' });
   const toggle = iconButton('eye', `Reveal ${name}`, () => (value.hidden ? conceal() : reveal()));
+  const remark = h('div');
   let timer: ReturnType<typeof setInterval> | undefined;
 
   function display(content?: HTMLElement): void {
@@ -39,7 +48,13 @@ export function secretRow({ page }: Tab, entry: Entry, { field, stored }: Secret
     const reply = await attempt(() => ask('reveal', { ...accountOf(entry), field }), entry);
     if (!reply) conceal();
     else if (reply.expires !== undefined) showCode(reply, reply.expires);
-    else display(field === 'notes' ? h('pre', {}, reply.secret) : positions(reply.secret));
+    else
+      display(field === 'notes' || reply.secret.includes('\n') ? h('pre', {}, reply.secret) : positions(reply.secret));
+    if (reply) await opened();
+  }
+
+  async function opened(): Promise<void> {
+    if (extras.opened) setChildren(remark, await extras.opened());
   }
 
   function showCode({ secret, period = 30 }: PopupResult<'reveal'>, expires: number): void {
@@ -59,19 +74,21 @@ export function secretRow({ page }: Tab, entry: Entry, { field, stored }: Secret
   }
 
   conceal();
+  if (extras.revealed) queueMicrotask(reveal);
   const what = field === 'otp' ? { purpose: 'code' as const } : { purpose: 'login' as const, field };
   const fillable = page && !['password', 'notes'].includes(field);
   const buttons = [
     fillable && iconButton('fill', `Fill ${name}`, () => fillPage(page, entry, what)),
+    extras.edit && iconButton('edit', `Edit ${name}`, extras.edit),
     toggle,
-    iconButton('copy', `Copy ${name}`, () => copy(entry, name, { field })),
+    iconButton('copy', `Copy ${name}`, async () => (await copy(entry, name, { field })) && opened()),
   ];
-  return row(stored && field === 'password' ? 'password (stored)' : name, value, buttons, shown);
+  return row(stored && field === 'password' ? 'password (stored)' : name, value, buttons, shown, remark);
 }
 
-function row(label: string, value: HTMLElement, buttons: Child[], under?: HTMLElement): HTMLElement {
+function row(label: string, value: HTMLElement, buttons: Child[], ...under: HTMLElement[]): HTMLElement {
   const text = h('div', { class: 'names' }, h('small', {}, label), value);
-  return h('div', { class: 'secret' }, h('div', { class: 'line' }, text, ...buttons), under);
+  return h('div', { class: 'secret' }, h('div', { class: 'line' }, text, ...buttons), ...under);
 }
 
 /** Each character over its position, for sites that ask for "the 2nd and the 7th". */

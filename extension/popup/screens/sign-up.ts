@@ -1,60 +1,82 @@
 import { PgenError } from '../../../core/errors.ts';
-import type { NativeResult, Salt } from '../../../core/protocols/native.ts';
+import type { Salt } from '../../../core/protocols/native.ts';
+import { typedUsername } from '../../page-needs.ts';
 import type { PopupParams } from '../../protocol.ts';
 import { attempt } from '../flows/attempt.ts';
 import { fillPage } from '../flows/fill.ts';
 import { ask } from '../parts/background.ts';
-import { field, input, screen, select, submitButton } from '../parts/components.ts';
+import { beside, button, field, guardedButton, hero, screen, submitButton } from '../parts/components.ts';
 import { h } from '../parts/dom.ts';
-import { originOf, type Tab } from '../parts/model.ts';
-import { leave, say, show } from '../parts/navigation.ts';
+import { hostCannot, originOf, type Tab } from '../parts/model.ts';
+import { leave, prompt, say, show } from '../parts/navigation.ts';
 import { recipeEditor } from '../parts/recipe-editor.ts';
-import { askSalt } from '../prompts/salt.ts';
+import { accountFields } from './new-account-fields.ts';
+import { showSaveLogin } from './save-login.ts';
 
 type Salted = { salt?: Salt };
 
-const SALTS: [string, string][] = [
-  ['none', 'None'],
-  ['passphrase', 'Passphrase'],
-  ['file', 'Salt file'],
-];
-
-/** The form for a new account, begun from what the page's form holds and asks for. */
-export async function showSignUp(tab: Tab, profiles: NativeResult<'search'>['profiles']): Promise<void> {
+/** The form for a new account, begun from what the page's form holds and asks for. `saved` follows a save. */
+export async function showSignUp(tab: Tab, saved: () => void): Promise<void> {
   const { page } = tab;
-  const { signup, login } = await tab.forms;
+  const forms = await tab.forms;
+  const { signup, login } = forms;
   const suggestion = await attempt(() => ask('suggest', { ...originOf(tab), page: signup?.rules ?? {} }));
   if (!suggestion) return;
-  const service = input(tab.service, { required: true, 'data-focus': !page });
-  const username = input(signup?.username || login?.username || '', { 'data-focus': Boolean(page) });
-  const profile = select(profiles.map(({ id, name }) => [id, name]));
-  // A second factor that the config asks for can be exchanged for the other, but not left out.
-  const factor = select(SALTS.slice(suggestion.salt === 'none' ? 0 : 1), suggestion.salt);
+  const username = signup?.username || typedUsername(forms);
+  const fields = accountFields(tab, { service: tab.service, username }, suggestion.salt);
+  (page ? fields.username : fields.service).dataset.focus = '';
   const recipe = recipeEditor(suggestion.flags);
 
-  async function save(): Promise<void> {
-    const salted: Salted = {};
-    if (factor.value === 'passphrase' || (factor.value === 'file' && suggestion?.salt !== 'file')) {
-      const salt = await askSalt(factor.value, true);
-      if (!salt) return;
-      salted.salt = salt;
-    }
-    const names = { service: service.value, username: username.value };
-    const details = { ...names, flags: recipe.flags(), ...(profiles.length > 1 && { profile: profile.value }) };
-    if (page) return saveAndFill({ ...details, page }, salted, () => leave(view));
-    if (!(await attempt(() => ask('create', { ...details, ...salted }), salted))) return;
+  function close(): void {
+    saved();
     leave(view);
+  }
+
+  function keepOwn(): Promise<void> {
+    return showSaveLogin(tab, close, fields.names());
+  }
+
+  async function makeUpUsername(): Promise<void> {
+    if (hostCannot(tab, 'make up a username')) return;
+    fields.username.value = (await attempt(() => ask('suggest', {})))?.username ?? fields.username.value;
+    fields.username.focus();
+  }
+
+  async function save(): Promise<void> {
+    const choice = (signup ?? login)?.typed ? await askAboutTyped() : 'replace';
+    if (choice === 'keep') return keepOwn();
+    const salted = choice && (await fields.salted());
+    if (!salted) return;
+    const details = { ...fields.names(), flags: recipe.flags() };
+    if (page) return saveAndFill({ ...details, page }, salted, close);
+    if (!(await attempt(() => ask('create', { ...details, ...salted }), salted))) return;
+    close();
     say('Saved.');
   }
 
   const body = [
-    field('Service', service),
-    field('Username', username),
+    field('Service', fields.service),
+    beside(field('Username', fields.username), button('Random', makeUpUsername, 'quiet')),
+    button('I already have a password', keepOwn, 'quiet start', 'key'),
     recipe.element,
-    h('div', { class: 'columns' }, field('Second factor', factor), profiles.length > 1 && field('Profile', profile)),
+    fields.choices,
   ];
   const view = { element: screen('New account', body, [submitButton(page ? 'Save and fill' : 'Save')], save) };
   show(view);
+}
+
+function askAboutTyped(): Promise<'keep' | 'replace' | undefined> {
+  const text = 'The page holds a password that you typed. A new one would be written over it. Nothing is saved yet.';
+  return prompt((done) =>
+    screen(
+      'Replace your password?',
+      [hero('key', 'warning', h('p', {}, text))],
+      [
+        guardedButton('Replace it', () => done('replace'), ''),
+        guardedButton('Keep mine', () => done('keep'), 'primary'),
+      ],
+    ),
+  );
 }
 
 async function saveAndFill(details: PopupParams<'signUp'>, salted: Salted, saved: () => void): Promise<void> {

@@ -106,7 +106,7 @@ test('an edit of the recipe warns as the terminal does, and can be cancelled or 
   const { stderr } = await user.run(['edit', 'recipe.test', '--length', '30']);
   const popup = await detailsOn('recipe.test');
   await popup.click('Edit');
-  await popup.click('Recipe');
+  await popup.click('Password settings');
   await popup.set('Length', '30');
   await popup.click('Save');
   await popup.sees('The site keeps the old one until you change it there.');

@@ -163,7 +163,7 @@ test('after a change, both can be filled again, the previous one filled, and the
   await expectFields(browser.page, login);
 
   const popup = await changeForm('undo.test');
-  await popup.click('Undo rotate');
+  await popup.click('Undo password change');
   await popup.sees('will go back to version 1');
   await popup.click('Undo');
   await popup.sees('Undone.');

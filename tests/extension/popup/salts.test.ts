@@ -27,7 +27,7 @@ async function signUpWith(host, factor) {
   const popup = await browser.popup();
   await popup.enter();
   await popup.set('Username', ME);
-  await popup.set('Second factor', factor);
+  await popup.set('Also protect with', factor);
   await popup.click('Save and fill');
   return popup;
 }

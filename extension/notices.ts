@@ -1,0 +1,12 @@
+/** Stands between the messages that the toolbar button holds. */
+export const NEWS_SEPARATOR = '\n\n';
+
+/** The things to tell the user that an answer carries. */
+export function noticesIn(answer: unknown): string[] {
+  return (answer as { notices?: string[] } | null)?.notices ?? [];
+}
+
+/** The same for two notices that differ only in a figure, such as the age of the offline copy. */
+export function gistOf(notice: string): string {
+  return notice.replace(/\b\d+ (second|minute|hour|day)s?\b/g, '');
+}

@@ -1,0 +1,52 @@
+// What a page asks for, and which accounts it means. The popup and the shortcut decide alike.
+import type { Summary } from '../core/protocols/native.ts';
+import type { Forms, PopupParams } from './protocol.ts';
+
+export function matchesPage({ match }: Summary): boolean {
+  return match === 'exact' || match === 'subdomain';
+}
+
+export function hasSecret({ secrets }: Summary, name: string): boolean {
+  return secrets.some(({ field }) => field === name);
+}
+
+/** What a login with this account fills, if it has anything to fill. */
+export function loginWith(account: Summary): Pick<PopupParams<'fill'>, 'purpose' | 'withCode'> | undefined {
+  const withCode = hasSecret(account, 'otp');
+  if (hasSecret(account, 'password')) return { purpose: 'login', withCode };
+  return withCode ? { purpose: 'code' } : undefined;
+}
+
+/** Whether the page asks for a one-time code on a step of its own. */
+export function isCodeStep({ code, login }: Forms): boolean {
+  return code !== undefined && code.score > (login?.score ?? 0) && !login?.roles.includes('code');
+}
+
+/** Any password box could take a new password, but a plain login form scores far lower for that. */
+export function takesNewPassword({ signup, login }: Forms): boolean {
+  return signup?.roles.includes('newPassword') === true && signup.score >= (login?.score ?? 0) / 2;
+}
+
+export function hasTypedPassword(forms: Forms): boolean {
+  return Object.values(forms).some(({ typed }) => typed);
+}
+
+/** The username beside a typed password, or else that of the best form. */
+export function typedUsername(forms: Forms): string {
+  const all = Object.values(forms).sort((a, b) => b.score - a.score);
+  const meant = hasTypedPassword(forms) ? all.filter(({ typed }) => typed) : all;
+  return meant.find(({ username }) => username !== '')?.username ?? '';
+}
+
+/** The accounts that match the page and the username in its form, if it holds one. Case counts only as a tie-break. */
+export function accountsMeant(accounts: Summary[], forms: Forms): Summary[] {
+  const typed = typedUsername(forms).normalize('NFC');
+  const own = accounts.filter(matchesPage);
+  if (typed === '') return isCodeStep(forms) ? preferring(own, (account) => hasSecret(account, 'otp')) : own;
+  const alike = own.filter(({ username }) => username.trim().toLowerCase() === typed.toLowerCase());
+  return preferring(alike, ({ username }) => username.trim() === typed);
+}
+
+function preferring(accounts: Summary[], test: (account: Summary) => boolean): Summary[] {
+  return accounts.some(test) ? accounts.filter(test) : accounts;
+}

@@ -1,0 +1,89 @@
+// Setting up one-time codes, from the page or from what the user pastes.
+import { toPgenError } from '../../../core/errors.ts';
+import { hasSecret, matchesPage } from '../../page-needs.ts';
+import type { Page } from '../../protocol.ts';
+import { changeAccount, changeAtOnce } from '../flows/changes.ts';
+import { fillPage } from '../flows/fill.ts';
+import { findOtpQr } from '../flows/page-qr.ts';
+import { ask } from '../parts/background.ts';
+import { button, field, identity, input, menuItem, note, screen, submitButton } from '../parts/components.ts';
+import { h, setChildren } from '../parts/dom.ts';
+import { type Entry, hostCannot, secretOf, type Tab } from '../parts/model.ts';
+import { leave, show } from '../parts/navigation.ts';
+import { secretRow } from './secret-row.ts';
+
+const REPLACING = [
+  'This account has one-time codes already. PGen will give the new ones in their place.',
+  'The site takes the old ones until you finish its set-up. An undo brings them back.',
+];
+
+export async function showSetUpCodes(tab: Tab, entry: Entry): Promise<void> {
+  if (hostCannot(tab, 'set up one-time codes')) return;
+  const { page } = tab;
+  const pasted = input('', { required: true, class: 'mono', 'data-focus': true });
+  const found = h('div', { class: 'stack', 'aria-live': 'polite' }, page && h('small', {}, 'Looking at the page…'));
+
+  async function save(text: string): Promise<void> {
+    const change = { action: 'store', field: 'otp', text } as const;
+    const saving = hasSecret(entry.account, 'otp')
+      ? changeAccount(tab, entry, change, 'Replace codes', REPLACING)
+      : changeAtOnce(tab, entry, change);
+    if (!(await saving)) return;
+    leave(view);
+    showFirstCode(tab, entry);
+  }
+
+  const body = [
+    h('div', { class: 'card padded' }, identity(entry.account)),
+    found,
+    field('Setup key or link', pasted, 'The site shows it beside its QR code, often under “Can’t scan it?”.'),
+  ];
+  const view = {
+    element: screen('Set up one-time codes', body, [submitButton('Save')], () => save(pasted.value.trim())),
+  };
+  show(view);
+  if (!page) return;
+  const links = await linksOn(page).catch((error) => toPgenError(error).message);
+  if (typeof links === 'string') return setChildren(found, h('small', {}, links));
+  if (links.length === 0) {
+    return setChildren(
+      found,
+      h('small', {}, 'PGen sees no QR code on the page. Scroll one into view, or paste its key.'),
+    );
+  }
+  const items = links.map((link) => menuItem('clock', 'Use the code on this page', () => save(link), labelOf(link)));
+  const foreign = !matchesPage(entry.account);
+  setChildren(
+    found,
+    foreign && note('This page is not a site of this account.'),
+    h('div', { class: 'card' }, ...items),
+  );
+  if (pasted.value === '' && items.length === 1 && !foreign) items[0]?.focus();
+}
+
+async function linksOn(page: Page): Promise<string[]> {
+  const links = await ask('otpLinks', { page }).catch(() => []);
+  return links.length > 0 ? links : findOtpQr(page);
+}
+
+/** Whose codes a link says that it gives. */
+function labelOf(link: string): string {
+  const label = /^otpauth:\/\/[^/]*\/([^?]*)/i.exec(link)?.[1] ?? '';
+  return (new URLSearchParams(`label=${label.replace(/[+&]/g, encodeURIComponent)}`).get('label') ?? '').slice(0, 100);
+}
+
+function showFirstCode(tab: Tab, entry: Entry): void {
+  const { page } = tab;
+  const secret = secretOf(entry.account, 'otp');
+  const fill = page && button('Fill code', () => fillPage(page, entry, { purpose: 'code' }), 'primary', 'fill');
+  fill?.setAttribute('data-focus', '');
+  const body = [
+    h(
+      'p',
+      {},
+      'Saved. Give this code to the site to finish. From then on, Enter fills the code when the site asks for it.',
+    ),
+    h('div', { class: 'card' }, secret && secretRow(tab, entry, secret, { revealed: true })),
+  ];
+  show({ element: screen('Your first code', body, fill ? [fill] : []) });
+}

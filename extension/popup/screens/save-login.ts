@@ -1,0 +1,73 @@
+// Keeping a password that the user has already. Nothing here writes to the page.
+import { shownSite } from '../../../core/accounts/international.ts';
+import { attempt } from '../flows/attempt.ts';
+import { changeAccount } from '../flows/changes.ts';
+import { ask } from '../parts/background.ts';
+import { field, input, note, screen, secretField, submitButton } from '../parts/components.ts';
+import { h } from '../parts/dom.ts';
+import { type Entry, hostCannot, originOf, type Tab, type TypedLogin } from '../parts/model.ts';
+import { leave, say, show } from '../parts/navigation.ts';
+import { accountFields, type Names } from './new-account-fields.ts';
+
+/** Shows what would be kept: the login typed into the page, under any `given` names. `saved` follows a save. */
+export async function showSaveLogin(tab: Tab, saved: () => void, given?: Names): Promise<void> {
+  if (hostCannot(tab, 'keep a password that you already have')) return;
+  const [typed, suggestion] = (await attempt(() => Promise.all([tab.typed(), ask('suggest', {})]))) ?? [];
+  if (!suggestion) return;
+  const fields = accountFields(
+    tab,
+    given ?? { service: tab.service, username: typed?.username ?? '' },
+    suggestion.salt,
+  );
+  const password = input('', { required: true, class: 'mono' });
+  password.value = typed?.password ?? '';
+
+  async function save(): Promise<void> {
+    const salted = await fields.salted();
+    const details = { ...fields.names(), ...originOf(tab), password: password.value };
+    if (!salted || !(await attempt(() => ask('store', { ...details, ...salted }), salted))) return;
+    leave(view);
+    saved();
+    say(typed ? 'Saved. The page is as you left it.' : 'Saved.');
+  }
+
+  const submit = submitButton('Save');
+  ([fields.service, fields.username, password].find(({ value }) => value === '') ?? submit).dataset.focus = '';
+  const body = [
+    h('p', {}, 'PGen keeps this password exactly as it is, encrypted.'),
+    ...foreignFrame(tab, typed).map(note),
+    field('Service', fields.service),
+    field('Username', fields.username),
+    secretField('Password', password),
+    fields.choices,
+  ];
+  const view = { element: screen(typed ? 'Save this login' : 'Save a login', body, [submit], save) };
+  show(view);
+}
+
+/** Makes the typed password a new version of the account's, if the user confirms. Gives whether it did. */
+export async function updatePassword(tab: Tab, entry: Entry): Promise<boolean> {
+  if (hostCannot(tab, 'keep a password that you typed')) return false;
+  const typed = await tab.typed();
+  if (!typed) {
+    say('The page no longer holds a typed password. Type it, and open PGen again.', 'warning');
+    return false;
+  }
+  const effects = [
+    'The password that you typed into the page becomes this account’s password.',
+    'The one that PGen has now stays as the previous password.',
+    ...foreignFrame(tab, typed),
+  ];
+  return changeAccount(
+    tab,
+    entry,
+    { action: 'store', field: 'password', text: typed.password },
+    'Update password',
+    effects,
+  );
+}
+
+function foreignFrame({ page }: Tab, typed: TypedLogin | undefined): string[] {
+  if (!page || !typed || typed.origin === page.origin) return [];
+  return [`You typed it into a form from ${shownSite(typed.origin)}. PGen will offer it on ${shownSite(page.origin)}.`];
+}

@@ -1,0 +1,148 @@
+// Keeping a password that the user has already.
+import { beforeAll, expect, test } from 'vitest';
+import { fieldsOf, LOGIN_FORM } from '../../support/browser.ts';
+import { filesIn } from '../../support/home.ts';
+import { addAccount, audit, eventually, expectFields, ME, setUp } from '../helpers.ts';
+
+const TYPED = ' my öwn <b>7! ';
+const CHANGE_FORM = `<form><h1>Change password</h1><input name="username" autocomplete="username">
+  <label>Current password <input name="password" type="password"></label>
+  <label>New password <input name="new" type="password"></label><label>Again <input name="again" type="password"></label></form>`;
+let user, gate, browser;
+
+beforeAll(async () => {
+  ({ user, gate, browser } = await setUp());
+});
+
+async function typeOn(host, fields, html = LOGIN_FORM) {
+  await browser.visit(`https://${host}/`, html);
+  for (const [name, text] of Object.entries(fields)) await browser.page.type(`[name=${name}]`, text);
+  return browser.popup();
+}
+
+test('the first popup says how to turn off the browser’s save bubble, and no later one does', async () => {
+  const first = await typeOn('first.test', {});
+  await first.sees('Offer to save passwords');
+  await audit(first, 'tip');
+  const second = await typeOn('first.test', {});
+  await second.sees('No account for');
+  expect(await second.text()).not.toContain('Offer to save passwords');
+});
+
+test('Enter shows a typed login, Enter keeps it exactly, and the page is left alone', async () => {
+  const login = { username: 'Sam@Example.org', password: TYPED };
+  const popup = await typeOn('typed.test', login);
+  await popup.sees('Save this login');
+  await audit(popup, 'save-offer');
+  await popup.enter();
+  expect(await Promise.all(['Service', 'Username', 'Password'].map(popup.value))).toEqual([
+    'typed.test',
+    login.username,
+    TYPED,
+  ]);
+  await audit(popup, 'save-login');
+  await popup.enter();
+  await popup.sees('Saved.');
+  await popup.sees('For typed.test');
+  expect(await popup.text()).not.toMatch(/Save this login|Update saved/);
+  expect(await user.pgen('typed.test', '--username', login.username)).toBe(TYPED);
+  expect(await fieldsOf(browser.page)).toEqual(login);
+  expect(await popup.page.evaluate(() => JSON.stringify([localStorage, sessionStorage]))).not.toContain('7!');
+  expect(Object.values(filesIn(`${user.dir}/.local`)).join()).not.toContain('<b>7!');
+});
+
+test('another user’s account on the site does not take Enter, but the arrow keys reach it', async () => {
+  const login = await addAccount(user, 'shared.test');
+  const typed = { username: 'someone', password: TYPED };
+  const popup = await typeOn('shared.test', typed);
+  await popup.enter();
+  await popup.sees('exactly as it is');
+  expect(await fieldsOf(browser.page)).toEqual(typed);
+  await gate.holding(
+    () => popup.press('Escape'),
+    () => audit(popup, 'save-beside-account'),
+  );
+  await popup.press('ArrowDown');
+  await popup.enter();
+  await expectFields(browser.page, login);
+});
+
+test('on a change form it is the new password that is kept', async () => {
+  const popup = await typeOn('change.test', { username: ME, password: 'old', new: TYPED, again: TYPED }, CHANGE_FORM);
+  await popup.click('Save this login');
+  await popup.click('Save');
+  await popup.sees('Saved.');
+  expect(await user.pgen('change.test')).toBe(TYPED);
+});
+
+test('a typed username selects its account, in any case, and Enter still fills', async () => {
+  await addAccount(user, 'two.test', 'alice');
+  const { password } = await addAccount(user, 'two.test', 'bob');
+  await (await typeOn('two.test', { username: 'Bob', password: 'a wrong guess' })).enter();
+  await eventually(async () => (await fieldsOf(browser.page)).password).toBe(password);
+});
+
+test('updating takes a confirmation that Enter does not answer, and makes a new version', async () => {
+  const { password } = await addAccount(user, 'update.test');
+  const popup = await typeOn('update.test', { username: ME, password: TYPED });
+  await popup.sees('Update saved password');
+  await audit(popup, 'update-offer');
+  await popup.click('Update saved password');
+  await popup.sees('Update password?');
+  await audit(popup, 'update-confirm');
+  for (let presses = 0; presses < 3; presses++) await popup.enter();
+  expect(await user.pgen('update.test')).toBe(password);
+  await popup.click('Update password');
+  await popup.sees('The password is updated.');
+  expect([await user.pgen('update.test'), await user.pgen('update.test', '--previous')]).toEqual([TYPED, password]);
+});
+
+test('a computed password that the user typed out is not stored', async () => {
+  const popup = await typeOn('same.test', await addAccount(user, 'same.test'));
+  await popup.click('Update saved password');
+  await popup.sees('has this very password');
+  expect((await user.json('show', 'same.test')).versions).toHaveLength(1);
+});
+
+test('"New account" writes over a typed password only when told to', async () => {
+  const typed = { username: ME, password: TYPED };
+  let popup = await typeOn('mine.test', typed);
+  await popup.click('New account');
+  await popup.click('Save and fill');
+  await popup.sees('Replace your password?');
+  await audit(popup, 'replace-typed');
+  await popup.enter();
+  await popup.click('Keep mine');
+  await popup.sees('exactly as it is');
+  await popup.enter();
+  await popup.sees('For mine.test');
+  expect(await user.pgen('mine.test')).toBe(TYPED);
+  expect(await fieldsOf(browser.page)).toEqual(typed);
+
+  popup = await typeOn('fresh.test', typed);
+  await popup.click('New account');
+  await popup.click('Save and fill');
+  await popup.click('Replace it');
+  await eventually(browser.isPopupOpen).toBe(false);
+  expect((await fieldsOf(browser.page)).password).toBe(await user.pgen('fresh.test'));
+});
+
+test('"I already have a password" takes one by hand, under a passphrase too, and never replaces an account', async () => {
+  const { password } = await addAccount(user, 'hand.test', 'taken');
+  const popup = await typeOn('hand.test', {});
+  await popup.click('New account');
+  await popup.set('Username', 'taken');
+  await popup.click('I already have a password');
+  await popup.set('Password', TYPED);
+  await popup.enter();
+  await popup.sees('exists already');
+  expect(await user.pgen('hand.test')).toBe(password);
+  await popup.set('Username', 'free');
+  await popup.set('Also protect with', 'passphrase');
+  await popup.click('Save');
+  for (const label of ['Passphrase', 'Passphrase again']) await popup.set(label, 'open sesame');
+  await popup.enter();
+  await popup.sees('Saved.');
+  const { stdout } = await user.run(['hand.test', '--username', 'free', '--passphrase'], { input: 'open sesame\n' });
+  expect(stdout).toBe(`${TYPED}\n`);
+});

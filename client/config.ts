@@ -2,6 +2,7 @@
 import * as v from 'valibot';
 import { PgenError } from '../core/errors.ts';
 import { Fingerprint, Identity, PERSONAL } from '../core/protocols/server.ts';
+import { shellWord } from '../core/text.ts';
 import { RecipeFlags } from '../core/trusted/recipe-flags.ts';
 import { readJsonFile, writeJsonFile } from '../io/json-file.ts';
 import { configPath } from '../io/paths.ts';
@@ -79,4 +80,12 @@ export function serverName(server: Server): string {
 /** What to type on a device that is to use this profile. */
 export function joinCommand({ id, kind, server }: Pin): string {
   return `pgen join ${id}${server === 'local' ? '' : ` --server ${server.address}`}${kind === 'plain' ? ' --plain' : ''}`;
+}
+
+/** What a suggested command needs at its end to reach this profile: nothing, for the default one. */
+export function profileFlag(profileId: string): string {
+  const pins = requireConfig().profiles;
+  const name = pins.find(({ id }) => id === profileId)?.name;
+  const isOwnName = name !== undefined && pins.filter((pin) => pin.name === name).length === 1;
+  return pins[0].id === profileId ? '' : ` --profile ${isOwnName ? shellWord(name) : profileId}`;
 }

@@ -157,6 +157,20 @@ export function replaceFile(path: string, data: string | Buffer | Buffer[], mode
   withDraft(path, data, (draft) => renameSync(draft, path), mode);
 }
 
+/** The first bytes of a file and its size, or undefined if there is no file. */
+export function readStart(path: string): { start: Buffer; size: number } | undefined {
+  const read = (): { start: Buffer; size: number } => {
+    const file = openSync(path, 'r');
+    try {
+      const start = Buffer.alloc(4096);
+      return { start: start.subarray(0, readSync(file, start)), size: fstatSync(file).size };
+    } finally {
+      closeSync(file);
+    }
+  };
+  return touching('read', path, () => unless(['ENOENT'], read));
+}
+
 /** Writes a file only if there is none. Says whether it did. */
 export function createFile(path: string, data: string | Buffer): boolean {
   return withDraft(path, data, (draft) => linkIfFree(draft, path));

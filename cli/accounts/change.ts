@@ -2,8 +2,7 @@
 import {
   type Plan,
   planEdit,
-  planPurgeField,
-  planRemove,
+  planMakeCurrent,
   planRotate,
   planUndo,
   savePlan,
@@ -28,7 +27,7 @@ import { COMMON_FLAGS } from '../terminal/flags.ts';
 import type { Invocation, Job } from '../terminal/invocation.ts';
 import { startingFlags } from './create.ts';
 import { checkClipboard, deliver } from './deliver.ts';
-import { pickAccount, requireAccount } from './select.ts';
+import { namedAccounts, pickAccount, requireAccount } from './select.ts';
 
 export function edit(call: Invocation): Promise<void> {
   const { args, recipeFlags, username } = call;
@@ -36,7 +35,13 @@ export function edit(call: Invocation): Promise<void> {
   const given = args.given.filter((flag) => !COMMON_FLAGS.includes(flag) && flag !== 'field');
   if (given.length === 0)
     throw new PgenError('usage', 'Say what to change, such as --length or --site. See "pgen edit --help".');
+  const at = args.value('at');
+  const beside = given.find((flag) => !['at', 'username'].includes(flag));
+  if (at !== undefined && beside)
+    throw new PgenError('usage', `--at and --${beside} do not go together. Make one change, then the other.`);
   return call.withProfile(async (job) => {
+    if (at !== undefined)
+      return apply(call, job, planMakeCurrent(await requireAccount(call, job.profile), job.field, at));
     // Where --username is all that is given and picks no account, it can only mean the only account's new one.
     const [only, another] =
       given.join() === 'username' ? candidates(await job.profile.find(serviceKey(call.operand)), undefined) : [];
@@ -77,23 +82,9 @@ export function rename(call: Invocation): Promise<void> {
   });
 }
 
-export function remove(call: Invocation): Promise<void> {
-  const [purge, oneField] = [call.args.has('purge'), call.args.has('field')];
-  return call.withProfile(async (job) => {
-    const account = await requireAccount(call, job.profile, purge);
-    if (!purge) return apply(call, job, planRemove(account, oneField ? job.field : undefined));
-    if (oneField) return apply(call, job, planPurgeField(account, job.field));
-    await call.confirm([
-      `${accountName(account)} will be erased, with every version of every secret. This cannot be undone. The log keeps its name.`,
-    ]);
-    await job.profile.save([], [account]);
-    done(call, { ...account, removed: true });
-  });
-}
-
 export function undo(call: Invocation): Promise<void> {
   return call.withProfile(async (job) => {
-    const siblings = await job.profile.find(serviceKey(call.operand));
+    const siblings = await namedAccounts(call, job.profile);
     const changed = [...candidates(siblings, call.username), ...removedOnes(siblings, call.username)].filter(
       ({ history }) => history.length > 0,
     );
@@ -119,12 +110,9 @@ function editedDetails({ args }: Invocation, account: Account): Partial<Details>
   };
 }
 
-async function apply(call: Invocation, { profile }: Job, plan: Plan): Promise<void> {
+export async function apply(call: Invocation, { profile }: Job, plan: Plan): Promise<void> {
   await call.confirm(plan.effects);
-  done(call, await savePlan(profile, plan));
-}
-
-function done(call: Invocation, account: Account): void {
+  const account = await savePlan(profile, plan);
   note('Done.');
   call.result({ ...listedAccount(account), removed: account.removed });
 }

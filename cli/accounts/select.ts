@@ -24,9 +24,19 @@ export async function pickAccount(call: Invocation, accounts: Account[]): Promis
   );
 }
 
+/** The accounts that the service, --username and --id fit, removed ones too. */
+export async function namedAccounts(call: Invocation, profile: Profile): Promise<Account[]> {
+  const [service, id] = [serviceKey(call.operand), call.args.value('id')];
+  const named = (await profile.find(service)).filter(
+    (account) => account.username === (call.username ?? account.username) && account.id === (id ?? account.id),
+  );
+  if (id === undefined || named.length > 0) return named;
+  throw new PgenError('not-found', `${service} has no account with that --id. Check it, or leave it out.`);
+}
+
 /** The account that the command line names. With `orRemoved`, a removed one serves where none is in use. */
 export async function requireAccount(call: Invocation, profile: Profile, orRemoved = false): Promise<Account> {
-  const siblings = await profile.find(serviceKey(call.operand));
+  const siblings = await namedAccounts(call, profile);
   const live = candidates(siblings, call.username);
   const account = await pickAccount(call, live.length === 0 && orRemoved ? removedOnes(siblings, call.username) : live);
   if (account) return account;

@@ -9,7 +9,11 @@ import type { Invocation } from '../terminal/invocation.ts';
 /** Fails only where passwords cannot be had. A missing browser, clipboard or backup is a warning. */
 export async function doctor(call: Invocation): Promise<void> {
   const findings = [...(await checkChain(call.args.value('profile'))), checkBrowsers(), checkClipboard()];
-  const rows = findings.map(({ check, state, detail }) => [state === 'failed' ? 'FAILED' : state, check, detail]);
+  const rows = findings.flatMap(({ check, state, detail }) =>
+    detail
+      .split('\n')
+      .map((line, index) => (index > 0 ? ['', '', line] : [state === 'failed' ? 'FAILED' : state, check, line])),
+  );
   call.result(findings, formatTable(rows));
   const broken = findings.find(({ state }) => state === 'failed');
   if (broken) throw new PgenError(broken.code ?? 'internal', `The ${broken.check} check failed. ${broken.detail}`);

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { peekBackup } from '../../client/backup/automatic.ts';
-import * as setup from '../../client/backup/restore.ts';
-import { backUp, stopRefreshing } from '../../client/backup/write.ts';
+import { peekBackup } from '../../client/backup/file-format.ts';
+import { acceptLosses, describeLosses } from '../../client/backup/losses.ts';
+import { backUp, stopRefreshing, type Written } from '../../client/backup/write.ts';
 import { requireOwner } from '../../client/profiles/members.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
@@ -11,11 +11,11 @@ import { fileBehind } from '../../io/files.ts';
 import { note, warn } from '../../io/output.ts';
 import { standardInput } from '../terminal/input.ts';
 import type { Invocation } from '../terminal/invocation.ts';
-import { askPhrase, askSecret } from '../terminal/prompts.ts';
-import { announce, setUp } from './setup.ts';
+import { askSecret } from '../terminal/prompts.ts';
 
 export async function backup(call: Invocation): Promise<void> {
-  call.refuseTogether('auto', 'no-auto');
+  call.refuseTogether('auto', 'no-auto', 'accept-loss');
+  if (call.args.has('accept-loss')) return acceptLoss(call);
   if (call.operand === '') {
     if (!call.args.has('no-auto')) throw new PgenError('usage', '"pgen backup" takes FILE. See "pgen backup --help".');
     return call.withProfile(async ({ profile }) => {
@@ -24,56 +24,51 @@ export async function backup(call: Invocation): Promise<void> {
     });
   }
   const auto = call.args.has('auto') ? true : call.args.has('no-auto') ? false : undefined;
-  call.result({ file: resolve(call.operand), accounts: await writeBackupFile(call, call.operand, auto) });
+  call.result({ file: resolve(call.operand), ...(await writeBackupFile(call, call.operand, auto)) });
 }
 
-/** Gives the number of accounts. */
-export async function writeBackupFile(call: Invocation, file: string, auto: boolean | undefined): Promise<number> {
-  let count = 0;
+export async function writeBackupFile(call: Invocation, file: string, auto: boolean | undefined): Promise<Written> {
+  let written: Written = { accounts: 0 };
   await call.withProfile(async ({ profile }) => {
     await requireOwner(profile);
-    const loss = lossIn(fileBehind(file), profile);
-    if (loss) await call.confirm([`${file} ${loss}, and will be overwritten.`]);
+    const stranger = strangerAt(fileBehind(file), profile);
+    if (stranger)
+      await call.confirm([`${file} ${stranger}, and will be replaced. It is first kept under a dated name.`]);
     const plain = profile.pin.kind === 'plain';
     const passphrase = plain ? await askSecret(standardInput(), 'backup passphrase', true) : undefined;
-    count = await backUp(profile, file, auto, passphrase);
+    const { warning, ...result } = await backUp(profile, file, auto, passphrase);
+    written = result;
     note(
-      `Backed up ${counted(count, 'account')} to ${file}. Restoring it takes ${plain ? 'that passphrase' : 'the recovery phrase'}.`,
+      `Backed up ${counted(written.accounts, 'account')} to ${file}. Restoring it takes ${plain ? 'that passphrase' : 'the recovery phrase'}.`,
     );
+    if (warning) warn(warning);
+    else if (written.kept) note(`The file that was there is kept as ${written.kept}.`);
     if (auto) note('This device will refresh the file whenever it sees the profile change.');
     if (auto && plain)
       warn("This device keeps the backup's key to do so: with the file, its disk gives your passwords.");
   });
-  return count;
+  return written;
 }
 
-export async function restore(call: Invocation): Promise<void> {
-  const backup = await setup.readBackup(call.operand, async (kind) => {
-    const secret = kind === 'sealed' ? await askPhrase() : await askSecret(standardInput(), 'backup passphrase', false);
-    if (secret) return secret;
-    throw new PgenError(
-      'needs-passphrase',
-      "This takes the backup's passphrase. Type it at the prompt, or give it on stdin.",
-    );
+function acceptLoss(call: Invocation): Promise<void> {
+  if (call.operand !== '') throw new PgenError('usage', '--accept-loss takes no FILE. Leave it out.');
+  return call.withProfile(async ({ profile }) => {
+    const losses = await describeLosses(profile);
+    if (losses.length > 0) {
+      const facts = losses.map((loss) => loss.split('\n', 1).join());
+      await call.confirm([...facts, 'This device will stop warning of that. It deletes no backup.']);
+      acceptLosses(profile.pin.id);
+    }
+    note(losses.length > 0 ? 'Done.' : 'The backups show no loss.');
+    call.result({ accepted: losses.length > 0 });
   });
-  const restored = await setUp(call, call.args.value('server') ?? 'local', (login, dialogue) =>
-    setup.restore(login, backup, dialogue),
-  );
-  const accounts = backup.accounts.filter(({ removed }) => !removed).length;
-  call.result({ ...announce('Restored', restored), accounts, leftOut: restored.leftOut });
-  note(
-    `The backup is from ${backup.header.made} and holds ${counted(accounts, 'account')}. "pgen verify" checks them.`,
-  );
-  const keys = restored.leftOut.map(({ fingerprint, comment }) => `\n  ${fingerprint} ${comment}`).join('');
-  if (keys) note(`These keys are no longer members. "pgen keys add" brings back those that you still trust:${keys}`);
 }
 
-/** What overwriting `file` would lose. An older backup of the same profile is what a backup is meant to replace. */
-function lossIn(file: string, profile: Profile): string | undefined {
+/** What `file` is, if it is something else than a backup of this profile. */
+function strangerAt(file: string, profile: Profile): string | undefined {
   try {
     const held = existsSync(file) ? peekBackup(file) : undefined;
-    if (held && held.profile.id !== profile.pin.id) return 'is the backup of another profile';
-    return held && held.revision > (profile.seen?.revision ?? 0) ? 'is at a later revision than the server' : undefined;
+    return held && held.profile.id !== profile.pin.id ? 'is the backup of another profile' : undefined;
   } catch (error) {
     if (hasCode(error, 'bad-file')) return 'exists, is not a PGen backup';
     throw error;

@@ -69,17 +69,21 @@ export function remove(call: Invocation): Promise<void> {
       `${fingerprint}${own ? ', the key in use here,' : ''} will get nothing more from the profile "${profile.pin.name}".`,
       ...(own && profile.pin.kind === 'sealed' ? [LAST_WAY_IN] : []),
     ]);
-    const { all, accounts } = await removeMember(profile, fingerprint);
+    const { all, accounts, purged } = await removeMember(profile, fingerprint);
     const reason = all ? 'It may have opened any account' : 'It had opened these accounts';
+    const opened = [
+      ...accounts.map(({ service, username, removed }) => ({ service, username, ...(removed && { removed }) })),
+      ...purged.map((names) => ({ ...names, removed: true, purged: true })),
+    ];
     note(
-      accounts.length > 0
+      opened.length > 0
         ? `Removed. ${reason}. Unless the key is still yours alone, rotate them:`
         : 'Removed. It had opened no account.',
     );
-    call.result(
-      { fingerprint, opened: accounts.map(({ service, username }) => ({ service, username })), all },
-      formatList(accounts),
-    );
+    const lines = formatList(accounts).map((line, index) => (accounts[index]?.removed ? `${line}  (removed)` : line));
+    call.result({ fingerprint, opened, all }, [...lines, ...purged.map((names) => `${accountName(names)}  (purged)`)]);
+    if (opened.some(({ removed }) => removed))
+      note("A removed account's password still works at its site. Change it there, or close the account.");
   });
 }
 

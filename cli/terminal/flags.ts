@@ -5,9 +5,9 @@ export const FLAGS = {
   'random-username': { help: 'make up the username of a new account' },
   site: { value: 'HOST', repeats: true, help: 'a further site that the account may fill on' },
   field: { value: 'NAME', help: 'another secret of the account than its password, such as pin' },
-  'salt-file': { value: 'FILE', help: 'a file as second factor' },
-  passphrase: { help: 'a passphrase as second factor, from a prompt or stdin' },
-  'no-salt': { help: 'no second factor, whatever the config says' },
+  'salt-file': { value: 'FILE', help: 'a file that the secret also depends on (a salt)' },
+  passphrase: { help: 'a passphrase as its salt, from a prompt or stdin' },
+  'no-salt': { help: 'no salt, whatever the config says' },
 
   length: { value: 'N', help: 'characters, 4 to 256 (default 16)' },
   requireone: { value: 'CHARS', repeats: true, help: 'at least one of these; adds them to the alphabet' },
@@ -36,7 +36,8 @@ export const FLAGS = {
   'new-passphrase': { help: 'replace the salt by a new passphrase' },
   'remove-site': { value: 'HOST', repeats: true, help: 'stop filling on a site, or in a confirmed frame' },
   purge: { help: 'erase it for good, with every version' },
-  removed: { help: 'list removed accounts instead' },
+  removed: { help: 'removed accounts, not those in use' },
+  id: { value: 'ID', help: 'one of several accounts that have the same names' },
   names: { help: 'print service keys alone, each once' },
   limit: { value: 'N', help: 'how many entries, at most 1000 (default 50)' },
 
@@ -62,7 +63,9 @@ export const FLAGS = {
   owner: { help: 'may manage keys and take backups (default in a personal profile)' },
   member: { help: 'may use and change accounts (default in a named profile)' },
   auto: { help: 'refresh the file whenever this device sees the profile change' },
-  'no-auto': { help: 'stop refreshing it' },
+  'no-auto': { help: 'stop refreshing it; without FILE, every one' },
+  'accept-loss': { help: 'stop warning of versions that the server has lost' },
+  missing: { help: 'only add what the server lacks, and revert nothing' },
   browser: {
     value: 'NAME',
     repeats: true,

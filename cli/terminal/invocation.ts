@@ -4,10 +4,10 @@ import type { Work } from '../../client/accounts/plans.ts';
 import { refreshBackups } from '../../client/backup/automatic.ts';
 import { requireConfig } from '../../client/config.ts';
 import { Device } from '../../client/profiles/device.ts';
-import type { Profile } from '../../client/profiles/pinned-profile.ts';
+import type { Notice, Profile } from '../../client/profiles/pinned-profile.ts';
 import { Salts } from '../../client/secrets/salts.ts';
 import { randomUsername } from '../../client/usernames/random.ts';
-import { PgenError } from '../../core/errors.ts';
+import { type ErrorCode, hasCode, PgenError } from '../../core/errors.ts';
 import { checkedKey, checkedName } from '../../core/text.ts';
 import { PASSWORD, type SaltKind } from '../../core/trusted/account.ts';
 import { type RecipeFlags, readRecipeFlags } from '../../core/trusted/recipe-flags.ts';
@@ -15,6 +15,21 @@ import type { Arguments } from '../../io/arguments.ts';
 import { note, printJson, printLines, warn } from '../../io/output.ts';
 import { DESKTOP_FLAGS, type FlagName } from './flags.ts';
 import type { Input } from './input.ts';
+
+/** Failures that leave the server and the key in order. An account that is not found may be the first sign of a loss. */
+const OF_THE_REQUEST: ErrorCode[] = [
+  'not-found',
+  'ambiguous',
+  'exists',
+  'conflict',
+  'unconfirmed',
+  'cancelled',
+  'invalid-input',
+  'bad-recipe',
+  'wrong-salt',
+  'needs-salt-file',
+  'needs-passphrase',
+];
 
 /** A command's open profile. */
 export interface Job extends Work {
@@ -57,16 +72,27 @@ export class Invocation {
     if (second) throw new PgenError('usage', `--${first} and --${second} do not go together. Give one.`);
   }
 
-  /** Opens the profile for `work`, and afterwards refreshes its automatic backup. */
-  async withProfile(work: (job: Job) => Promise<void>): Promise<void> {
+  /** Opens the profile for `work`, and afterwards refreshes its automatic backups, even if `work` has failed. */
+  async withProfile(work: (job: Job) => Promise<void>, wanted = this.args.value('profile')): Promise<void> {
     this.refuseTogether('salt-file', 'passphrase');
     const field = checkedKey('field', this.args.value('field') ?? PASSWORD);
-    // A desktop shortcut lacks the shell's SSH_AUTH_SOCK, as a browser does.
-    const device = await Device.open(DESKTOP_FLAGS.some((flag) => this.args.has(flag)));
+    const device = await Device.open(false);
+    const told = new Set<string>();
+    const tell = ({ isWarning, text }: Notice): void => {
+      if (!told.has(text)) (isWarning ? warn : note)(text);
+      told.add(text);
+    };
+    device.onNotice = tell;
+    const afterwards = async (): Promise<void> => {
+      for (const text of await refreshBackups(device.used)) tell({ isWarning: true, text });
+    };
     try {
-      const profile = await device.profile(this.args.value('profile'));
+      const profile = await device.profile(wanted);
       await work({ device, profile, field, salts: this.#salts(device, profile) });
-      for (const warning of await refreshBackups(device.used)) warn(warning);
+      await afterwards();
+    } catch (error) {
+      if (hasCode(error, ...OF_THE_REQUEST)) await afterwards();
+      throw error;
     } finally {
       device.close();
     }

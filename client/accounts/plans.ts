@@ -3,11 +3,12 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   changeAccount,
   createAccount,
+  makeCurrent,
   type NewVersion,
   retryVersion,
   undoLastChange,
 } from '../../core/accounts/changes.ts';
-import { describeChange, describeUnguarded } from '../../core/accounts/describe.ts';
+import { describeChange, describeLeftBehind, describeUnguarded } from '../../core/accounts/describe.ts';
 import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import {
@@ -15,6 +16,7 @@ import {
   accountName,
   candidates,
   currentSecrets,
+  currentVersion,
   type Details,
   pickVersion,
   removedOnes,
@@ -25,8 +27,9 @@ import {
 import type { RecipeFlags } from '../../core/trusted/recipe-flags.ts';
 import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
 import { type Content, isDerived, makeVersion, newLabel, rotatedContent } from '../../core/trusted/secret-version.ts';
-import { impliedSite } from '../../core/trusted/service-key.ts';
+import { impliedSite, refuseCredentials } from '../../core/trusted/service-key.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
+import { doubtSalt } from '../secrets/doubt-salt.ts';
 import { checkChosenSalt, newInputs, readSecret } from '../secrets/read.ts';
 import type { Salts } from '../secrets/salts.ts';
 
@@ -34,6 +37,8 @@ export interface Plan {
   account: Account;
   /** What it will do, a sentence each. */
   effects: string[];
+  /** What the user is told once it is saved. */
+  warnings?: string[];
 }
 
 /** A plan that makes a secret. Its text must reach nobody until the plan is saved. */
@@ -50,11 +55,12 @@ export interface Work {
 
 export type Names = Pick<Details, 'service' | 'username' | 'sites'>;
 
-export async function savePlan(profile: Profile, { account }: Plan): Promise<Account> {
+export async function savePlan(profile: Profile, { account, warnings = [] }: Plan): Promise<Account> {
   if (Math.max(account.sites.length, account.frames.length) > LIMITS.sites) {
     throw new PgenError('limit', `An account has at most ${LIMITS.sites} sites. Remove one first.`);
   }
   const [saved = account] = await profile.save([account]);
+  for (const warning of warnings) profile.warn(warning);
   return saved;
 }
 
@@ -63,25 +69,31 @@ export async function planCreate(work: Work, names: Names, content: Content, sib
   if (candidates(siblings, names.username).length > 0) {
     throw new PgenError('exists', `${accountName(names)} exists already. Use that account, or another username.`);
   }
+  refuseCredentials(names.service);
   const { added, text } = await newVersion(work, names, work.salts.usual, content);
   const [namesake] = removedOnes(siblings, names.username);
   const former = namesake ?? (names.username === '' ? removedOnes(siblings, undefined)[0] : undefined);
   const effects = former
     ? [`${accountName(former)} had been removed. This is a new ${work.field}, not its old one.`]
     : [];
-  return { account: createAccount(names, [added], namesake), effects, text };
+  const warnings = [
+    ...(former ? describeLeftBehind(former, work.field, former === namesake) : []),
+    ...(await doubtSalt(work, work.salts.usual)),
+  ];
+  return { account: createAccount(names, [added], namesake), effects, warnings, text };
 }
 
 /** Adds a field, or gives one a new version. It takes the account's salt unless another kind is chosen. */
 export async function planSet(work: Work, account: Account, content: Content): Promise<SecretPlan> {
   const inherited = saltModel(account, work.field)?.version;
-  const { added, text } = await nextVersion(
+  const { added, text, warnings } = await nextVersion(
     work,
     account,
     work.salts.chosen ?? inherited?.salt ?? work.salts.usual,
     content,
   );
-  return { ...planOf(account, changeAccount(account, 'text' in content ? 'store' : 'add', { add: [added] })), text };
+  const changed = changeAccount(account, 'text' in content ? 'store' : 'add', { add: [added] });
+  return { ...planOf(account, changed), text, warnings };
 }
 
 /**
@@ -121,7 +133,9 @@ export async function planEdit(
 ): Promise<Plan> {
   const { profile, salts, field } = work;
   const edited = { ...account, ...details };
+  if (edited.service !== account.service) refuseCredentials(edited.service);
   const add: NewVersion[] = [];
+  const warnings: string[] = [];
   const chosen = (newSalts ?? salts).chosen;
   const version = flags || chosen ? pickVersion(account, field) : undefined;
   const salt = chosen ?? version?.salt ?? 'none';
@@ -132,9 +146,10 @@ export async function planEdit(
     const text = isText ? (await readSecret(profile, { account, field, version }, salts)).saved : undefined;
     const content = text !== undefined ? { text } : reshaped ? { flags } : rotatedContent(version, {});
     const made = newSalts
-      ? newVersion({ ...work, salts: newSalts }, edited, salt, content)
-      : nextVersion(work, edited, salt, content);
-    add.push((await made).added);
+      ? { ...(await newVersion({ ...work, salts: newSalts }, edited, salt, content)), warnings: [] }
+      : await nextVersion(work, edited, salt, content);
+    add.push(made.added);
+    warnings.push(...made.warnings);
   } else if (version && salt !== 'none') await readSecret(profile, { account, field, version }, salts);
   if (add.length === 0 && JSON.stringify(edited) === JSON.stringify(account)) {
     throw new PgenError(
@@ -144,7 +159,19 @@ export async function planEdit(
   }
   const plan = planOf(account, changeAccount(account, 'edit', { details, add }));
   if (resalted && salt !== 'none') plan.effects.push(...describeUnguarded(plan.account, field));
-  return plan;
+  return { ...plan, warnings };
+}
+
+/** Makes any version of a field the current one again. */
+export function planMakeCurrent(account: Account, field: string, at: string): Plan {
+  const version = pickVersion(account, field, { at });
+  if (version === currentVersion(account, field)) {
+    throw new PgenError(
+      'invalid-input',
+      `That is the current ${field} of ${accountName(account)} already. Name another.`,
+    );
+  }
+  return planOf(account, changeAccount(account, 'edit', makeCurrent(account, field, version)));
 }
 
 /** The sites of an account under a new name: a host name takes the place of the old one. */
@@ -187,11 +214,11 @@ async function nextVersion(
   account: Account,
   salt: SaltKind,
   content: Content,
-): ReturnType<typeof newVersion> {
+): Promise<{ added: NewVersion; text: string; warnings: string[] }> {
   const secrets = currentSecrets(account).filter(({ version }) => salt !== 'none' && version.salt === salt);
   const proof = secrets.find(({ field }) => field === work.field) ?? secrets[0];
   if (proof) await readSecret(work.profile, { account, ...proof }, work.salts);
-  return newVersion(work, account, salt, content);
+  return { ...(await newVersion(work, account, salt, content)), warnings: proof ? [] : await doubtSalt(work, salt) };
 }
 
 async function newVersion(

@@ -1,51 +1,61 @@
-import { closeSync, openSync, readSync } from 'node:fs';
-import { PgenError, toPgenError } from '../../core/errors.ts';
-import { touching, unless } from '../../io/files.ts';
-import type { Profile } from '../profiles/pinned-profile.ts';
-import { type BackupHeader, backupHeader } from './file-format.ts';
-import { readBackupState, writeBackupState } from './state.ts';
+// Keeping the automatic backups fresh. While they are, this reads one line of each and nothing else.
+import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
+import type { ProfileInfo } from '../../core/protocols/server.ts';
+import { shellWord } from '../../core/text.ts';
+import { isSameState, type Profile } from '../profiles/pinned-profile.ts';
+import { peekBackup } from './file-format.ts';
+import { readBackupState, type Target } from './state.ts';
 
-/** The header of the backup at `path`, or undefined if there is no file. */
-export function peekBackup(path: string): BackupHeader | undefined {
-  const readStart = (): Buffer => {
-    const file = openSync(path, 'r');
-    try {
-      const start = Buffer.alloc(4096);
-      return start.subarray(0, readSync(file, start));
-    } finally {
-      closeSync(file);
-    }
-  };
-  const start = touching('read', path, () => unless(['ENOENT'], readStart));
-  return start && backupHeader(start, path);
-}
-
-/** Refreshes the automatic backup of each profile that was seen to have changed. Gives a warning for each that fails. */
+/** Refreshes the automatic backups of each profile that the server has spoken of. Warns of failures and of losses. */
 export async function refreshBackups(profiles: Profile[]): Promise<string[]> {
   const warnings: string[] = [];
   for (const profile of profiles) {
-    await refresh(profile).catch((error) => {
-      warnings.push(
-        `The automatic backup of "${profile.pin.name}" was not refreshed. ${toPgenError(error).message} "pgen backup --no-auto" stops it.`,
-      );
-    });
+    await refreshAll(profile, warnings).catch((error) => warnings.push(failure(profile, error)));
   }
   return warnings;
 }
 
-async function refresh(profile: Profile): Promise<void> {
-  const state = profile.seen && readBackupState(profile.pin.id);
-  if (!state?.auto) return;
-  const held = peekBackup(state.file);
-  const again = `If that is as it should be, run "pgen backup ${state.file} --auto".`;
-  if (held && held.profile.id !== profile.pin.id) {
-    throw new PgenError('conflict', `${state.file} now holds another profile. ${again}`);
+async function refreshAll(profile: Profile, warnings: string[]): Promise<void> {
+  const { pin, seen, seenBefore } = profile;
+  if (!seen) return;
+  for (const target of readBackupState(pin.id).targets.filter(({ auto }) => auto)) {
+    try {
+      // Without a digest, a change after a rollback can lead to the very revision that the file has.
+      if (isFresh(target, seen) && (seen.digest || !seenBefore)) continue;
+      const [{ writeBackup }, { lockOf }] = [await import('./write.ts'), await import('./kept-files.ts')];
+      const { warning } = await writeBackup(profile, target, lockOf(target), (targets) =>
+        targets.map((each) => (each.file === target.file ? { ...each, rolledBack: false } : each)),
+      );
+      if (warning) warnings.push(warning);
+    } catch (error) {
+      warnings.push(`${failure(profile, error)} "pgen backup --no-auto" stops it.`);
+    }
   }
-  if (held?.revision === profile.seen?.revision && !state.rolledBack) return;
-  if (state.rolledBack || (held && held.revision > (await profile.info()).revision)) {
-    if (!state.rolledBack) writeBackupState(profile.pin.id, { ...state, rolledBack: true });
-    throw new PgenError('conflict', `The server was restored or rolled back to a state before ${state.file}. ${again}`);
+  profile.seenBefore = undefined;
+  if (readBackupState(pin.id).losses.length === 0) return;
+  warnings.push(...(await (await import('./losses.ts')).describeLosses(profile)));
+}
+
+function isFresh({ file, rolledBack }: Target, seen: ProfileInfo): boolean {
+  const held = peekIfBackup(file);
+  if (held && held.profile.id !== seen.id) {
+    throw new PgenError(
+      'conflict',
+      `${file} now holds another profile. To replace it, run "pgen backup ${shellWord(file)} --auto".`,
+    );
   }
-  const lock = state.lock && { key: Buffer.from(state.lock.key, 'hex'), salt: state.lock.salt };
-  await (await import('./write.ts')).writeBackup(profile, state.file, lock);
+  return held?.isWhole === true && isSameState(held, seen) && !rolledBack;
+}
+
+function failure({ pin }: Profile, error: unknown): string {
+  return `The automatic backup of "${pin.name}" was not refreshed. ${toPgenError(error).message}`;
+}
+
+function peekIfBackup(file: string): ReturnType<typeof peekBackup> {
+  try {
+    return peekBackup(file);
+  } catch (error) {
+    if (hasCode(error, 'bad-file')) return undefined;
+    throw error;
+  }
 }

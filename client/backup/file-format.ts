@@ -1,18 +1,27 @@
 // A backup: one line of JSON in the clear, then everything else encrypted. docs/formats.md gives the layout.
 import * as v from 'valibot';
 import { PgenError } from '../../core/errors.ts';
-import { Identity, Member } from '../../core/protocols/server.ts';
+import { Identity, Member, type ProfileInfo } from '../../core/protocols/server.ts';
 import { tryJson } from '../../core/text.ts';
 import { Account, hex } from '../../core/trusted/account.ts';
 import { decrypt, encrypt, pack } from '../../core/trusted/bytes.ts';
 import { stretch } from '../../core/trusted/derivation.ts';
 import { keyCheck, subkey } from '../../core/trusted/sealing.ts';
 
+import { readStart } from '../../io/files.ts';
+
+/** What `encrypt` adds: a nonce and a tag. */
+const BOX_BYTES = 12 + 16;
+
 const Marked = v.object({ pgenBackup: v.number() });
 const Header = v.object({
   pgenBackup: v.literal(1),
   profile: Identity,
   revision: v.number(),
+  /** The server's, where it gives one. */
+  digest: v.exactOptional(hex(32)),
+  /** Of all that follows this line. The first release wrote none. */
+  size: v.exactOptional(v.number()),
   made: v.string(),
   /** For a plain profile's passphrase; empty for a sealed one. */
   salt: v.string(),
@@ -34,23 +43,30 @@ export function passphraseLock(passphrase: string, salt: string): BackupLock {
   return { key: stretch(passphrase, pack('pgen/1 backup passphrase', salt)), salt };
 }
 
-export function formatBackup(
-  profile: Identity,
-  revision: number,
-  contents: BackupContents,
-  { key, salt }: BackupLock,
-): Buffer[] {
-  const { id, name, kind } = profile;
+export function formatBackup(info: ProfileInfo, contents: BackupContents, { key, salt }: BackupLock): Buffer[] {
+  const { id, name, kind, revision, digest } = info;
+  const clear = Buffer.from(JSON.stringify(contents));
   const header: BackupHeader = {
     pgenBackup: 1,
-    profile: { id, name, kind, keyCheck: profile.keyCheck },
+    profile: { id, name, kind, keyCheck: info.keyCheck },
     revision,
+    ...(digest && { digest }),
+    size: clear.length + BOX_BYTES,
     made: new Date().toISOString(),
     salt,
     keyCheck: keyCheck(key, id),
   };
   const line = Buffer.from(`${JSON.stringify(header)}\n`);
-  return [line, encrypt(subkey(key, 'backup', id), Buffer.from(JSON.stringify(contents)), line)];
+  return [line, encrypt(subkey(key, 'backup', id), clear, line)];
+}
+
+/** The header of the backup at `path`, and whether the file has the length that it states. Undefined if there is no file. */
+export function peekBackup(path: string): (BackupHeader & { isWhole: boolean }) | undefined {
+  const file = readStart(path);
+  if (!file) return undefined;
+  const header = backupHeader(file.start, path);
+  const size = file.size - headerLine(file.start).length;
+  return { ...header, isWhole: size === (header.size ?? size) };
 }
 
 /** Needs only the start of the file. What it says is not authenticated until the backup is opened. */

@@ -1,6 +1,7 @@
 // What a restore does to a profile that the server already has.
 
-import { changeAccount, restoreAccount } from '../../core/accounts/changes.ts';
+import { changeAccount, restoreAccount, restoreOverForged } from '../../core/accounts/changes.ts';
+import { freeService } from '../../core/accounts/put-back.ts';
 import { hasCode } from '../../core/errors.ts';
 import { listAll } from '../../core/protocols/list-pages.ts';
 import type { ProfileInfo } from '../../core/protocols/server.ts';
@@ -27,7 +28,7 @@ export async function planOverwrite(
   const byId = new Map(held.map((account) => [account.id, account]));
   const restored = backup.accounts.flatMap((saved) => {
     const present = byId.get(saved.id);
-    if (present && forged.has(present)) return { ...saved, revision: present.revision };
+    if (present && forged.has(present)) return restoreOverForged(saved, present);
     if (keyIsLost) return [];
     const account = present ? restoreAccount(saved, present) : { ...saved, revision: 0 };
     return account === present ? [] : account;
@@ -72,9 +73,5 @@ function makeRoom(kept: Account[], restored: Account[]): { from: Account; to: Ac
   const taken = new Set([...kept, ...restored].map(accountName));
   return kept
     .filter((account) => !account.removed && needed.has(accountName(account)))
-    .map((from) => {
-      let number = 2;
-      while (taken.has(accountName({ ...from, service: `${from.service}/${number}` }))) number++;
-      return { from, to: changeAccount(from, 'edit', { details: { service: `${from.service}/${number}` } }) };
-    });
+    .map((from) => ({ from, to: changeAccount(from, 'edit', { details: { service: freeService(from, taken) } }) }));
 }

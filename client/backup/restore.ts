@@ -1,5 +1,6 @@
 // Bringing a backup onto a server.
 
+import { markOf, versionsIn } from '../../core/accounts/missing.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { type Member, PERSONAL } from '../../core/protocols/server.ts';
@@ -7,12 +8,17 @@ import { fromPhrase } from '../../core/trusted/recovery-phrase.ts';
 import { NO_BYTES } from '../../core/trusted/secret-version.ts';
 import { readUserFile } from '../../io/files.ts';
 import { serverName } from '../config.ts';
+import { takeBackMarks } from '../profiles/given-up.ts';
+import { listMembers } from '../profiles/members.ts';
 import { Profile, pinOf, stageAllButLast } from '../profiles/pinned-profile.ts';
 import { enrolKey } from '../profiles/unlock.ts';
 import { type Adopted, planAdoption } from '../setup/adopt.ts';
 import type { Dialogue, Login } from '../setup/login.ts';
+import { refreshBackups } from './automatic.ts';
 import { type BackupContents, type BackupHeader, backupHeader, openBackup, passphraseLock } from './file-format.ts';
+import { locksOf, type Opened } from './kept-files.ts';
 import { planOverwrite } from './restore-over.ts';
+import { readBackupState } from './state.ts';
 
 export interface Backup extends BackupContents {
   header: BackupHeader;
@@ -22,6 +28,10 @@ export interface Backup extends BackupContents {
 export interface Restored extends Adopted {
   /** Keys that the profile had, and that a restore onto a new server leaves out: any of them may be a lost one. */
   leftOut: Member[];
+  /** Keys that a profile which was there already has, and the backup lacks. */
+  notInBackup: Member[];
+  /** From bringing this device's backups up to date. */
+  warnings: string[];
 }
 
 /** Opens a backup file. `ask` gives the recovery phrase of a sealed profile, or the passphrase of a plain one's backup. */
@@ -73,7 +83,32 @@ export async function restore(login: Login, backup: Backup, dialogue: Dialogue):
   const leftOut = overwrite
     ? []
     : backup.members.filter(({ fingerprint }) => fingerprint !== link.credential.key.fingerprint);
-  return { ...adoption.adopt(profile.pin), leftOut };
+  takeBackMarks(identity.id, versionsIn(backup.accounts).map(markOf));
+  const notInBackup = overwrite ? await membersBeyond(profile, backup) : [];
+  const adopted = adoption.adopt(profile.pin);
+  return { ...adopted, leftOut, notInBackup, warnings: await refreshBackups([profile]) };
+}
+
+/** Opens the backup of one of this device's profiles. Only a plain one's needs anything asked. */
+export async function readOwnBackup(
+  path: string,
+  profile: Profile,
+  askPassphrase: () => Promise<string>,
+): Promise<Opened> {
+  const bytes = readUserFile(path, 2 * LIMITS.databaseBytes);
+  const header = backupHeader(bytes, path);
+  const locks = await locksOf(profile);
+  const lock = locks.find(({ salt }) => salt === header.salt) ?? passphraseLock(await askPassphrase(), header.salt);
+  return { ...openBackup(bytes, path, lock.key), header };
+}
+
+/** The profile's members that the backup lacks, or that an earlier one showed to have come back. */
+export async function membersBeyond(profile: Profile, backup: BackupContents): Promise<Member[]> {
+  const returned = readBackupState(profile.pin.id).losses.flatMap(({ keys }) => keys);
+  return (await listMembers(profile)).filter(
+    ({ fingerprint }) =>
+      returned.includes(fingerprint) || !backup.members.some((member) => member.fingerprint === fingerprint),
+  );
 }
 
 /** A restore takes the place of a profile that is gone, and never writes over a damaged one. */

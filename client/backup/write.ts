@@ -1,58 +1,131 @@
+// Writing a backup. A file is never replaced by one that lacks a version of it, unless it is first kept beside.
+import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
-import { PgenError } from '../../core/errors.ts';
+import { markOf, missingFrom } from '../../core/accounts/missing.ts';
+import { hasCode, PgenError } from '../../core/errors.ts';
+import type { Member } from '../../core/protocols/server.ts';
 import { type Account, currentSecrets } from '../../core/trusted/account.ts';
 import { randomId } from '../../core/trusted/bytes.ts';
 import { deriveShare } from '../../core/trusted/derivation.ts';
+import { keyCheck } from '../../core/trusted/sealing.ts';
 import { labelOf, NO_BYTES, openVersion } from '../../core/trusted/secret-version.ts';
-import { fileBehind, replaceFile } from '../../io/files.ts';
-import type { Profile } from '../profiles/pinned-profile.ts';
-import { type BackupLock, formatBackup, passphraseLock } from './file-format.ts';
-import { readBackupState, writeBackupState } from './state.ts';
+import { fileBehind, readIfPresent } from '../../io/files.ts';
+import { replaceIfUnchanged } from '../../io/shared-file.ts';
+import { stillWanted } from '../profiles/given-up.ts';
+import { isSameState, type Profile } from '../profiles/pinned-profile.ts';
+import { type BackupContents, type BackupLock, formatBackup, passphraseLock, peekBackup } from './file-format.ts';
+import { keepBeside, locksOf, type Opened, tryOpen } from './kept-files.ts';
+import { changeBackupState, readBackupState, type Target } from './state.ts';
 
-/**
- * Writes a backup and notes where it is. `auto` turns automatic refreshing on or off; undefined leaves it as it is.
- * Gives the number of accounts in use.
- */
+const ATTEMPTS = 20;
+
+export interface Written {
+  /** How many accounts are in use. */
+  accounts: number;
+  /** Where the file that was there before is now, if it had to be kept. */
+  kept?: string;
+  warning?: string;
+}
+
+/** Writes a backup and notes where it is. `auto` turns automatic refreshing on or off; undefined leaves it as it is. */
 export async function backUp(
   profile: Profile,
   path: string,
   auto: boolean | undefined,
   passphrase?: string,
-): Promise<number> {
+): Promise<Written> {
+  const { id } = profile.pin;
   const file = resolve(path);
-  const lock = passphrase ? passphraseLock(passphrase, randomId()) : undefined;
-  const count = await writeBackup(profile, file, lock);
-  const old = readBackupState(profile.pin.id);
-  if (auto === undefined && old?.auto && old.file !== file) return count;
-  const isAuto = auto ?? old?.auto ?? false;
-  const kept = isAuto && lock && { lock: { key: lock.key.toString('hex'), salt: lock.salt } };
-  writeBackupState(profile.pin.id, { format: 1, file, auto: isAuto, ...kept });
-  return count;
+  const lock = passphrase ? lockFor(fileBehind(file), id, passphrase) : undefined;
+  const old = readBackupState(id).targets.find((target) => target.file === file);
+  const target: Target = { file, auto: auto ?? old?.auto ?? false };
+  if (lock && target.auto) target.lock = { key: lock.key.toString('hex'), salt: lock.salt };
+  return writeBackup(profile, target, lock, (targets, written) => [
+    written,
+    ...targets.filter((each) => each.file !== file),
+  ]);
 }
 
+/** Stops refreshing every file. */
 export function stopRefreshing(profileId: string): void {
-  const state = readBackupState(profileId);
-  if (state) writeBackupState(profileId, { format: 1, file: state.file, auto: false });
+  changeBackupState(profileId, ({ targets }) => ({ targets: targets.map(({ file }) => ({ file, auto: false })) }));
 }
 
-/** Replaces `file` atomically, and only with accounts that are authentic and a server key that computes them. */
-export async function writeBackup(profile: Profile, file: string, lock: BackupLock | undefined): Promise<number> {
-  if (!lock && profile.pin.kind === 'plain') {
+/** Replaces the file atomically, and only with accounts that are authentic and a server key that computes them. */
+export async function writeBackup(
+  profile: Profile,
+  target: Target,
+  given: BackupLock | undefined,
+  note: (targets: Target[], written: Target) => Target[],
+): Promise<Written> {
+  const { id, kind } = profile.pin;
+  if (!given && kind === 'plain') {
     throw new PgenError(
       'needs-passphrase',
       "A plain profile's backup needs a passphrase, and none was given. Enter one.",
     );
   }
-  const { serverKey, members } = await profile.link.call('backup', { profile: profile.pin.id });
+  const lock = given ?? { key: await profile.key(), salt: '' };
+  const file = fileBehind(target.file);
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    // The file is read before the server, so that what another process has just added to it cannot pass for lost.
+    const bytes = readIfPresent(file);
+    const contents = await fetchContents(profile);
+    const info = profile.seen ?? (await profile.info());
+    const held = bytes && tryOpen(bytes, id, [lock, ...(await locksOf(profile))]);
+    const dropped = missingFrom(contents.accounts, held?.accounts ?? []);
+    const keys = held ? returnedKeys(profile, held, contents.members) : [];
+    const wentBack = held !== undefined && held.header.revision > info.revision;
+    const mustKeep = held?.serverKey !== contents.serverKey || dropped.length + keys.length > 0 || wentBack;
+    const kept = bytes && mustKeep ? keepBeside(file, bytes) : undefined;
+    const parts = formatBackup(info, contents, lock);
+    if (!replaceIfUnchanged(file, bytes, parts)) continue;
+
+    const marks = stillWanted(id, dropped).map(markOf);
+    const lost = kept && marks.length + keys.length > 0 ? [{ file: kept, marks, keys }] : [];
+    const { rolledBack: _, ...written } = target;
+    if (given && !target.lock) written.sha256 = sha256(Buffer.concat(parts));
+    changeBackupState(id, ({ targets, losses }) => ({ targets: note(targets, written), losses: [...losses, ...lost] }));
+    const accounts = contents.accounts.filter(({ removed }) => !removed).length;
+    if (!kept) return { accounts };
+    if (!held) return { accounts, kept, warning: `${file} could not be opened, so it was first kept as ${kept}.` };
+    const warning = `The server was rolled back. It lacks no version, but other changes may be undone. The old backup is kept as ${kept}.`;
+    return { accounts, kept, ...(wentBack && lost.length === 0 && { warning }) };
+  }
+  throw new PgenError('conflict', `Another program keeps changing ${file}. Try again.`);
+}
+
+export function sha256(bytes: Buffer): string {
+  return createHash('sha256').update(bytes).digest('hex');
+}
+
+/** The lock of the file that is there, if it has this passphrase, so that the two can be compared. */
+function lockFor(file: string, profileId: string, passphrase: string): BackupLock {
+  try {
+    const header = peekBackup(file);
+    const lock = header?.profile.id === profileId && passphraseLock(passphrase, header.salt);
+    if (lock && keyCheck(lock.key, profileId) === header.keyCheck) return lock;
+  } catch (error) {
+    if (!hasCode(error, 'bad-file')) throw error;
+  }
+  return passphraseLock(passphrase, randomId());
+}
+
+async function fetchContents(profile: Profile): Promise<BackupContents> {
   const accounts = await profile.list();
-  const revision = profile.seen?.revision ?? 0;
-  const profileKey = await profile.key();
-  checkServerKey(Buffer.from(serverKey, 'hex'), profileKey, accounts);
-  replaceFile(
-    fileBehind(file),
-    formatBackup(profile.pin, revision, { serverKey, members, accounts }, lock ?? { key: profileKey, salt: '' }),
+  const { serverKey, members } = await profile.link.call('backup', { profile: profile.pin.id });
+  checkServerKey(Buffer.from(serverKey, 'hex'), await profile.key(), accounts);
+  return { serverKey, members, accounts };
+}
+
+/** Members that the backup lacks, though they were added before it was made: a rollback has brought them back. */
+function returnedKeys({ seenBefore }: Profile, held: Opened, members: Member[]): string[] {
+  // This process saw the server go on from the backup's own state, so the clocks need not agree.
+  if (seenBefore && isSameState(seenBefore, held.header)) return [];
+  const known = new Set(held.members.map(({ fingerprint }) => fingerprint));
+  return members.flatMap(({ fingerprint, added }) =>
+    !known.has(fingerprint) && added < held.header.made ? fingerprint : [],
   );
-  return accounts.filter(({ removed }) => !removed).length;
 }
 
 /** Opens one unsalted secret with the key, so that a wrong one cannot take the place of a good backup. */

@@ -5,11 +5,9 @@ import { counted } from '../../core/text.ts';
 import { candidates } from '../../core/trusted/account.ts';
 import { keyFromLine } from '../../core/trusted/ssh-key.ts';
 import { loadedKeys, terminalAgent } from '../agent/find-key.ts';
-import { peekBackup } from '../backup/automatic.ts';
-import { readBackupState } from '../backup/state.ts';
+import { checkBackups } from '../backup/check.ts';
 import { readConfig, serverName } from '../config.ts';
 import { Device } from '../profiles/device.ts';
-import type { Profile } from '../profiles/pinned-profile.ts';
 
 const CHAIN = ['agent', 'key', 'host key', 'server', 'profile', 'backup'];
 
@@ -43,12 +41,13 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
     );
     pass('server', `${serverName(server)} answers`);
     check = 'profile';
-    const accounts = candidates(await profile.list(), undefined);
+    const accounts = await profile.list();
     // Asking for no share has the server check its key, and opens nothing.
     await profile.link.call('shares', { profile: profile.pin.id, labels: [] });
-    pass('profile', `"${name}", ${kind}, ${counted(accounts.length, 'account')}`);
+    pass('profile', `"${name}", ${kind}, ${counted(candidates(accounts, undefined).length, 'account')}`);
     check = 'backup';
-    findings.push(checkBackup(profile));
+    const { isSound, detail } = await checkBackups(profile, accounts);
+    findings.push({ check, state: isSound ? 'ok' : 'warning', detail });
   } catch (cause) {
     const { code, message } = toPgenError(cause);
     const link = hasCode(cause, 'host-key-changed', 'unknown-host-key')
@@ -63,21 +62,4 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
   return CHAIN.map(
     (name) => findings.find((finding) => finding.check === name) ?? { check: name, state: 'skipped', detail: '' },
   );
-}
-
-function checkBackup({ pin, seen }: Profile): Finding {
-  const finding = (state: Finding['state'], detail: string): Finding => ({ check: 'backup', state, detail });
-  if (seen?.role !== 'owner') return finding('ok', "backups are the owners' job");
-  const state = readBackupState(pin.id);
-  if (!state)
-    return finding(
-      'warning',
-      'This device has made no backup, so losing the server loses every password. Run "pgen backup FILE --auto".',
-    );
-  const held = peekBackup(state.file);
-  const mend = `Run "pgen backup ${state.file} --auto".`;
-  if (held?.profile.id !== pin.id) return finding('warning', `The backup ${state.file} is missing. ${mend}`);
-  if (held.revision !== seen.revision || state.rolledBack)
-    return finding('warning', `The backup of ${held.made} is stale: the profile has changed since. ${mend}`);
-  return finding('ok', `${state.file} is up to date${state.auto ? ', and refreshed automatically' : ''}`);
 }

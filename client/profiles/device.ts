@@ -4,7 +4,7 @@ import { chooseProfile, profilesCalled } from '../../core/protocols/profile-choi
 import type { ProfileInfo } from '../../core/protocols/server.ts';
 import { type Credential, credentialIn, findCredential, rememberAgent } from '../agent/find-key.ts';
 import { type Config, type Pin, readConfig, requireConfig, type Server, savePin } from '../config.ts';
-import { Profile, pinOf } from './pinned-profile.ts';
+import { type Notice, Profile, pinOf } from './pinned-profile.ts';
 import { Link } from './server-link.ts';
 
 /** A profile that the key belongs to, and that this device has not pinned. */
@@ -15,6 +15,9 @@ export interface Unpinned extends ProfileInfo {
 export class Device {
   config: Config;
   readonly credential: Credential;
+  /** Hears each notice as it arises, in place of `takeNotices`. */
+  onNotice: ((notice: Notice) => void) | undefined;
+  readonly #notices = new Set<string>();
   readonly #links = new Map<string, Link>();
   readonly #profiles = new Map<string, Profile>();
 
@@ -49,8 +52,7 @@ export class Device {
 
   pinned(pin: Pin): Profile {
     const profile = this.#profiles.get(pin.id) ?? new Profile(pin, this.#link(pin.server));
-    this.#profiles.set(pin.id, profile);
-    return profile;
+    return this.#use(profile);
   }
 
   /** The key's other profiles on the servers that this device knows. */
@@ -76,8 +78,14 @@ export class Device {
     await profile.key();
     savePin(profile.pin, false);
     this.config = requireConfig();
-    this.#profiles.set(info.id, profile);
-    return profile;
+    return this.#use(profile);
+  }
+
+  /** The notices since the last call, each once. A warning begins with that word. */
+  takeNotices(): string[] {
+    const notices = [...this.#notices];
+    this.#notices.clear();
+    return notices;
   }
 
   /** The profiles that have been asked for since it was opened. */
@@ -89,6 +97,15 @@ export class Device {
     for (const link of this.#links.values()) link.close();
     this.#profiles.clear();
     this.credential.agent.close();
+  }
+
+  #use(profile: Profile): Profile {
+    profile.notify = (notice) => {
+      if (this.onNotice) this.onNotice(notice);
+      else this.#notices.add(notice.isWarning ? `Warning: ${notice.text}` : notice.text);
+    };
+    this.#profiles.set(profile.pin.id, profile);
+    return profile;
   }
 
   #link(server: Server): Link {

@@ -14,11 +14,18 @@ export function stillWanted<T extends Held>(profileId: string, versions: T[]): T
   return versions.filter((each) => !marks?.has(markOf(each)));
 }
 
-export function setGivenUp(profileId: string, versions: Held[], givenUp: boolean): void {
-  const marks = givenUpMarks(profileId);
-  const { size } = marks;
-  for (const each of versions) marks[givenUp ? 'add' : 'delete'](markOf(each));
-  if (marks.size === size) return;
+export function giveUpMarks(profileId: string, marks: string[]): void {
+  const given = givenUpMarks(profileId);
+  if (!marks.every((mark) => given.has(mark))) write(profileId, new Set([...given, ...marks]));
+}
+
+/** For versions that are wanted after all. */
+export function takeBackMarks(profileId: string, marks: string[]): void {
+  const given = givenUpMarks(profileId);
+  if (marks.filter((mark) => given.delete(mark)).length > 0) write(profileId, given);
+}
+
+function write(profileId: string, marks: Set<string>): void {
   makeFolder(dirname(pathOf(profileId)));
   replaceFile(pathOf(profileId), [...marks].map((mark) => `${mark}\n`).join(''));
 }

@@ -2,7 +2,7 @@
 
 import { PgenError } from '../../core/errors.ts';
 import type { Member, Role } from '../../core/protocols/server.ts';
-import { type Account, candidates } from '../../core/trusted/account.ts';
+import type { Account } from '../../core/trusted/account.ts';
 import { toPhrase } from '../../core/trusted/recovery-phrase.ts';
 import type { SshKey } from '../../core/trusted/ssh-key.ts';
 import { credentialIn } from '../agent/find-key.ts';
@@ -42,20 +42,22 @@ export async function addMember(
   return !inAgent ? 'must-join' : enrols && !sealedKey ? 'device-file' : 'ready';
 }
 
-/** Removes a key. Gives the accounts that it may know, and whether the log was too short to tell. */
-export async function removeMember(
-  profile: Profile,
-  fingerprint: string,
-): Promise<{ all: boolean; accounts: Account[] }> {
+/** The accounts that a key may know. A removed or purged one's password may still work at its site. */
+export interface Exposure {
+  /** The log could not tell which. */
+  all: boolean;
+  accounts: Account[];
+  purged: { service: string; username: string }[];
+}
+
+/** Removes a key, and gives what it may know. */
+export async function removeMember(profile: Profile, fingerprint: string): Promise<Exposure> {
   const { call, credential } = profile.link;
   const { id } = profile.pin;
-  const exposure = async (): Promise<{ all: boolean; accounts: Account[] }> => {
-    const { all, ids } = await call('opened', { profile: id, key: fingerprint });
+  const exposure = async (): Promise<Exposure> => {
+    const { all, ids, purged = [] } = await call('opened', { profile: id, key: fingerprint });
     const opened = new Set(ids);
-    return {
-      all,
-      accounts: candidates(await profile.list(), undefined).filter((account) => all || opened.has(account.id)),
-    };
+    return { all, accounts: (await profile.list()).filter((account) => all || opened.has(account.id)), purged };
   };
   // Asked after the removal, so that nothing opened in between is missed; but a key cannot ask once it is out.
   const own = fingerprint === credential.key.fingerprint ? await exposure() : undefined;

@@ -22,11 +22,27 @@ export function checkPin(pin: Identity, said: Identity): void {
   throw tampered(`says that the ${pin.kind} profile "${pin.name}" ${claim}`);
 }
 
+type State = Pick<ProfileInfo, 'revision' | 'digest'>;
+
+/** Whether two looks at a profile found the same database. The first release's server gives no digest. */
+export function isSameState(one: State, other: State): boolean {
+  return one.revision === other.revision && one.digest === other.digest;
+}
+
+/** Something that the user should hear beside the answer. */
+export interface Notice {
+  isWarning: boolean;
+  text: string;
+}
+
 export class Profile {
   readonly pin: Pin;
   readonly link: Link;
   /** What the server last said of it. */
   seen: ProfileInfo | undefined;
+  /** What the server said before the last change that was seen, unless `seen` is all that it ever said. */
+  seenBefore: ProfileInfo | undefined;
+  notify: (notice: Notice) => void = () => {};
   #key: Buffer | undefined;
   #accountKey: Buffer | undefined;
   #opened: ServerResult<'find'>['opened'];
@@ -45,8 +61,13 @@ export class Profile {
 
   see(info: ProfileInfo): ProfileInfo {
     checkPin(this.pin, info);
+    if (this.seen && !isSameState(this.seen, info)) this.seenBefore = this.seen;
     this.seen = info;
     return info;
+  }
+
+  warn(text: string): void {
+    this.notify({ isWarning: true, text });
   }
 
   /** The profile key: empty in a plain profile. */

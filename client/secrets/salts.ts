@@ -1,4 +1,4 @@
-// The second factor: a salt file or a passphrase.
+// What a secret may depend on besides the keys: a salt file or a passphrase.
 import { createHash } from 'node:crypto';
 import { PgenError } from '../../core/errors.ts';
 import type { SaltKind } from '../../core/trusted/account.ts';

@@ -1,6 +1,7 @@
 // Versions that one set of accounts has and another lacks, and how to put them back.
 import { createHash } from 'node:crypto';
-import { type Account, currentVersion, type Version, versionsOf } from '../trusted/account.ts';
+import { counted, someOf } from '../text.ts';
+import { type Account, accountName, currentVersion, type Version, versionsOf } from '../trusted/account.ts';
 import { historyWith } from './changes.ts';
 
 export interface Held {
@@ -19,6 +20,12 @@ export function versionsIn(accounts: Account[]): Held[] {
 export function missingFrom(present: Account[], held: Account[]): Held[] {
   const has = new Set(versionsIn(present).map(contentsOf));
   return versionsIn(held).filter((each) => !has.has(contentsOf(each)));
+}
+
+/** Such as: 3 versions of example.com, bank.example (me) */
+export function describeMissing(missing: Held[]): string {
+  const names = [...new Set(missing.map(({ account }) => accountName(account)))];
+  return `${counted(missing.length, 'version')} of ${someOf(names)}`;
 }
 
 /** Stands for a version in a file that must not give away its inputs. */

@@ -3,6 +3,7 @@ import { checkedKey } from '../text.ts';
 
 const URL_START = /^[a-z][a-z\d+.-]*:\/\//i;
 const HOST_AND_PORT = /^(\[[\da-f:.]+\]|[^\s/\\?#@:%[\]]+)(:\d{1,5})?\/?$/i;
+const CREDENTIALS = /(^|\s)(?!mailto:|xmpp:|sips?:|acct:)\S*:(?!\/\/[^:]*$)\S+@[^\s@]/;
 const ASCII_HOST = /^(\[[\da-f:.]+\]|[a-z\d_-]+(\.[a-z\d_-]+)*)$/;
 
 /** The key under which a service is saved. Frozen: it is an input of every throwaway. */
@@ -20,7 +21,17 @@ export function impliedSite(text: string): string | undefined {
 export function siteKey(text: string): string {
   const site = impliedSite(URL_START.test(text.trim()) ? text : `https://${text.trim()}`);
   if (site !== undefined) return checkedKey('site', site);
-  throw new PgenError('invalid-input', `"${text.slice(0, 80)}" is not a site. Give a host name such as example.com.`);
+  const shown = text.includes('@') ? 'An address with credentials' : `"${text.slice(0, 80)}"`;
+  throw new PgenError('invalid-input', `${shown} is not a site. Give a host name such as example.com.`);
+}
+
+/** Names are kept in the clear, so a new one must not be `user:secret@host`. An account that has such a name still opens. */
+export function refuseCredentials(service: string): void {
+  if (!CREDENTIALS.test(service)) return;
+  throw new PgenError(
+    'invalid-input',
+    'That name seems to hold a password, as in user:password@host, and names are not encrypted. Name the host alone, with --username.',
+  );
 }
 
 /** The sites of a new account: the one that its name stands for, and those given. */

@@ -3,14 +3,16 @@
 import { changeAccount, createAccount } from '../../core/accounts/changes.ts';
 import {
   describeChange,
+  describeLeftBehind,
   describeVersion,
   formatAccount,
   formatList,
   listedAccount,
   shownAccount,
 } from '../../core/accounts/describe.ts';
+import { describeNewSalt, saltedSecrets } from '../../core/accounts/salted.ts';
 import { searchAccounts } from '../../core/accounts/search.ts';
-import { PgenError } from '../../core/errors.ts';
+import { hasCode, PgenError } from '../../core/errors.ts';
 import { listAll } from '../../core/protocols/list-pages.ts';
 import type { Call } from '../../core/protocols/message.ts';
 import type { ServerOperations } from '../../core/protocols/server.ts';
@@ -41,6 +43,7 @@ import {
   rotatedContent,
   unsavedText,
 } from '../../core/trusted/secret-version.ts';
+import { refuseCredentials } from '../../core/trusted/service-key.ts';
 import { plainProfile } from './stock-profile.ts';
 import { readVariables, type StockRequest } from './stock-variables.ts';
 
@@ -100,6 +103,7 @@ async function get(job: Job): Promise<string[]> {
 }
 
 async function create(job: Job, account: Account | undefined, removed: Account | undefined): Promise<string[]> {
+  if (!account) refuseCredentials(job.service);
   const names = account ?? { service: job.service, username: job.username ?? '', sites: job.sites };
   const model = account && saltModel(account, job.field);
   const salted = model?.version.salt === 'none' ? undefined : model;
@@ -109,9 +113,26 @@ async function create(job: Job, account: Account | undefined, removed: Account |
   const salt = salted?.version.salt ?? (job.salt ? 'file' : 'none');
   const { version, text } = makeVersion(inputs, salt, { flags: job.flags });
   const add = [{ field: job.field, version }];
+  const isUnproven = !salted && salt === 'file' && (await opensNoOther(job));
   await save(job, account ? changeAccount(account, 'add', { add }) : createAccount(names, add, removed));
   job.note(`Created a new ${job.field} for ${accountName(names)}.`);
+  const left = !account && removed ? describeLeftBehind(removed, job.field, true) : [];
+  for (const warning of isUnproven ? [...left, describeNewSalt(salt)] : left) job.note(`Warning: ${warning}`);
   return result(job, names, describeVersion(version), text);
+}
+
+/** Whether the profile has secrets with a salt file, and this one opens none of them. */
+async function opensNoOther(job: Job): Promise<boolean> {
+  const others = saltedSecrets((await listAll(job.call, { profile: job.profile })).accounts, 'file');
+  for (const { field, version } of others) {
+    try {
+      openVersion(await inputsFor(job, labelOf(version, field)), version);
+      return false;
+    } catch (error) {
+      if (!hasCode(error, 'wrong-salt')) throw error;
+    }
+  }
+  return others.length > 0;
 }
 
 async function rotate(job: Job): Promise<string[]> {

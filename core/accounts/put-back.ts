@@ -1,0 +1,65 @@
+// Putting lost accounts and versions back among the present ones, and reverting nothing.
+import { type Account, accountName, currentVersion, versionsOf } from '../trusted/account.ts';
+import { fieldName } from './describe.ts';
+import { type Held, withMissing } from './missing.ts';
+
+export interface PutBack {
+  /** The accounts that are new, or that gain versions. */
+  accounts: Account[];
+  /** A line for each account or field. */
+  effects: string[];
+}
+
+/** A lost account whose names are in use by now gets SERVICE/2, or the next that is free. */
+export function putBack(present: Account[], missing: Held[]): PutBack {
+  const byId = new Map(present.map((account) => [account.id, account]));
+  const taken = new Set(present.filter(({ removed }) => !removed).map(accountName));
+  const changed = new Map<string, Account>();
+  const effects: string[] = [];
+  for (const [saved, lost] of byAccount(missing)) {
+    const before = changed.get(saved.id) ?? byId.get(saved.id);
+    const after = before ? withMissing(before, lost) : asNew(saved, lost, taken);
+    changed.set(saved.id, after);
+    effects.push(...(before ? describeGain(before, after, lost) : [describeNew(saved, after)]));
+  }
+  return { accounts: [...changed.values()], effects };
+}
+
+/** A name for `account` that is not `taken`. */
+export function freeService(account: Pick<Account, 'service' | 'username'>, taken: Set<string>): string {
+  let service = account.service;
+  for (let number = 2; taken.has(accountName({ ...account, service })); number++)
+    service = `${account.service}/${number}`;
+  taken.add(accountName({ ...account, service }));
+  return service;
+}
+
+function byAccount(missing: Held[]): Map<Account, Held[]> {
+  const groups = new Map<Account, Held[]>();
+  for (const each of missing) groups.set(each.account, [...(groups.get(each.account) ?? []), each]);
+  return groups;
+}
+
+/** A version that is not among `lost` was given up, and stays out. */
+function asNew(saved: Account, lost: Held[], taken: Set<string>): Account {
+  const wanted = new Set(lost.map(({ version }) => version));
+  const secrets = saved.secrets
+    .filter(({ versions }) => versions.length === 0 || versions.some((version) => wanted.has(version)))
+    .map(({ field, versions }) => ({ field, versions: versions.filter((version) => wanted.has(version)) }));
+  return { ...saved, secrets, service: saved.removed ? saved.service : freeService(saved, taken), revision: 0 };
+}
+
+function describeNew(saved: Account, after: Account): string {
+  const renamed = after.service === saved.service ? '' : `, as ${accountName(after)}, since its name is in use`;
+  return `  ${accountName(saved)}: the whole account${renamed}${saved.removed ? ', among the removed ones' : ''}`;
+}
+
+function describeGain(before: Account, after: Account, lost: Held[]): string[] {
+  return [...new Set(lost.map(({ field }) => field))].map((field) => {
+    const had = new Set(versionsOf(before, field).map(({ timestamp }) => timestamp));
+    const numbers = versionsOf(after, field).flatMap(({ timestamp }, index) => (had.has(timestamp) ? [] : index + 1));
+    const stays = currentVersion(before, field)?.timestamp === currentVersion(after, field)?.timestamp;
+    const outcome = stays ? 'the current one stays' : 'the newest becomes current';
+    return `  ${accountName(after)}: ${fieldName(field)}, as version ${numbers.join(' and ')}; ${outcome}`;
+  });
+}

@@ -28,6 +28,7 @@ import type { Invocation, Job } from '../terminal/invocation.ts';
 import { startingFlags } from './create.ts';
 import { checkClipboard, deliver } from './deliver.ts';
 import { namedAccounts, pickAccount, requireAccount } from './select.ts';
+import { editedTitles } from './titles.ts';
 
 export function edit(call: Invocation): Promise<void> {
   const { args, recipeFlags, username } = call;
@@ -50,7 +51,8 @@ export function edit(call: Invocation): Promise<void> {
     const version = hasFlags(recipeFlags) ? pickVersion(account, job.field) : undefined;
     const flags =
       version && (isDerived(version) ? layFlags(version.flags, recipeFlags) : startingFlags(call, job, account.sites));
-    await apply(call, job, await planEdit(job, account, editedDetails(call, account), flags, call.newSalts(job)));
+    const details = { ...editedDetails(call, account), titles: await editedTitles(call, job, account) };
+    await apply(call, job, await planEdit(job, account, details, flags, call.newSalts(job)));
   });
 }
 

@@ -76,7 +76,8 @@ export class Invocation {
   async withProfile(work: (job: Job) => Promise<void>, wanted = this.args.value('profile')): Promise<void> {
     this.refuseTogether('salt-file', 'passphrase');
     const field = checkedKey('field', this.args.value('field') ?? PASSWORD);
-    const device = await Device.open(false);
+    // A desktop shortcut lacks the shell's SSH_AUTH_SOCK, as a browser does.
+    const device = await Device.open(DESKTOP_FLAGS.some((flag) => this.args.has(flag)));
     const told = new Set<string>();
     const tell = ({ isWarning, text }: Notice): void => {
       if (!told.has(text)) (isWarning ? warn : note)(text);

@@ -9,6 +9,7 @@ import {
   undoLastChange,
 } from '../../core/accounts/changes.ts';
 import { describeChange, describeLeftBehind, describeUnguarded } from '../../core/accounts/describe.ts';
+import type { TitleEdit } from '../../core/accounts/titles.ts';
 import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import {
@@ -32,6 +33,7 @@ import type { Profile } from '../profiles/pinned-profile.ts';
 import { doubtSalt } from '../secrets/doubt-salt.ts';
 import { checkChosenSalt, newInputs, readSecret } from '../secrets/read.ts';
 import type { Salts } from '../secrets/salts.ts';
+import { retitling } from '../titles/titles.ts';
 
 export interface Plan {
   account: Account;
@@ -127,7 +129,7 @@ export async function planRotate(
 export async function planEdit(
   work: Work,
   account: Account,
-  details: Partial<Details>,
+  { titles, ...details }: Partial<Details> & { titles?: TitleEdit },
   flags?: RecipeFlags,
   newSalts?: Salts,
 ): Promise<Plan> {
@@ -151,7 +153,8 @@ export async function planEdit(
     add.push(made.added);
     warnings.push(...made.warnings);
   } else if (version && salt !== 'none') await readSecret(profile, { account, field, version }, salts);
-  if (add.length === 0 && JSON.stringify(edited) === JSON.stringify(account)) {
+  const retitle = titles && (await retitling(profile, account, titles));
+  if (add.length === 0 && !retitle && JSON.stringify(edited) === JSON.stringify(account)) {
     throw new PgenError(
       'invalid-input',
       `That would change nothing in ${accountName(account)}. Give a value that differs.`,
@@ -159,7 +162,7 @@ export async function planEdit(
   }
   const plan = planOf(account, changeAccount(account, 'edit', { details, add }));
   if (resalted && salt !== 'none') plan.effects.push(...describeUnguarded(plan.account, field));
-  return { ...plan, warnings };
+  return { ...(retitle ? retitle(plan) : plan), warnings };
 }
 
 /** Makes any version of a field the current one again. */

@@ -4,6 +4,7 @@ import { PgenError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { type Account, accountName, type Details, type Version, versionsOf } from '../trusted/account.ts';
 import { randomId } from '../trusted/bytes.ts';
+import { copyTitles, sameTitles, undoTitles } from './titles.ts';
 
 export interface NewVersion {
   field: string;
@@ -29,7 +30,7 @@ export function createAccount(identity: Identity, add: NewVersion[], removed?: A
   const { service, username, sites, frames = [] } = identity;
   const details = { service, username, sites, frames, removed: false };
   if (!removed) return withVersions({ ...details, id: randomId(), revision: 0, secrets: [], history: [] }, add);
-  return changeAccount(removed, 'create', { details, add, retire: liveTimestamps(removed) });
+  return copyTitles(removed, changeAccount(removed, 'create', { details, add, retire: liveTimestamps(removed) }));
 }
 
 /** Applies a change, and notes how to undo it. */
@@ -60,7 +61,7 @@ export function undoLastChange(account: Account): Account {
   if (!step) {
     throw new PgenError('not-found', `${accountName(account)} has no change to undo. To drop it, remove it.`);
   }
-  const restored = { ...account, ...step.before, history: account.history.slice(0, -1) };
+  const restored = { ...undoTitles(account, step), ...step.before, history: account.history.slice(0, -1) };
   return markAbandoned(markAbandoned(restored, step.added, true), step.retired, false);
 }
 
@@ -74,9 +75,10 @@ export function restoreAccount(saved: Account, present: Account): Account {
   const retired = was.filter((timestamp) => !becomes.includes(timestamp));
   const sameDetails = JSON.stringify(detailsOf(saved)) === JSON.stringify(detailsOf(present));
   const lacksNone = versionsBeyond(saved, present).length === 0;
-  if (sameDetails && added.length + retired.length === 0 && lacksNone) return present;
+  if (sameDetails && sameTitles(saved, present) && added.length + retired.length === 0 && lacksNone) return present;
   const history = historyWith(present, 'restore', added, retired);
-  return withVersions({ ...saved, revision: present.revision, history }, versionsBeyond(present, saved));
+  const restored = withVersions({ ...saved, revision: present.revision, history }, versionsBeyond(present, saved));
+  return copyTitles(present, restored, saved);
 }
 
 /** Like `restoreAccount`, where `present` is forged. Nothing of it is kept but the service's later versions, abandoned. */

@@ -16,6 +16,7 @@ import {
 import { describeRecipe, type Recipe } from '../trusted/recipe.ts';
 import { isDerived } from '../trusted/secret-version.ts';
 import { entropyBits } from './entropy.ts';
+import { sameTitles } from './titles.ts';
 
 const DAY_MS = 86_400_000;
 
@@ -133,6 +134,7 @@ export function describeChange(before: Account, after: Account): string[] {
     ...(before.removed && !after.removed ? [`${name} will be brought back as it was when it was removed.`] : []),
     ...(accountName(after) === name ? [] : [`${name} will become ${accountName(after)}.`]),
     ...lists,
+    ...(sameTitles(before, after) ? [] : ['Its title, folder and tags will go back to what they were.']),
     ...(secrets.length > 0 ? secrets : ['No password changes.']),
   ];
 }

@@ -1,8 +1,8 @@
-import { lstatSync } from 'node:fs';
+import { closeSync, existsSync, lstatSync, openSync, readSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { isatty } from 'node:tty';
 import { csvWarnings, toCsv } from '../../client/export/csv.ts';
-import { toJson } from '../../client/export/format.ts';
+import { type ClearAccount, toJson } from '../../client/export/format.ts';
 import { incompleteExport, listUnopened, openAccounts } from '../../client/export/open.ts';
 import { PgenError } from '../../core/errors.ts';
 import { counted, isPrintable } from '../../core/text.ts';
@@ -10,29 +10,37 @@ import { candidates } from '../../core/trusted/account.ts';
 import { replaceFile, touching } from '../../io/files.ts';
 import { gpgEncrypt } from '../../io/gpg.ts';
 import { note, print, warn } from '../../io/output.ts';
+import { expandHome } from '../../io/paths.ts';
+import { standardInput } from '../terminal/input.ts';
 import type { Invocation } from '../terminal/invocation.ts';
+import { askSecret } from '../terminal/prompts.ts';
+import { showDeriving } from './progress.ts';
+
+const BACKUP_START = /^\s*\{\s*"pgenBackup"/;
 
 export function exportAccounts(call: Invocation): Promise<void> {
   const file = call.args.value('output');
   const recipients = call.args.values('gpg-recipient');
   const format = formatOf(call, file);
   const overwrites = file !== undefined && isTaken(file);
-  return call.withProfile(async ({ profile, salts }) => {
+  return call.withProfile(async ({ device, profile, salts }) => {
+    if (overwrites) checkNotNeeded(file, [call.args.value('salt-file'), device.config.defaults?.saltFile]);
     const accounts = candidates(await profile.list(), undefined);
     const what = `This writes every password and secret of ${counted(accounts.length, 'account')} to ${file ?? 'stdout'}`;
-    warn(
-      recipients.length > 0
-        ? `${what}, encrypted to ${recipients.join(', ')}. Whoever has such a key can read them.`
-        : `${what} in clear text. Whoever sees it has them all.`,
-    );
-    await call.confirm(overwrites ? [`${file} exists, and will be overwritten.`] : []);
+    if (format === 'kdbx') note(`${what}, encrypted with a password that you choose. Whoever has both can read them.`);
+    else if (recipients.length === 0) warn(`${what} in clear text. Whoever sees it has them all.`);
+    else warn(`${what}, encrypted to ${recipients.join(', ')}. Whoever has such a key can read them.`);
+    if (overwrites || format !== 'kdbx')
+      await call.confirm(overwrites ? [`${file} exists, and will be overwritten.`] : []);
     const { opened, unopened } = await openAccounts(profile, accounts, salts);
     if (unopened.length > 0 && !call.args.has('partial')) throw incompleteExport(unopened);
-    const clear = format === 'csv' ? toCsv(opened) : toJson(opened);
-    const text = recipients.length > 0 ? gpgEncrypt(clear, recipients) : clear;
-    if (file === undefined) printExport(text);
+    const text = (): string => {
+      const clear = format === 'csv' ? toCsv(opened) : toJson(opened);
+      return recipients.length > 0 ? gpgEncrypt(clear, recipients) : clear;
+    };
+    if (file === undefined) printExport(text());
     else {
-      replaceFile(file, text);
+      replaceFile(file, format === 'kdbx' ? await askedKdbx(opened) : text());
       note(`Exported ${counted(opened.length, 'account')} to ${file}.`);
       call.result({ file: resolve(file), format, accounts: opened.length, leftOut: unopened });
     }
@@ -41,9 +49,29 @@ export function exportAccounts(call: Invocation): Promise<void> {
   });
 }
 
+async function askedKdbx(accounts: ClearAccount[]): Promise<Buffer> {
+  const password = await askSecret(standardInput(), 'password of the file', true);
+  if (!password) {
+    throw new PgenError(
+      'needs-passphrase',
+      'A KDBX file needs a password. Type one at the prompt, or give it on stdin.',
+    );
+  }
+  const { toKdbx } = await import('../../client/export/kdbx/document.ts');
+  return showDeriving(() => toKdbx(accounts, password));
+}
+
 function formatOf({ args }: Invocation, file: string | undefined): string {
-  const format = args.value('format')?.toLowerCase() ?? (/\.csv(\.gpg|\.asc)?$/i.test(file ?? '') ? 'csv' : 'json');
-  if (!['json', 'csv'].includes(format)) throw new PgenError('usage', '--format is json or csv. Give one of them.');
+  const named = /\.csv(\.gpg|\.asc)?$/i.test(file ?? '') ? 'csv' : /\.kdbx$/i.test(file ?? '') ? 'kdbx' : 'json';
+  const format = args.value('format')?.toLowerCase() ?? named;
+  if (!['json', 'csv', 'kdbx'].includes(format))
+    throw new PgenError('usage', '--format is json, csv or kdbx. Give one of them.');
+  if (format === 'kdbx' && (!file || file === '-' || args.has('gpg-recipient'))) {
+    throw new PgenError(
+      'usage',
+      'A KDBX export is a file with a password of its own. Give --output FILE, and no --gpg-recipient.',
+    );
+  }
   if (file === '' || file === '-') throw new PgenError('usage', '--output names a file. For stdout, leave it out.');
   if (args.has('json') && file === undefined && (format === 'csv' || args.has('gpg-recipient'))) {
     throw new PgenError('usage', 'This export is not JSON, so it cannot go to stdout under --json. Add --output FILE.');
@@ -56,6 +84,22 @@ function isTaken(file: string): boolean {
   const found = touching('write', file, () => lstatSync(file, { throwIfNoEntry: false }));
   if (!found || found.isFile()) return found !== undefined;
   throw new PgenError('bad-file', `${file} is a folder, a link or a device. Name a file, or leave out --output.`);
+}
+
+/** A backup may hold the last copy of a version, and a salt file is the only way to its passwords. */
+function checkNotNeeded(file: string, saltFiles: (string | undefined)[]): void {
+  const refuse = (what: string): never => {
+    throw new PgenError('exists', `${file} is ${what}, which an export never overwrites. Name another file.`);
+  };
+  const real = (path: string): string | undefined => (existsSync(path) ? realpathSync(path) : undefined);
+  if (saltFiles.some((path) => path && real(expandHome(path)) === real(file))) refuse('your salt file');
+  const start = Buffer.alloc(64);
+  touching('read', file, () => {
+    const descriptor = openSync(file, 'r');
+    readSync(descriptor, start);
+    closeSync(descriptor);
+  });
+  if (BACKUP_START.test(start.toString())) refuse('a PGen backup');
 }
 
 function printExport(text: string): void {

@@ -1,5 +1,6 @@
+import { leaveOutPasskeys } from '../../client/import/entries/reading.ts';
 import { planImport } from '../../client/import/plan.ts';
-import { openNamesakes, saveImport } from '../../client/import/save.ts';
+import { describeRemovedNamesakes, openNamesakes, saveImport } from '../../client/import/save.ts';
 import { readSource } from '../../client/import/source.ts';
 import { formatCounts, formatSummary, leftBehind, summarize } from '../../client/import/summary.ts';
 import { PgenError } from '../../core/errors.ts';
@@ -25,6 +26,7 @@ export function importAccounts(call: Invocation): Promise<void> {
       progress: showProgress,
       deriving: showDeriving,
     });
+    if (profile.pin.kind === 'plain') leaveOutPasskeys(reading);
     // Asked for here as a new one, twice, since comparing would ask only once.
     if (!dryRun) await salts.bytes(salts.usual, 'The import', true);
     const saved = await openNamesakes(profile, reading.accounts, salts);
@@ -32,6 +34,7 @@ export function importAccounts(call: Invocation): Promise<void> {
     const summary = summarize(reading, plan);
     const lines = formatSummary(summary, reading.unit);
     const counts = formatCounts(summary);
+    describeRemovedNamesakes(plan, saved).forEach(warn);
     if (dryRun) return call.result({ ...summary, dryRun }, [...lines, `Would import: ${counts}. Nothing was changed.`]);
     if (summary.added + summary.extended === 0) note(lines.join('\n'));
     else {
@@ -39,7 +42,7 @@ export function importAccounts(call: Invocation): Promise<void> {
       await saveImport(job, plan, saved, showProgress);
     }
     call.result({ ...summary, dryRun }, [`Imported: ${counts}.`]);
-    const left = leftBehind(summary, reading.unit);
+    const left = leftBehind(summary, reading);
     if (left) warn(left);
     else if (summary.added > 0 && !reading.encrypted) {
       note('The exported file still holds your passwords in the clear. Delete it once you have checked the import.');

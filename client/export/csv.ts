@@ -46,6 +46,10 @@ export function csvWarnings(accounts: ClearAccount[]): string[] {
       [...secrets.values()].some((texts) => texts.length > 1),
     ),
     ...about(
+      'CSV has no place for passkeys; --format kdbx or json keeps those of',
+      ({ passkeys }) => passkeys.length > 0,
+    ),
+    ...about(
       'A browser takes only rows with a site and a password, so it will pass over',
       (account) => !mainSite(account) || !account.secrets.has(PASSWORD),
     ),

@@ -1,6 +1,8 @@
 // PGen's JSON export. docs/import-export.md gives it as a contract.
 
 import { shownTitles, type Titles } from '../../core/accounts/titles.ts';
+import { toOwnJson } from '../../core/passkeys/exchange.ts';
+import type { Passkey } from '../../core/passkeys/passkey.ts';
 import { byCode, printable } from '../../core/text.ts';
 import { NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
 import { impliedSite, parseUrl } from '../../core/trusted/service-key.ts';
@@ -14,6 +16,7 @@ export interface ClearAccount {
   titles: Titles;
   /** For each field its texts, oldest first. The last is the current one. */
   secrets: Map<string, string[]>;
+  passkeys: Passkey[];
 }
 
 /** The fields that every format has a place for. */
@@ -43,7 +46,7 @@ export function toJson(accounts: ClearAccount[]): string {
 }
 
 function exported(account: ClearAccount): object {
-  const { service, username, sites, frames, titles, secrets } = account;
+  const { service, username, sites, frames, titles, secrets, passkeys } = account;
   const sorted = [...secrets].sort(([a], [b]) => byCode(a, b));
   const fields = sorted.flatMap(([field, texts]) => (MAIN_FIELDS.includes(field) ? [] : [[field, texts.at(-1)]]));
   const earlier = sorted.flatMap(([field, texts]) => (texts.length > 1 ? [[field, texts.slice(0, -1)]] : []));
@@ -59,5 +62,6 @@ function exported(account: ClearAccount): object {
     ...(fields.length > 0 && { fields: Object.fromEntries(fields) }),
     ...(frames.length > 0 && { frames }),
     ...(earlier.length > 0 && { earlier: Object.fromEntries(earlier) }),
+    ...(passkeys.length > 0 && { passkeys: passkeys.map(toOwnJson) }),
   };
 }

@@ -3,6 +3,7 @@
 import { PgenError } from '../../core/errors.ts';
 import { byCode } from '../../core/text.ts';
 import { type Account, accountName, currentVersion, isOwnField } from '../../core/trusted/account.ts';
+import { openPasskeys } from '../passkeys/store.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
 import { readSecrets } from '../secrets/read.ts';
 import type { Salts } from '../secrets/salts.ts';
@@ -30,7 +31,8 @@ export async function openAccounts(
     const { service, username, sites, frames } = account;
     const { title, folder, tags, urls } = titlesOf(account);
     const titles = { title: title === service ? '' : title, folder, tags, urls: unusualUrls(sites, urls) };
-    return { account, clear: { service, username, sites, frames, titles, secrets: new Map<string, string[]>() } };
+    const clear: ClearAccount = { service, username, sites, frames, titles, secrets: new Map(), passkeys: [] };
+    return { account, clear };
   });
   const refs = pairs.flatMap((pair) =>
     pair.account.secrets.flatMap(({ field, versions }) =>
@@ -52,7 +54,22 @@ export async function openAccounts(
     unopened.push({ service: account.service, username: account.username, field, earlier, code: text.code });
     incomplete.add(clear);
   }
-  const opened = pairs.map(({ clear }) => clear).filter((clear) => clear.secrets.size > 0 || !incomplete.has(clear));
+  const clearOf = new Map(pairs.map(({ account, clear }) => [account, clear]));
+  for (const { account, passkey } of await openPasskeys(profile, sorted, salts)) {
+    const clear = clearOf.get(account) as ClearAccount;
+    if (passkey instanceof PgenError) {
+      unopened.push({
+        service: account.service,
+        username: account.username,
+        field: 'passkey',
+        earlier: false,
+        code: passkey.code,
+      });
+      incomplete.add(clear);
+    } else clear.passkeys.push(passkey);
+  }
+  const holdsAny = ({ secrets, passkeys }: ClearAccount): boolean => secrets.size + passkeys.length > 0;
+  const opened = pairs.map(({ clear }) => clear).filter((clear) => holdsAny(clear) || !incomplete.has(clear));
   return { opened, unopened };
 }
 

@@ -13,6 +13,13 @@ export function otpUrl(
   return `otpauth://${type}/${escaped(label)}?${query.join('&')}`;
 }
 
+export function toBase32(bytes: Buffer): string {
+  const bits = [...bytes].map((byte) => byte.toString(2).padStart(8, '0')).join('');
+  const letter = (five: string): string =>
+    'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567'.charAt(Number.parseInt(five.padEnd(5, '0'), 2));
+  return bits.replace(/.{1,5}/g, letter);
+}
+
 /** By way of UTF-8, since half a surrogate pair cannot be escaped. */
 function escaped(text: string): string {
   return encodeURIComponent(Buffer.from(text).toString());

@@ -2,18 +2,21 @@
 
 import { checkedTitles, hasTitles, isUntitled, type Titles } from '../../core/accounts/titles.ts';
 import { LIMITS } from '../../core/limits.ts';
+import type { Passkey } from '../../core/passkeys/passkey.ts';
 import { type Account, accountName, currentVersion, PASSWORD } from '../../core/trusted/account.ts';
 import { parseUrl } from '../../core/trusted/service-key.ts';
 import { type ClearAccount, currentText, siteUrls, unusualUrls } from '../export/format.ts';
 import type { Incoming, Remark, Row } from './entries/reading.ts';
 
-/** An account that the profile has, or will have. Its `secrets` are those still to be added. */
+/** An account that the profile has, or will have. Its `secrets` and `passkeys` are those still to be added. */
 export interface Holder extends ClearAccount {
   saved?: Account;
   /** The row that it is made from. */
   row?: Row;
   /** The texts of every version, the abandoned ones and those to be added included. */
   texts: Map<string, string[]>;
+  /** Whether the saved account has this passkey, or had it. */
+  had?(passkey: Passkey): boolean;
   /** Whether some version could not be opened. */
   locked: boolean;
   /** Whether a saved account gains its `titles` by this import. */
@@ -55,7 +58,10 @@ export function nameKeys({ service, username, secrets, history }: Account): stri
 export function planImport(rows: Incoming[], saved: Holder[], keepBoth: boolean): ImportPlan {
   const planner = new Planner(saved, keepBoth);
   for (const row of rows) planner.place(row);
-  return { ...planner.plan, extended: saved.filter(({ secrets, retitled }) => secrets.size > 0 || retitled) };
+  return {
+    ...planner.plan,
+    extended: saved.filter(({ secrets, passkeys, retitled }) => secrets.size + passkeys.length > 0 || retitled),
+  };
 }
 
 class Planner {
@@ -76,7 +82,9 @@ class Planner {
     const owner = this.#owners.get(nameKey(row));
     const kin = owner ? [owner, ...family] : family;
     const fields = [...row.secrets.keys()];
-    const same = kin.find((holder) => fields.every((field) => holds(holder, row, field)));
+    const same = kin.find(
+      (holder) => fields.every((field) => holds(holder, row, field)) && newPasskeys(holder, row).length === 0,
+    );
     const isRelated = (holder: Holder): boolean => holder === owner || holds(holder, row, PASSWORD);
     const home = same ?? kin.find((holder) => isRelated(holder) && isOpen(holder) && clashes(holder, row).length === 0);
     const rival = owner ?? family.find(({ locked }) => locked);
@@ -106,7 +114,9 @@ class Planner {
       holder.secrets.set(field, texts);
       holder.texts.set(field, [...(holder.texts.get(field) ?? []), ...texts]);
     }
-    const gain = added.map(([field]) => field).join(' and ');
+    const passkeys = newPasskeys(holder, row);
+    holder.passkeys = [...holder.passkeys, ...passkeys];
+    const gain = [...added.map(([field]) => field), ...(passkeys.length > 0 ? ['passkey'] : [])].join(' and ');
     this.#remark(row, `It is one account with ${source(holder)}${gain && `, and adds its ${gain}`}.`);
     this.#shareSites(row, holder);
     shareTitles(
@@ -168,8 +178,11 @@ function shareTitles(row: Incoming, holder: Holder, leads: boolean): void {
   holder.retitled = !isUntitled(titles);
 }
 
-/** Whether the holder is known to be for another path of the host, and so another login. */
+/** Whether the holder is known to be for another path of the host or, without a site, of another folder. */
 function isElsewhere(holder: Holder, row: Incoming): boolean {
+  if (holder.sites.length + row.sites.length === 0) {
+    return holder.titles.folder !== row.titles.folder && (!holder.saved || hasTitles(holder.saved));
+  }
   const paths = ({ sites, titles }: ClearAccount): string[] =>
     siteUrls(sites.slice(0, 1), titles.urls).map((address) => {
       const url = parseUrl(address);
@@ -182,6 +195,12 @@ function isElsewhere(holder: Holder, row: Incoming): boolean {
 
 function holds(holder: Holder, row: Incoming, field: string): boolean {
   return holder.texts.get(field)?.includes(currentText(row, field)) ?? false;
+}
+
+function newPasskeys(holder: Holder, row: Incoming): Passkey[] {
+  const isComing = ({ credentialId, privateKey }: Passkey): boolean =>
+    holder.passkeys.some((each) => each.credentialId === credentialId && each.privateKey === privateKey);
+  return row.passkeys.filter((passkey) => !isComing(passkey) && !holder.had?.(passkey));
 }
 
 function isOpen({ locked, saved }: Holder): boolean {

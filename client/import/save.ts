@@ -1,16 +1,20 @@
 // An import's dealings with the profile: opening what it must compare, and saving what it adds.
 
 import { changeAccount, createAccount, type NewVersion } from '../../core/accounts/changes.ts';
+import { describeLeftBehind } from '../../core/accounts/describe.ts';
 import { isUntitled, withTitles } from '../../core/accounts/titles.ts';
 import { LIMITS } from '../../core/limits.ts';
+import type { Passkey } from '../../core/passkeys/passkey.ts';
 import {
   type Account,
   accountName,
   currentSecrets,
   currentVersion,
+  isOwnField,
   type SaltKind,
 } from '../../core/trusted/account.ts';
 import { makeVersion, newLabel } from '../../core/trusted/secret-version.ts';
+import { passkeyKeys, passkeyState, withPasskeys } from '../passkeys/store.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
 import { readSecrets } from '../secrets/read.ts';
 import type { Salts } from '../secrets/salts.ts';
@@ -23,6 +27,7 @@ import { type Holder, type ImportPlan, nameKey, nameKeys } from './plan.ts';
 export async function openNamesakes(profile: Profile, rows: Incoming[], salts: Salts): Promise<Holder[]> {
   const wanted = new Set(rows.map(nameKey));
   const titlesOf = await titleReader(profile);
+  const keys = rows.some(({ passkeys }) => passkeys.length > 0) ? await passkeyKeys(profile) : undefined;
   const holders = (await profile.list())
     .filter((saved) => nameKeys(saved).some((key) => wanted.has(key)))
     .map((saved) => {
@@ -36,14 +41,18 @@ export async function openNamesakes(profile: Profile, rows: Incoming[], salts: S
         saved,
         secrets: new Map(),
         texts: new Map(),
+        passkeys: [],
+        had: (passkey: Passkey) => keys !== undefined && passkeyState(keys, saved, passkey) !== 'absent',
         locked: false,
       };
     });
   for (const batch of batches(holders)) {
     const refs = batch.flatMap((holder) =>
-      holder.saved.secrets.flatMap(({ field, versions }) =>
-        versions.map((version) => ({ holder, account: holder.saved, field, version })),
-      ),
+      holder.saved.secrets
+        .filter(({ field }) => !isOwnField(field))
+        .flatMap(({ field, versions }) =>
+          versions.map((version) => ({ holder, account: holder.saved, field, version })),
+        ),
     );
     for (const { holder, account, field, version, text } of await readSecrets(profile, refs, salts)) {
       const others = holder.texts.get(field) ?? [];
@@ -62,7 +71,7 @@ export async function saveImport(
   saved: Holder[],
   progress: Progress,
 ): Promise<void> {
-  const removed = new Map(saved.flatMap((holder) => (holder.saved?.removed ? [[nameKey(holder), holder.saved]] : [])));
+  const removed = removedByName(saved);
   const holders = [...plan.added, ...plan.extended];
   const profileKey = await profile.key();
   const keyOfTitles = await titleKey(profile);
@@ -80,16 +89,34 @@ export async function saveImport(
       const { version } = makeVersion({ profileKey, label, share, salt }, kind, { text });
       versions.get(holder)?.push({ field: label.field, version });
     }
-    for (const [holder, add] of versions) {
+    const made = [...versions].map(([holder, add]) => {
       const account = holder.saved
         ? changeAccount(holder.saved, 'import', { add })
         : createAccount(holder, add, removed.get(nameKey(holder)));
       const gainsTitles = holder.saved ? holder.retitled : !isUntitled(holder.titles);
-      accounts.push(gainsTitles ? withTitles(keyOfTitles, account, holder.titles) : account);
-    }
+      return {
+        account: gainsTitles ? withTitles(keyOfTitles, account, holder.titles) : account,
+        passkeys: holder.passkeys,
+      };
+    });
+    accounts.push(...(await withPasskeys({ profile, salts }, made)));
     progress('Encrypting', accounts.length, holders.length);
   }
   await profile.save(accounts);
+}
+
+/** The warnings for new accounts under the names of removed ones, whose other fields stay behind. */
+export function describeRemovedNamesakes(plan: ImportPlan, saved: Holder[]): string[] {
+  const removed = removedByName(saved);
+  return plan.added.flatMap((holder) => {
+    const former = removed.get(nameKey(holder));
+    const secrets = former?.secrets.filter(({ field }) => !holder.secrets.has(field)) ?? [];
+    return former ? describeLeftBehind({ ...former, secrets }, '', true) : [];
+  });
+}
+
+function removedByName(saved: Holder[]): Map<string, Account> {
+  return new Map(saved.flatMap((holder) => (holder.saved?.removed ? [[nameKey(holder), holder.saved]] : [])));
 }
 
 /** A further field takes its account's salt, as with "pgen store". */

@@ -44,7 +44,8 @@ export function formatSummary(summary: Summary, unit: string): string[] {
     ...section(
       'PGen has no place for these, so they are not imported',
       summary.notImported.map(
-        ({ what, rows }) => `${what} (${rows.length > 10 ? counted(rows.length, unit) : listRows(rows, unit)})`,
+        ({ what, rows }) =>
+          `${what} (${rows.length > 10 && !what.startsWith('the attachment') ? counted(rows.length, unit) : listRows(rows, unit)})`,
       ),
     ),
     ...section('Remarks', summary.remarks.map(describe)),
@@ -70,9 +71,12 @@ export function formatCounts({ added, extended, present, skipped, refused, confl
 }
 
 /** The last word of an import that leaves secrets behind. */
-export function leftBehind({ refused, conflicts }: Summary, unit: string): string | undefined {
+export function leftBehind({ refused, conflicts }: Summary, { unit, incomplete }: Reading): string | undefined {
   const rows = [...refused, ...conflicts].map(({ row }) => row);
-  if (rows.length === 0) return undefined;
+  if (rows.length === 0) {
+    if (incomplete.size === 0) return undefined;
+    return `The attachments or passkeys of ${listRows([...incomplete], unit)} were NOT imported, so keep the original.`;
+  }
   const next = conflicts.length > 0 ? ' To bring in the conflicts too, run this again with --keep-both.' : '';
   return `The secrets of ${listRows(rows, unit)} were NOT imported, so keep the original.${next}`;
 }

@@ -4,7 +4,7 @@ import { tryJson } from '../../../core/text.ts';
 import type { Entry, Field } from '../entries/entry.ts';
 import { type Column, isWordy, type Role, roleOf } from './columns.ts';
 
-export type RowEntry = Omit<Entry, 'frames' | 'earlier' | 'barred'>;
+export type RowEntry = Omit<Entry, 'earlier' | 'barred' | 'passkeys'>;
 
 const Texts = v.array(v.string());
 const NordPassFields = v.array(v.object({ label: v.string(), value: v.string() }));

@@ -1,7 +1,8 @@
 // The addresses of an entry, as people write them: several to a cell, without a scheme, with wildcards.
 import { getDomain } from 'tldts';
-import { checkedKey } from '../../../core/text.ts';
-import { impliedSite, parseUrl } from '../../../core/trusted/service-key.ts';
+import { PgenError } from '../../../core/errors.ts';
+import { checkedKey, checkedName } from '../../../core/text.ts';
+import { impliedSite, parseUrl, siteKey } from '../../../core/trusted/service-key.ts';
 import { withoutCredentials } from './credentials.ts';
 
 export const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\/\//i;
@@ -67,4 +68,18 @@ function splitHosts(text: string): string[] {
   const parts = text.split(/[\s;,|]+/);
   const hasPath = (part: string): boolean => /[/?#]./.test(part.replace(HAS_SCHEME, ''));
   return !parts.slice(0, -1).some(hasPath) && parts.every(isAddress) ? parts : [text];
+}
+
+/** Its error does not quote the text, which may hold credentials. */
+export function checkedSite(text: string): string {
+  try {
+    return siteKey(withoutCredentials(text));
+  } catch {
+    throw new PgenError('invalid-input', 'One of its sites is not a host name such as example.com. Correct it.');
+  }
+}
+
+export function checkedOrigin(frame: string): string {
+  if (/^https?:/.test(frame) && parseUrl(frame)?.origin === frame) return checkedName('frame', frame);
+  throw new PgenError('invalid-input', 'One of its frames is not an origin such as https://example.com. Correct it.');
 }

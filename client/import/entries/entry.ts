@@ -2,21 +2,23 @@
 
 import { checkedTitles, type Titles } from '../../../core/accounts/titles.ts';
 import { LIMITS } from '../../../core/limits.ts';
+import type { Passkey } from '../../../core/passkeys/passkey.ts';
 import { checkedKey, checkedName, isPrintable, UNPRINTABLE } from '../../../core/text.ts';
 import { NOTES, OTP, PASSWORD } from '../../../core/trusted/account.ts';
 import { impliedSite, parseUrl, serviceKey } from '../../../core/trusted/service-key.ts';
-import { MAIN_FIELDS, unusualUrls } from '../../export/format.ts';
-import { type Address, HAS_SCHEME, readAddresses } from './addresses.ts';
-import { nameWithoutCredentials } from './credentials.ts';
+import { type ClearAccount, MAIN_FIELDS, unusualUrls } from '../../export/format.ts';
+import { type Address, checkedOrigin, checkedSite, HAS_SCHEME, readAddresses } from './addresses.ts';
+import { nameWithoutCredentials, withoutCredentials } from './credentials.ts';
 import type { Reading, Row } from './reading.ts';
 
 export type Field = [name: string, text: string];
 
 /** Any text may be empty. */
 export interface Entry {
-  /** Given by PGen's own exports alone, as are `frames`. */
+  /** Given by PGen's own exports alone, as is `exact`. */
   service: string;
-  frames: string[];
+  /** With this, `urls` give no sites, and names are taken as they are. */
+  exact?: { sites: string[]; frames: string[] };
   title: string;
   /** Its parts are joined by slashes. */
   folder: string;
@@ -32,11 +34,11 @@ export interface Entry {
   fields: Field[];
   /** Earlier texts, oldest first: of `password`, `notes` and `otp`, and of each of `fields` by its name. */
   earlier: { password?: string[]; notes?: string[]; otp?: string[]; fields?: Map<string, string[]> };
+  passkeys: Passkey[];
 }
 
 const EMPTY: Entry = {
   service: '',
-  frames: [],
   title: '',
   folder: '',
   tags: [],
@@ -48,12 +50,15 @@ const EMPTY: Entry = {
   otp: '',
   fields: [],
   earlier: {},
+  passkeys: [],
 };
 
 /** Adds the entry to `reading` as an account, or notes why not. No secret is altered. */
 export function takeEntry(reading: Reading, row: Row, given: Partial<Entry>): void {
   const entry = { ...EMPTY, ...given };
   reading.take(row, () => {
+    if (entry.exact) return exactAccount(entry, entry.exact);
+    const { passkeys } = entry;
     const all = readAddresses(entry.urls);
     if (all.some(({ given }) => /^chrome:\/\/FirefoxAccounts/i.test(given))) {
       return void reading.skipped.push({ row, reason: "It holds Firefox's own sync keys, and is no login." });
@@ -77,13 +82,13 @@ export function takeEntry(reading: Reading, row: Row, given: Partial<Entry>): vo
       reading.warnings.add('A web address names no one site, so it is only kept as the field url', row);
     }
     const secrets = secretsOf({ ...entry, fields });
-    if (secrets.size === 0 && addresses.length === 0 && username === '' && !entry.service) {
+    if (secrets.size === 0 && addresses.length === 0 && username === '' && !entry.service && passkeys.length === 0) {
       const isFolder = !title && entry.folder;
       return void reading.skipped.push(isFolder ? folderRow(row) : { row, service, username, reason: 'It is empty.' });
     }
     const urls = addresses.flatMap(({ site, url }) => (site ? url : []));
     const titles = titlesOf({ ...entry, title: title === service ? '' : title, urls: unusualUrls(sites, urls) });
-    return { service, username: checkedName('username', username), sites, frames: entry.frames, titles, secrets };
+    return { service, username: checkedName('username', username), sites, frames: [], titles, secrets, passkeys };
   });
 }
 
@@ -107,11 +112,27 @@ export function publicName(text: string): string {
   );
 }
 
+function exactAccount(entry: Entry, exact: { sites: string[]; frames: string[] }): ClearAccount {
+  const { service, username, title, folder, tags, urls, passkeys } = entry;
+  const name = nameWithoutCredentials(service);
+  const sites = exact.sites.map(checkedSite);
+  const fields: Field[] = name === service ? entry.fields : [...entry.fields, ['title', service]];
+  return {
+    service: serviceKey(name),
+    username: checkedName('username', username),
+    sites,
+    frames: exact.frames.map(checkedOrigin),
+    titles: checkedTitles({ title, folder, tags, urls: unusualUrls(sites, urls.map(withoutCredentials)) }),
+    secrets: secretsOf({ ...entry, fields }),
+    passkeys,
+  };
+}
+
 function identify(entry: Entry, addresses: Address[], title: string): { service: string; sites: string[] } {
   const sites = [...new Set(addresses.flatMap(({ site }) => site ?? []))];
   const urls = addresses.map(({ safe }) => safe).filter((url) => HAS_SCHEME.test(url));
   const elsewhere = urls.map((url) => parseUrl(url)?.host).find((host) => host && !host.includes('*'));
-  const name = nameWithoutCredentials(entry.service) || sites[0] || elsewhere;
+  const name = nameWithoutCredentials(entry.service) || sites[0] || elsewhere || entry.passkeys[0]?.rpId;
   if (name) return { service: serviceKey(name), sites };
   const isPlaced = entry.barred.length > 0 || addresses.some(({ given }) => HAS_SCHEME.test(given));
   const site = isPlaced ? undefined : impliedSite(title);
@@ -122,7 +143,7 @@ function titlesOf({ title, folder, tags, urls }: Titles): Titles {
   return checkedTitles({ title, folder: publicName(folder), tags: tags.map(publicName), urls });
 }
 
-function secretsOf({ password, notes, otp, fields, earlier }: Entry): Map<string, string[]> {
+function secretsOf({ password, notes, otp, fields, earlier, exact }: Entry): Map<string, string[]> {
   const secrets = new Map<string, string[]>();
   const keep = (field: string, text: string, before: string[] = []): void => {
     if (text) secrets.set(field, [...before.filter(Boolean), text]);
@@ -133,7 +154,7 @@ function secretsOf({ password, notes, otp, fields, earlier }: Entry): Map<string
   const orphans = password ? [] : (earlier.password ?? []).map((text): Field => ['earlier password', text]);
   const counts = new Map<string, number>();
   for (const [name, text] of [...fields, ...orphans].filter(([, text]) => text)) {
-    const stem = checkedKey('name of a field', publicName(name.toLowerCase()) || 'field');
+    const stem = checkedKey('name of a field', (exact ? oneLine : publicName)(name.toLowerCase()) || 'field');
     let field = stem;
     while (secrets.has(field) || MAIN_FIELDS.includes(field)) {
       counts.set(stem, (counts.get(stem) ?? 1) + 1);

@@ -1,6 +1,7 @@
 // What comes of reading an export, whatever its format.
 import { PgenError } from '../../../core/errors.ts';
 import { LIMITS } from '../../../core/limits.ts';
+import type { Passkey } from '../../../core/passkeys/passkey.ts';
 import { storable } from '../../../core/trusted/secret-version.ts';
 import type { ClearAccount } from '../../export/format.ts';
 
@@ -38,6 +39,8 @@ export class Reading {
   /** Parts of rows that PGen has no place for. */
   readonly notImported = new RowsByText();
   readonly warnings = new RowsByText();
+  /** Rows that come in without an attachment or a passkey. */
+  readonly incomplete = new Set<Row>();
   /** Whether the file was encrypted. */
   encrypted = false;
 
@@ -63,6 +66,7 @@ export class Reading {
 export function absorb(whole: Reading, part: Reading, file: string): void {
   const placed = (row: Row): Row => `${row} of ${file}`;
   for (const account of part.accounts) whole.take(placed(account.row), () => account);
+  for (const row of part.incomplete) whole.incomplete.add(placed(row));
   for (const list of ['skipped', 'refused'] as const) {
     for (const remark of part[list]) whole[list].push({ ...remark, row: placed(remark.row) });
   }
@@ -72,12 +76,51 @@ export function absorb(whole: Reading, part: Reading, file: string): void {
 }
 
 /** Names an attachment, for which PGen has no place. */
-export function noteAttachment({ notImported }: Reading, name: string, row: Row): void {
-  notImported.add(`the attachment "${name.slice(0, LIMITS.name)}"`, row);
+export function noteAttachment({ notImported, incomplete }: Reading, name: string, row: Row): void {
+  notImported.add(`the attachment "${name}"`, row);
+  incomplete.add(row);
+}
+
+/** The passkeys that `readers` give. One that cannot be used is named, and does not cost the rest of its entry. */
+export function usablePasskeys(reading: Reading, row: Row, readers: (() => Passkey | undefined)[]): Passkey[] {
+  return readers.flatMap((read) => {
+    try {
+      return read() ?? [];
+    } catch (error) {
+      if (!(error instanceof PgenError)) throw error;
+      reading.warnings.add(`A passkey is NOT imported. ${error.message.replace(/\.$/, '')}`, row);
+      reading.incomplete.add(row);
+      return [];
+    }
+  });
+}
+
+/** For a plain profile, whose server could read their keys. */
+export function leaveOutPasskeys({ accounts, warnings, incomplete }: Reading): void {
+  for (const account of accounts.filter(({ passkeys }) => passkeys.length > 0)) {
+    account.passkeys = [];
+    warnings.add('Passkeys need a sealed profile, so they are NOT imported into this plain one', account.row);
+    incomplete.add(account.row);
+  }
 }
 
 export function badFile(message: string): PgenError {
   return new PgenError('bad-file', `${message} Nothing was imported.`);
+}
+
+export function damagedFile(): PgenError {
+  return new PgenError('damaged', 'The file is damaged or cut short. Use another copy of it. Nothing was imported.');
+}
+
+export function spreadsheet(): PgenError {
+  return badFile(
+    'The file is a spreadsheet. Save it as "CSV UTF-8"; or better export again, since spreadsheets change passwords that look like numbers.',
+  );
+}
+
+export function wrongPassword(given: string): PgenError {
+  if (given) return new PgenError('wrong-phrase', 'The password is wrong. Try again. Nothing was imported.');
+  return new PgenError('needs-passphrase', 'The file needs its password. Type it at the prompt, or give it on stdin.');
 }
 
 export function tooManyRows(): PgenError {

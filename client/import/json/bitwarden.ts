@@ -1,8 +1,10 @@
 // Bitwarden's JSON export.
 import * as v from 'valibot';
+import { fromBitwarden } from '../../../core/passkeys/exchange.ts';
+import type { Passkey } from '../../../core/passkeys/passkey.ts';
 import { byCode } from '../../../core/text.ts';
 import { type Field, publicName, takeEntry } from '../entries/entry.ts';
-import { Reading } from '../entries/reading.ts';
+import { noteAttachment, Reading, usablePasskeys } from '../entries/reading.ts';
 import { folderPaths, items, leaves, list, Scalar, shaped, Text } from './shapes.ts';
 
 const KIND = 'a Bitwarden export';
@@ -42,6 +44,7 @@ const Item = v.looseObject({
   ),
   fields: list(v.object({ name: Text, value: Scalar })),
   passwordHistory: list(v.object({ password: Text, lastUsedDate: Text })),
+  attachments: list(v.object({ fileName: Text })),
   card: v.optional(v.unknown()),
   identity: v.optional(v.unknown()),
   sshKey: v.optional(v.unknown()),
@@ -62,15 +65,34 @@ export function readBitwarden(data: unknown): Reading {
   const paths = folderPaths([...whole.folders, ...whole.collections]);
   for (const [index, item] of items(Item, whole.items, KIND).entries()) {
     const row = index + 1;
-    const { name, notes, folderId, collectionIds, login, fields, passwordHistory, card, identity, sshKey, ...rest } =
-      item;
+    const {
+      name,
+      notes,
+      folderId,
+      collectionIds,
+      login,
+      fields,
+      passwordHistory,
+      card,
+      identity,
+      sshKey,
+      attachments,
+      ...rest
+    } = item;
     if (rest.deletedDate) {
       reading.skipped.push({ row, reason: 'It is in the trash.' });
       continue;
     }
     const [folder = '', ...tags] = [folderId, ...collectionIds].flatMap((id) => paths.get(id) || []);
     const uris = login.uris.filter(({ uri }) => uri);
+    const readPasskey = (credential: unknown) => (): Passkey => {
+      const { passkey, warning } = fromBitwarden(credential);
+      if (warning) reading.warnings.add(warning, row);
+      return passkey;
+    };
+    for (const { fileName } of attachments) noteAttachment(reading, publicName(fileName), row);
     takeEntry(reading, row, {
+      passkeys: usablePasskeys(reading, row, login.fido2Credentials.map(readPasskey)),
       title: name,
       folder,
       tags,
@@ -89,7 +111,6 @@ export function readBitwarden(data: unknown): Reading {
       },
     });
     for (const warning of uris.flatMap(({ match }) => MATCHES.get(match) ?? [])) reading.warnings.add(warning, row);
-    if (login.fido2Credentials.length > 0) reading.notImported.add('passkeys', row);
     for (const [key, value] of Object.entries(rest)) {
       if ([value].flat().some(Boolean)) reading.notImported.add(LEFT_OUT.get(key) ?? publicName(key), row);
     }

@@ -2,14 +2,15 @@
 import * as v from 'valibot';
 import { checkedTitles } from '../../../core/accounts/titles.ts';
 import { PgenError } from '../../../core/errors.ts';
+import { fromOwnJson } from '../../../core/passkeys/exchange.ts';
 import { checkedKey, checkedName } from '../../../core/text.ts';
 import { NOTES, OTP, PASSWORD } from '../../../core/trusted/account.ts';
-import { impliedSite, parseUrl, serviceKey, siteKey } from '../../../core/trusted/service-key.ts';
+import { impliedSite, serviceKey } from '../../../core/trusted/service-key.ts';
 import { unusualUrls } from '../../export/format.ts';
-import { readAddresses } from '../entries/addresses.ts';
-import { nameWithoutCredentials, withoutCredentials } from '../entries/credentials.ts';
+import { checkedOrigin, checkedSite, readAddresses } from '../entries/addresses.ts';
+import { nameWithoutCredentials } from '../entries/credentials.ts';
 import { publicName } from '../entries/entry.ts';
-import { Reading } from '../entries/reading.ts';
+import { Reading, usablePasskeys } from '../entries/reading.ts';
 import { Text } from './shapes.ts';
 
 const Texts = v.array(v.string());
@@ -35,6 +36,7 @@ export const OwnItem = v.looseObject({
   frames: v.optional(Texts, []),
   fields: v.optional(byField(v.string()), {}),
   earlier: v.optional(byField(Texts), {}),
+  passkeys: v.optional(v.array(v.unknown()), []),
 });
 
 export function readOwn(items: v.InferOutput<typeof OwnItem>[]): Reading {
@@ -42,7 +44,7 @@ export function readOwn(items: v.InferOutput<typeof OwnItem>[]): Reading {
   for (const [index, item] of items.entries()) {
     const row = index + 1;
     const { service, username, password, notes, otp, sites, frames, fields, earlier, ...others } = item;
-    const { title, folder, tags, urls, ...rest } = others;
+    const { title, folder, tags, urls, passkeys, ...rest } = others;
     for (const key of Object.keys(rest)) reading.notImported.add(`the key "${publicName(key)}"`, row);
     reading.take(row, () => {
       const name = nameWithoutCredentials(service);
@@ -61,6 +63,11 @@ export function readOwn(items: v.InferOutput<typeof OwnItem>[]): Reading {
         frames: frames.map(checkedOrigin),
         titles: checkedTitles({ title: publicName(title), folder, tags, urls: unusualUrls(siteKeys, addresses) }),
         secrets,
+        passkeys: usablePasskeys(
+          reading,
+          row,
+          passkeys.map((each) => () => fromOwnJson(each)),
+        ),
       };
     });
   }
@@ -77,18 +84,4 @@ function secretsOf(current: [string, string][], earlier: Map<string, string[]>):
   }
   if (earlier.size === 0) return secrets;
   throw new PgenError('invalid-input', 'It has earlier versions of a field without a current one. Give that too.');
-}
-
-/** Its error does not quote the text, which may hold credentials. */
-function checkedSite(text: string): string {
-  try {
-    return siteKey(withoutCredentials(text));
-  } catch {
-    throw new PgenError('invalid-input', 'One of its sites is not a host name such as example.com. Correct it.');
-  }
-}
-
-export function checkedOrigin(frame: string): string {
-  if (/^https?:/.test(frame) && parseUrl(frame)?.origin === frame) return checkedName('frame', frame);
-  throw new PgenError('invalid-input', 'One of its frames is not an origin such as https://example.com. Correct it.');
 }

@@ -1,0 +1,100 @@
+// The zip archives that exports come in. Nothing is unpacked to the disk.
+import { buffer } from 'node:stream/consumers';
+import { crc32 } from 'node:zlib';
+import yauzl, { type Entry, type ZipFile } from 'yauzl';
+import { hasCode, PgenError } from '../../core/errors.ts';
+import { LIMITS } from '../../core/limits.ts';
+import { publicName } from './entries/entry.ts';
+import { EXPANDED_BYTES, expandsTooFar } from './entries/limits.ts';
+import { absorb, badFile, damagedFile, noteAttachment, Reading, spreadsheet } from './entries/reading.ts';
+
+const EXPORT = /(^|\/)export\.data$|\.(csv|tsv|json|xml|kdbx)$/i;
+const ATTACHMENT = /(^|\/)(files|attachments)\//i;
+const BOOKKEEPING = /\/$|(^|\/)(__MACOSX\/|\.DS_Store$|export\.attributes$)/;
+const SPREADSHEET = /^(\[Content_Types\]\.xml|mimetype|Index\/Document\.iwa)$/;
+
+/** `read` is given each export in the archive. */
+export async function readArchive(bytes: Buffer, read: (bytes: Buffer) => Promise<Reading>): Promise<Reading> {
+  const { zip, members } = await listed(bytes);
+  const exports = members.filter(({ fileName }) => EXPORT.test(fileName) && !ATTACHMENT.test(fileName));
+  check(members, exports);
+  const parts: { name: string; reading: Reading }[] = [];
+  const failed: { name: string; error: PgenError }[] = [];
+  for (const member of exports) {
+    const name = publicName(member.fileName);
+    try {
+      const reading = await read(await unpack(zip, member));
+      parts.push({ name, reading });
+    } catch (error) {
+      if (!hasCode(error, 'bad-file')) throw error;
+      failed.push({ name, error });
+    }
+  }
+  const [first] = parts;
+  if (!first) throw new PgenError('bad-file', `${failed[0]?.name} in the archive: ${failed[0]?.error.message}`);
+  const whole = exports.length === 1 ? first.reading : joined(parts);
+  for (const { name, error } of failed)
+    whole.refused.push({ row: name, reason: error.message.replace(' Nothing was imported.', '') });
+  // 1Password's and Proton Pass's items name their own attachments.
+  const named = [...whole.notImported.keys()].join('\n');
+  for (const { fileName } of members.filter((member) => !exports.includes(member))) {
+    const name = publicName(fileName.replace(/^.*\/(\w+__)?/, ''));
+    const isIcon = first.reading.format.startsWith('1Password') && !fileName.includes('__');
+    if (!isIcon && !named.includes(`"${name}"`)) noteAttachment(whole, name, publicName(fileName));
+  }
+  return whole;
+}
+
+/** The sizes are those that the archive states. Unpacking stops at a member that proves larger. */
+function check(members: Entry[], exports: Entry[]): void {
+  const size = (some: Entry[]): number => some.reduce((sum, { uncompressedSize }) => sum + uncompressedSize, 0);
+  if (members.some(({ fileName }) => SPREADSHEET.test(fileName))) throw spreadsheet();
+  if (size(exports) > LIMITS.importBytes) throw expandsTooFar(LIMITS.importBytes);
+  if (size(members) > EXPANDED_BYTES) throw expandsTooFar();
+  if (exports.some((member) => member.isEncrypted())) {
+    throw badFile('The zip has a password, which PGen does not read. Unpack it, and import the file in it.');
+  }
+  if (exports.length > 0) return;
+  if (members.some(({ fileName }) => /\.(pgp|gpg)$/i.test(fileName))) {
+    throw badFile(
+      'The export in the zip is encrypted with PGP. Run "pgen import <(unzip -p FILE \'*.pgp\' | gpg --decrypt)".',
+    );
+  }
+  throw badFile('The zip holds no CSV, JSON, XML or KDBX file. Check that it is the export.');
+}
+
+function joined(parts: { name: string; reading: Reading }[]): Reading {
+  const readings = parts.map(({ reading }) => reading);
+  const whole = new Reading(
+    `${[...new Set(readings.map(({ format }) => format))].join(', ')} in a zip`,
+    readings[0]?.unit ?? 'row',
+  );
+  whole.encrypted = readings.every(({ encrypted }) => encrypted);
+  for (const { name, reading } of parts) absorb(whole, reading, name);
+  return whole;
+}
+
+async function listed(bytes: Buffer): Promise<{ zip: ZipFile; members: Entry[] }> {
+  try {
+    const zip = await yauzl.fromBufferPromise(bytes);
+    const members: Entry[] = [];
+    for await (const member of zip.eachEntry()) if (!BOOKKEEPING.test(member.fileName)) members.push(member);
+    return { zip, members };
+  } catch {
+    throw damagedFile();
+  }
+}
+
+async function unpack(zip: ZipFile, member: Entry): Promise<Buffer> {
+  if (![0, 8].includes(member.compressionMethod))
+    throw badFile('It is packed in a way that PGen does not read. Unpack it, and import that.');
+  const bytes = await zip
+    .openReadStreamPromise(member)
+    .then(buffer)
+    .catch(() => undefined);
+  if (bytes && crc32(bytes) === member.crc32) return bytes;
+  throw new PgenError(
+    'damaged',
+    'The zip is damaged, or expands past the size that it states. Export it again. Nothing was imported.',
+  );
+}

@@ -1,0 +1,72 @@
+// XML as a tree from which the caller takes each part as it ends, so that a large file is never held whole.
+import sax from 'sax';
+import { tooLarge } from '../entries/limits.ts';
+import { badFile } from '../entries/reading.ts';
+
+const DEEPEST = 200;
+const MOST_HELD = 1_000_000;
+
+export interface Element {
+  name: string;
+  attributes: Record<string, string>;
+  text: string;
+  children: Element[];
+}
+
+/** Told of each element as it ends, with those round it, outermost first. Gives true to leave it out of the tree. */
+export type Taker = (element: Element, parents: Element[]) => boolean;
+
+/** No entity is expanded but XML's own five and those by number. */
+export function parseXml(chunks: Iterable<string>, take: Taker = () => false): Element {
+  const parser = sax.parser(true, { strictEntities: true } as sax.SAXOptions);
+  const open: Element[] = [];
+  const heldBefore: number[] = [];
+  let held = 0;
+  let root: Element | undefined;
+  // The parser's own messages quote the text.
+  const broken = (): never => {
+    throw badFile(`The XML is damaged or cut short, at line ${parser.line + 1}. Export it again.`);
+  };
+  const addText = (text: string): void => {
+    const element = open.at(-1);
+    if (element && (element.children.length === 0 || text.trim())) element.text += text;
+  };
+  Object.assign(parser, { onerror: broken, ontext: addText, oncdata: addText });
+  parser.ondoctype = (doctype) => {
+    if (/<!ENTITY/i.test(doctype)) {
+      throw tooLarge(
+        'The XML declares entities, which can expand past any limit, and which no export has. Export it again.',
+      );
+    }
+  };
+  parser.onopentag = ({ name, attributes }) => {
+    if (root) broken();
+    if (open.length >= DEEPEST || held >= MOST_HELD) {
+      throw tooLarge('The XML nests or repeats its elements past the limit, which no export does. Export it again.');
+    }
+    heldBefore.push(held++);
+    open.push({ name, attributes: attributes as Record<string, string>, text: '', children: [] });
+  };
+  parser.onclosetag = () => {
+    const [element = broken(), before = 0] = [open.pop(), heldBefore.pop()];
+    if (open.length === 0) root = element;
+    else if (take(element, open)) held = before;
+    else open.at(-1)?.children.push(element);
+  };
+  for (const chunk of chunks) parser.write(chunk);
+  if (!root) return broken();
+  parser.close();
+  return root;
+}
+
+export function childrenOf(element: Element | undefined, name: string): Element[] {
+  return element?.children.filter((child) => child.name === name) ?? [];
+}
+
+export function childAt(element: Element | undefined, ...path: string[]): Element | undefined {
+  return path.reduce((parent, name) => parent?.children.find((child) => child.name === name), element);
+}
+
+export function textAt(element: Element | undefined, ...path: string[]): string {
+  return childAt(element, ...path)?.text ?? '';
+}

@@ -3,7 +3,7 @@
 import { readCsv } from './csv/read.ts';
 import { decode } from './entries/decode.ts';
 import { noteDoubts } from './entries/doubts.ts';
-import { badFile, type Reading, spreadsheet } from './entries/reading.ts';
+import { ARCHIVED, badFile, type Incoming, type Reading, spreadsheet } from './entries/reading.ts';
 import type { Source } from './entries/source.ts';
 import { readJson } from './json/read.ts';
 
@@ -37,6 +37,9 @@ async function readFile(bytes: Buffer, source: Source): Promise<Reading> {
   const reading = await (decoded
     ? readText(decoded.text, source)
     : (await import('./keepass/kdbx.ts')).readKdbx(bytes, source));
+  // Where two entries conflict the first comes in, and that should be the one in use.
+  const isArchived = ({ titles }: Incoming): number => Number(titles.tags.includes(ARCHIVED));
+  reading.accounts.sort((a, b) => isArchived(a) - isArchived(b));
   for (const account of reading.accounts) noteDoubts(reading, account, decoded?.guessed ?? false);
   return reading;
 }

@@ -16,6 +16,9 @@ export interface Remark {
   reason: string;
 }
 
+/** The tag of an entry that its manager had archived. */
+export const ARCHIVED = 'Archived';
+
 export type Incoming = ClearAccount & { row: Row };
 
 /** Rows gathered under what is to be said of them. */

@@ -1,7 +1,7 @@
 // Enpass's JSON export.
 import * as v from 'valibot';
 import { entryName, type Field, publicName, takeEntry } from '../entries/entry.ts';
-import { noteAttachment, Reading } from '../entries/reading.ts';
+import { ARCHIVED, noteAttachment, Reading } from '../entries/reading.ts';
 import { folderPaths, items, list, Scalar, shaped, Text } from './shapes.ts';
 
 const KIND = 'an Enpass export';
@@ -50,7 +50,7 @@ export function readEnpass(data: unknown): Reading {
     takeEntry(reading, row, {
       title: item.title,
       folder,
-      tags: item.archived ? [...tags, 'Archived'] : tags,
+      tags: item.archived ? [...tags, ARCHIVED] : tags,
       urls: parts.flatMap(({ type, value }) => (type === 'url' ? value : [])),
       username: username?.value ?? '',
       password: password?.value ?? '',

@@ -1,7 +1,7 @@
 // The file export.data in 1Password's 1PUX archive.
 import * as v from 'valibot';
 import { type Entry, entryName, type Field, publicName, takeEntry } from '../entries/entry.ts';
-import { noteAttachment, Reading } from '../entries/reading.ts';
+import { ARCHIVED, noteAttachment, Reading } from '../entries/reading.ts';
 import { leaves, list, Scalar, shaped, Text } from './shapes.ts';
 
 const KIND = 'a 1Password export';
@@ -97,7 +97,7 @@ function entryOf({ state, overview, details }: Item): Partial<Entry> {
   const barred = overview.urls.flatMap(({ url, mode }) => (mode === 'never' ? url : []));
   return {
     title: overview.title,
-    tags: [...overview.tags, ...(state === 'archived' ? ['Archived'] : [])],
+    tags: [...overview.tags, ...(state === 'archived' ? [ARCHIVED] : [])],
     urls: [overview.url, ...overview.urls.map(({ url }) => url)].filter((url) => !barred.includes(url)),
     barred,
     username: role('username'),

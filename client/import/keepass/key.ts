@@ -125,6 +125,6 @@ export function wrongKey({ path, keyFile }: Source, password: string): PgenError
     );
   return failed(
     'wrong-phrase',
-    'The password is wrong. Try again; if the database has a key file too, add --key-file FILE.',
+    'The password is wrong, unless the database takes a key file too (--key-file FILE). Try again.',
   );
 }

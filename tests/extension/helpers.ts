@@ -7,6 +7,8 @@ import { expect } from 'vitest';
 import { fieldsOf, openBrowser } from '../support/browser.ts';
 import { atEnd, makeUser } from '../support/home.ts';
 
+const SIGN_REQUEST = 13;
+
 export const ME = 'me@example.org';
 export const EMPTY = { username: '', password: '' };
 
@@ -46,7 +48,11 @@ export function expectFields(frame, fields) {
 async function agentGate(user) {
   const path = join(user.dir, 'gate');
   let onRequest = (pass) => pass();
+  let signatures = 0;
   const server = createServer((socket) => {
+    socket.on('data', (request) => {
+      if (request[4] === SIGN_REQUEST) signatures++;
+    });
     const agent = connect(user.env.SSH_AUTH_SOCK).on('error', () => socket.destroy());
     agent.pipe(socket).on('error', () => {});
     socket.on('data', (request) => onRequest(() => agent.write(request))).on('close', () => agent.destroy());
@@ -55,6 +61,7 @@ async function agentGate(user) {
   atEnd(() => void server.close());
   return {
     path,
+    signatures: () => signatures,
     /** Runs `ask`, and lets the agent answer the request that follows only after `meanwhile`. */
     async holding(ask, meanwhile) {
       const held = new Promise((resolve) => {

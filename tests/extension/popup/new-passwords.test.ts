@@ -201,3 +201,32 @@ test('nothing is rotated without a field for it, or while a confirmation is refu
   await popup.sees('Now change it on the site.');
   expect(await user.pgen('still.test', '--previous')).toBe(password);
 });
+
+test('a password that is refused at sign-up is adjusted and tried again', async () => {
+  const html = `<form><h1>Sign up</h1><input name="username" autocomplete="username">${NEW_FIELDS}</form>`;
+  await (await signUpForm('https://refusing.test/join', html)).click('Save and fill');
+  const refused = (await filled()).new;
+  const popup = await browser.popup();
+  await popup.sees('Password refused?');
+  await audit(popup, 'refused-offer');
+  await popup.click('Adjust and try again');
+  await popup.set('Length', '12');
+  await audit(popup, 'refused-adjust');
+  await popup.enter();
+  const fields = await filled();
+  const password = await user.pgen('refusing.test');
+  expect(fields).toEqual({ username: ME, new: password, again: password });
+  expect(password).toHaveLength(12);
+  expect(await user.pgen('refusing.test', '--at', '1')).toBe(refused);
+  expect((await user.run(['refusing.test', '--previous'])).code).toBe(1);
+});
+
+test('a form with only new boxes can change the password', async () => {
+  const { password } = await addAccount(user, 'reset.test');
+  const html = `<form><h1>Choose a new password</h1>${NEW_FIELDS}</form>`;
+  await (await changeForm('reset.test', '/reset', html)).click('Change and fill');
+  const fields = await filled();
+  const next = await user.pgen('reset.test');
+  expect(fields).toEqual({ new: next, again: next });
+  expect(await user.pgen('reset.test', '--previous')).toBe(password);
+});

@@ -1,0 +1,53 @@
+// The extension and the native host are upgraded apart, so each must work with the other's release.
+import { expect, test } from 'vitest';
+import { LOGIN_FORM, submit } from '../support/browser.ts';
+import { makeHome } from '../support/home.ts';
+import { released, runReleased } from '../support/released.ts';
+import { addAccount, audit, browserFor, eventually, expectFields, ME, setUp } from './helpers.ts';
+
+async function signUpAndLogIn(browser) {
+  await browser.visit('https://new.test/signup');
+  await browser.page.type('[name=username]', ME);
+  const popup = await browser.popup();
+  await popup.click('New account');
+  await popup.click('Save and fill');
+  await eventually(browser.isPopupOpen).toBe(false);
+  expect(await submit(browser.page)).toBe('Your account is ready');
+  expect(await browser.logIn('https://new.test')).toBe('You are logged in');
+}
+
+test('the popup works with the released host, and says what that cannot do', async () => {
+  const user = await makeHome();
+  await runReleased(user, ['init', '--quick']);
+  const browser = await browserFor(user, { pgen: released().pgen });
+  await signUpAndLogIn(browser);
+
+  await browser.visit('https://new.test/', LOGIN_FORM);
+  for (const name of ['username', 'password']) await browser.page.type(`[name=${name}]`, 'mine');
+  const popup = await browser.popup();
+  const refuses = async (label, what) => {
+    await popup.click(label);
+    await popup.sees(`cannot ${what}`);
+  };
+  await refuses('Save this login', 'keep a password');
+  await audit(popup, 'old-host');
+  await refuses('Lock', 'lock');
+  await popup.click('Details of');
+  await refuses('Add notes', 'keep notes');
+  await refuses('Set up one-time codes', 'set up');
+  await popup.click('Edit');
+  await popup.sees('Upgrade PGen on this computer to see and edit titles');
+  expect(JSON.parse((await runReleased(user, ['list', '--json'])).stdout)).toHaveLength(1);
+});
+
+test('the released popup works with the host, on an account with a title too', async () => {
+  const { user, browser } = await setUp({ extension: released().chrome });
+  await signUpAndLogIn(browser);
+  const login = await addAccount(user, 'titled.test');
+  await user.pgen('edit', 'titled.test', '--title', 'Savings', '--yes');
+  await browser.visit('https://titled.test/', LOGIN_FORM);
+  const popup = await browser.popup();
+  await popup.type('savings');
+  await popup.enter();
+  await expectFields(browser.page, login);
+});

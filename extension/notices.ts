@@ -3,7 +3,7 @@ export const NEWS_SEPARATOR = '\n\n';
 
 /** The things to tell the user that an answer carries. */
 export function noticesIn(answer: unknown): string[] {
-  return (answer as { notices?: string[] } | null)?.notices ?? [];
+  return (answer as { notices?: string[] } | null | undefined)?.notices ?? [];
 }
 
 /** The same for two notices that differ only in a figure, such as the age of the offline copy. */

@@ -53,6 +53,7 @@ export const POPUP_OPERATIONS = {
   links,
   weakness,
   lock,
+  refresh: NATIVE_OPERATIONS.refresh,
   /** What went wrong while no popup was open. It is given once. */
   news: { params: v.object({}), result: v.nullable(v.string()) },
   /** The page's best form for each purpose. */

@@ -1,4 +1,5 @@
 // The native messaging host. The browser starts it, and it ends when the browser closes its stdin.
+import type { Device } from '../client/profiles/device.ts';
 import { PgenError } from '../core/errors.ts';
 import { answer, errorReply, type Handlers, parseMessage, type Reply } from '../core/protocols/message.ts';
 import { NATIVE_OPERATIONS, type NativeOperations } from '../core/protocols/native.ts';
@@ -12,20 +13,43 @@ import { Session } from './session.ts';
 
 const session = new Session();
 
+/** The device that the latest request used. */
+let used: WeakRef<Device> | undefined;
+
+async function device(): Promise<Device> {
+  const current = await session.device();
+  used = new WeakRef(current);
+  return current;
+}
+
+function backupWarnings(): string[] {
+  return session.backupWarnings.map((warning) => `Warning: ${warning}`);
+}
+
+/** Adds what the device has had to say to a result. After a failure, that waits for the next one. */
+function withNotices(reply: Reply): Reply {
+  const result = reply.result as { notices?: string[] } | undefined;
+  const more = (result && used?.deref()?.takeNotices()) ?? [];
+  return more.length === 0
+    ? reply
+    : { ...reply, result: { ...result, notices: [...(result?.notices ?? []), ...more] } };
+}
+
 const handlers: Handlers<NativeOperations> = {
-  match: async (params) => match(await session.device(), params, session.backupWarnings),
-  search: async (params) => search(await session.device(), params, session.backupWarnings),
-  check: async (params) => check(await session.device(), params),
-  fill: async (params) => fill(await session.device(), params),
-  reveal: async (params) => reveal(await session.device(), params),
-  copy: async (params) => copy(await session.device(), params),
+  match: async (params) => match(await device(), params, backupWarnings()),
+  search: async (params) => search(await device(), params, backupWarnings()),
+  check: async (params) => check(await device(), params),
+  fill: async (params) => fill(await device(), params),
+  reveal: async (params) => reveal(await device(), params),
+  copy: async (params) => copy(await device(), params),
   suggest,
   recipe,
-  create: async (params) => create(await session.device(), params),
-  store: async (params) => create(await session.device(), params),
-  change: async (params) => change(await session.device(), params),
-  remember: async (params) => remember(await session.device(), params),
-  links: async (params) => links(await session.device(), params),
+  create: async (params) => create(await device(), params),
+  store: async (params) => create(await device(), params),
+  change: async (params) => change(await device(), params),
+  remember: async (params) => remember(await device(), params),
+  links: async (params) => links(await device(), params),
+  refresh: () => ({ changed: false }),
   weakness,
   lock() {
     forgetOpened();
@@ -37,7 +61,7 @@ const handlers: Handlers<NativeOperations> = {
 async function replyTo(message: string | PgenError): Promise<Reply> {
   try {
     if (message instanceof PgenError) throw message;
-    return await answer(NATIVE_OPERATIONS, handlers, parseMessage(message));
+    return withNotices(await answer(NATIVE_OPERATIONS, handlers, parseMessage(message)));
   } catch (error) {
     return errorReply(null, error);
   }

@@ -181,6 +181,8 @@ export const NATIVE_OPERATIONS = {
     params: v.object({ account: AccountRef }),
     result: result({ reason: v.nullable(text), repeated: v.boolean() }),
   },
+  /** Asks the servers, where a listing came from the offline copy. With `changed`, a new listing would differ. */
+  refresh: { params: v.object({}), result: result({ changed: v.boolean() }) },
   /** Drops every key and connection. */
   lock: { params: v.object({}), result: result({}) },
 } satisfies Operations;

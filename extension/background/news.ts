@@ -1,5 +1,6 @@
 // What the user must hear while no popup is open. The toolbar button holds it, so nothing is drawn in a page or stored.
 import browser from 'webextension-polyfill';
+import { NEWS_SEPARATOR } from '../notices.ts';
 import type { Outcome } from '../protocol.ts';
 
 const TITLE = 'PGen';
@@ -12,6 +13,12 @@ export async function setNews(message?: string): Promise<void> {
     browser.action.setBadgeBackgroundColor({ color: '#b3261e' }),
     browser.action.setBadgeText({ text: message ? '!' : '' }),
   ]);
+}
+
+export async function addNews(messages: string[]): Promise<void> {
+  if (messages.length === 0) return;
+  const held = (await takeNews())?.split(NEWS_SEPARATOR) ?? [];
+  await setNews([...new Set([...held, ...messages])].join(NEWS_SEPARATOR));
 }
 
 /** Puts a message before the user's eyes: in the popup, or where the browser will not open that, in a small window. */

@@ -1,15 +1,15 @@
 import browser, { type Runtime } from 'webextension-polyfill';
 import { toPgenError } from '../../core/errors.ts';
 import { answer, type Handlers } from '../../core/protocols/message.ts';
-import { NEWS_SEPARATOR, noticesIn } from '../notices.ts';
+import { noticesIn } from '../notices.ts';
 import { POPUP_OPERATIONS, type PopupOperations } from '../protocol.ts';
 import { fill, rotate, signUp } from './fill.ts';
 import { formsOf } from './frames.ts';
 import { askHost } from './host.ts';
-import { newsOf, setNews, takeNews } from './news.ts';
+import { addNews, newsOf, setNews, takeNews } from './news.ts';
 import { findOtpLinks, readTypedLogin, surveyPage } from './page.ts';
 
-/** Passes on how `work` ends. If the popup has closed by then, a failure, notices and what `describe` gives become news. */
+/** Passes on how `work` ends. If the popup has closed by then, a failure or what `describe` gives becomes news. */
 type Deliver = <T>(work: Promise<T>, describe?: (result: T) => string | undefined) => Promise<T>;
 
 /** Answers a port, if the extension's own popup opened it. A script in a page gets nothing. */
@@ -26,7 +26,7 @@ export function servePopup(port: Runtime.Port): void {
   const handlers = popupHandlers(async (work, describe) => {
     try {
       const result = await work;
-      if (!open) await setNews([describe?.(result) ?? [], noticesIn(result)].flat().join(NEWS_SEPARATOR));
+      if (!open) await setNews(describe?.(result));
       return result;
     } catch (error) {
       if (!open) await setNews(toPgenError(error).message);
@@ -36,6 +36,7 @@ export function servePopup(port: Runtime.Port): void {
   port.onMessage.addListener(async (message) => {
     const reply = await answer(POPUP_OPERATIONS, handlers, message);
     if (open) port.postMessage(reply);
+    else await addNews(noticesIn(reply.result));
   });
 }
 
@@ -53,6 +54,7 @@ function popupHandlers(deliver: Deliver): Handlers<PopupOperations> {
     remember: (params) => askHost('remember', params),
     links: (params) => askHost('links', params),
     weakness: (params) => askHost('weakness', params),
+    refresh: (params) => askHost('refresh', params),
     lock: (params) => askHost('lock', params),
     fill: (params) => deliver(fill(params), newsOf),
     signUp: (params) => deliver(signUp(params), newsOf),

@@ -12,6 +12,7 @@ import { h, setChildren } from '../parts/dom.ts';
 import { icon } from '../parts/icons.ts';
 import { originOf, type Tab } from '../parts/model.ts';
 import { say, show, type View } from '../parts/navigation.ts';
+import { addNotices } from '../parts/notices.ts';
 import { accountView } from './account.ts';
 import { showChangePassword } from './change-password.ts';
 import { logIn } from './log-in.ts';
@@ -129,6 +130,13 @@ export function accountsView(tab: Tab, first: Listing, lock: () => unknown): Vie
     forms = found;
     fitToPage(true);
   });
+
+  if (!tab.oldHost) {
+    void ask('refresh', {}).then(
+      ({ changed }) => changed && load(list.selected()?.id),
+      (error) => addNotices([toPgenError(error).message]),
+    );
+  }
 
   const brand = h('h1', { class: 'brand' }, 'PGen');
   const header = h('header', { class: 'top' }, brand, h('div', { class: 'search' }, icon('search'), search));

@@ -158,7 +158,7 @@ test('a notice that comes with a fill keeps the popup open', async () => {
   await popup.set('Username', ME);
   await popup.enter();
   await popup.sees('Filled, with a warning');
-  expect(await popup.text()).toMatch(/had been removed.*otp/s);
+  expect(await popup.text()).toMatch(/Warning: .*had been removed.*otp/s);
   await audit(popup, 'filled-notice');
 });
 

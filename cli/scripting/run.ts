@@ -29,8 +29,8 @@ export async function run(call: Invocation): Promise<void> {
 
 async function fromFile(path: string | undefined): Promise<Variables> {
   if (path === undefined) return new Map();
-  const { variables, ignored } = (await import('../../client/scripting/dotenv.ts')).readDotenv(path);
-  if (ignored.length > 0) warn(`These lines of ${path} are not NAME=VALUE, and were left out: ${ignored.join(', ')}.`);
+  const { variables, warnings } = (await import('../../client/scripting/dotenv.ts')).readDotenv(path);
+  for (const warning of warnings) warn(warning);
   return variables;
 }
 

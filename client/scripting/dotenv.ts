@@ -5,9 +5,11 @@ import { decodeText } from '../../io/text-file.ts';
 import type { Variables } from './references.ts';
 
 const MAX_BYTES = 1024 * 1024;
+/** Other readers of the format take a # for a comment only after a space. */
+const CUT_SHORT = /^\s*(export\s+)?[\w.-]+\s*=(\s*[^\s#"'`][^#]*)?(?<!\s)#/;
 
-/** The variables of a dotenv file, and the numbers of the lines that the parser passed over. */
-export function readDotenv(path: string): { variables: Variables; ignored: number[] } {
+/** The variables of a dotenv file, and a warning for whatever in it may not be read as it was meant. */
+export function readDotenv(path: string): { variables: Variables; warnings: string[] } {
   const text = decodeText(readUserFile(path, MAX_BYTES));
   if (text.includes('\0') || text.includes('\ufffd')) {
     throw new PgenError('bad-file', `${path} is not UTF-8 text, so its values would change. Save it as UTF-8.`);
@@ -18,5 +20,14 @@ export function readDotenv(path: string): { variables: Variables; ignored: numbe
     /^\s*(#|["'`]?\s*$)/.test(line) ||
     Object.keys(parse(line)).length > 0 ||
     continuations.some((part) => part !== '' && line.startsWith(part));
-  return { variables, ignored: text.split(/\r\n?|\n/).flatMap((line, index) => (isRead(line) ? [] : index + 1)) };
+  const lines = text.split(/\r\n?|\n/);
+  const warning = (fault: string, has: (line: string) => boolean): string[] => {
+    const numbers = lines.flatMap((line, index) => (has(line) ? index + 1 : []));
+    return numbers.length > 0 ? [`These lines of ${path} ${fault}: ${numbers.join(', ')}.`] : [];
+  };
+  const warnings = [
+    ...warning('are not NAME=VALUE, and were left out', (line) => !isRead(line)),
+    ...warning('have a value that ends at a #, unless you put it in quotes', (line) => CUT_SHORT.test(line)),
+  ];
+  return { variables, warnings };
 }

@@ -56,14 +56,15 @@ test('secrets arrive as they are, beside the plain values of a dotenv file', asy
     'WINNER=pgen://missing',
     'HOME=from the file',
     'not an assignment',
+    'CUT=abc#def',
   ];
   writeFileSync(join(user.dir, '.env'), lines.join('\r\n'));
   const flags = ['--dotenv', '.env', '--env', 'WINNER=pgen://example.com', '--env=B=pgen://my bank?username=a%26b'];
   const { stdout, stderr } = await user.run(['run', ...flags, ...PRINT_ENV]);
-  expect(stderr).toBe('Warning: These lines of .env are not NAME=VALUE, and were left out: 10.\n');
+  expect(stderr).toMatch(/^Warning: .* were left out: 10\.\nWarning: .* ends at a #.*: 11\.\n$/);
   expect(JSON.parse(stdout)).toEqual({
     ...user.env,
-    ...{ PLAIN: 'a b', LITERAL: '$HOME #1', LINES: 'one\ntwo', EMPTY: '', HOME: 'from the file' },
+    ...{ PLAIN: 'a b', LITERAL: '$HOME #1', LINES: 'one\ntwo', EMPTY: '', CUT: 'abc', HOME: 'from the file' },
     ...{ TOKEN: AWKWARD, WINNER: password, B: 'other' },
   });
   expect(existsSync(join(user.dir, 'owned'))).toBe(false);

@@ -54,7 +54,7 @@ function overview(): string[] {
 function commandHelp(command: Command): string[] {
   const { name, summary, more, flags, examples } = command;
   return [
-    `Usage: pgen ${usage(command)} [FLAGS]`,
+    `Usage: pgen ${usage(command).replace(/ -- |$/, ' [FLAGS]$&')}`,
     `${summary.charAt(0).toUpperCase()}${summary.slice(1)}.${more ? `\n${more}` : ''}`,
     section(
       'Examples',

@@ -27,6 +27,7 @@ export const GET: Command = {
     '--menu --type',
   ],
   more: 'Recipe flags are saved with a new account. On an existing one they apply to that run only.',
+  reads: true,
   load: async () => get,
 };
 
@@ -46,6 +47,7 @@ export const COMMANDS: Command[] = [
     summary: 'list accounts, or search their names, sites, titles and tags',
     flags: ['removed', 'names'],
     examples: ['', 'bank --json'],
+    reads: true,
     load: async () => (await import('./accounts/view.ts')).list,
   },
   {
@@ -54,6 +56,7 @@ export const COMMANDS: Command[] = [
     summary: "show an account's parameters and versions, and no secret",
     flags: ['username', 'id', 'field'],
     examples: ['example.com'],
+    reads: true,
     load: async () => (await import('./accounts/view.ts')).show,
   },
   {
@@ -132,6 +135,7 @@ export const COMMANDS: Command[] = [
     summary: 'print a one-time code',
     flags: ['username', 'salt-file', 'passphrase', 'clip', 'type'],
     examples: ['example.com --clip'],
+    reads: true,
     load: async () => (await import('./accounts/store.ts')).otp,
   },
   {
@@ -141,6 +145,7 @@ export const COMMANDS: Command[] = [
     flags: ['env', 'dotenv', 'salt-file', 'passphrase'],
     examples: ["--env 'PGPASSWORD=pgen://db.example?username=app' -- psql", '--dotenv .env -- npm start'],
     more: 'If a reference fails, the command is not started. No shell is involved.',
+    reads: true,
     load: async () => (await import('./scripting/run.ts')).run,
   },
   {
@@ -159,6 +164,7 @@ export const COMMANDS: Command[] = [
     flags: ['all', 'breaches', 'max-age', 'salt-file', 'passphrase'],
     examples: ['--all', 'bank --max-age 90', '--all --breaches'],
     more: 'Give --all or a pattern: "pgen audit" alone names an account. It shows no secret.',
+    reads: true,
     load: async () => (await import('./audit/audit.ts')).audit,
   },
   {
@@ -180,6 +186,7 @@ export const COMMANDS: Command[] = [
       '--format csv --output passwords.csv',
       '--gpg-recipient me@example.com --output pgen.json.asc',
     ],
+    reads: true,
     load: async () => (await import('./transfer/export.ts')).exportAccounts,
   },
   {
@@ -198,6 +205,64 @@ export const COMMANDS: Command[] = [
     examples: ['pgen.backup', 'pgen.backup --missing', 'pgen.backup --server pgen@vault.example'],
     more: "It takes the recovery phrase from a prompt or stdin. Where the profile's database on the server is damaged,\nfirst move its folder, DATA/profiles/ID, out of the data folder.",
     load: async () => (await import('./profiles/restore.ts')).restore,
+  },
+  {
+    name: 'offline on',
+    operands: [],
+    summary: 'keep an encrypted copy here, for when the server is out of reach',
+    flags: [],
+    examples: [''],
+    load: async () => (await import('./profiles/offline.ts')).on,
+  },
+  {
+    name: 'offline off',
+    operands: [],
+    summary: 'delete that copy',
+    flags: [],
+    examples: [''],
+    reads: true,
+    load: async () => (await import('./profiles/offline.ts')).off,
+  },
+  {
+    name: 'offline status',
+    operands: [],
+    summary: 'say whether there is a copy, and how old it is',
+    flags: [],
+    examples: [''],
+    reads: true,
+    load: async () => (await import('./profiles/offline.ts')).status,
+  },
+  {
+    name: 'offline restore',
+    operands: [],
+    summary: 'put back the versions that the copy has and the server lacks',
+    flags: [],
+    examples: [''],
+    load: async () => (await import('./profiles/offline.ts')).restore,
+  },
+  {
+    name: 'offline accept-loss',
+    operands: [],
+    summary: 'erase those versions from the copy instead',
+    flags: [],
+    examples: [''],
+    load: async () => (await import('./profiles/offline.ts')).acceptLoss,
+  },
+  {
+    name: 'offline allow',
+    operands: [],
+    summary: "let a shared profile's members keep copies",
+    flags: [],
+    examples: ['--profile team'],
+    load: async () => (await import('./profiles/offline.ts')).allow,
+  },
+  {
+    name: 'offline forbid',
+    operands: [],
+    summary: 'stop giving them copies and updates',
+    flags: [],
+    examples: ['--profile team'],
+    load: async () => (await import('./profiles/offline.ts')).forbid,
   },
   {
     name: 'keys list',
@@ -277,6 +342,7 @@ export const COMMANDS: Command[] = [
     summary: 'recompute every check value',
     flags: ['salt-file', 'passphrase'],
     examples: ['', '--salt-file ~/salt'],
+    reads: true,
     load: async () => (await import('./accounts/verify.ts')).verify,
   },
   {

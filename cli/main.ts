@@ -36,7 +36,7 @@ async function main(args: Arguments<FlagName>): Promise<void> {
   const command = named ?? GET;
   const operands = words.slice(named?.name.split(' ').length ?? 0);
   checkUsage(command, operands, args.given);
-  await (await command.load())(new Invocation(args, operands));
+  await (await command.load())(new Invocation(args, operands, command.reads));
 }
 
 function checkUsage({ name, operands, flags }: Command, given: string[], givenFlags: FlagName[]): void {

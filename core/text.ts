@@ -59,3 +59,11 @@ export function shellWord(text: string): string {
 export function someOf(names: string[], most = 5): string {
   return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
 }
+
+/** Such as "3 hours ago". */
+export function timeAgo(then: number, now: number): string {
+  const seconds = Math.max(0, (now - then) / 1000);
+  const units = { day: 86_400, hour: 3600, minute: 60 };
+  const [unit, size] = Object.entries(units).find(([, each]) => seconds >= each) ?? ['second', 1];
+  return `${counted(Math.floor(seconds / size), unit)} ago`;
+}

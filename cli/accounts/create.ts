@@ -23,6 +23,8 @@ const FOUR_DIGITS_BITS = 13;
 
 /** Creates the account and delivers its password; or gives the near match that the user meant instead. */
 export async function offerAccount(call: Invocation, job: Job, siblings: Account[]): Promise<Account | undefined> {
+  if (job.profile.isOffline) throw notFound(call, await job.profile.list(), 'Nothing can be created offline.');
+  job.profile.requireServer();
   const names = newNames(call);
   let flags = startingFlags(call, job, names.sites);
   const isMeant = await confirmAnother(call, siblings);
@@ -50,6 +52,13 @@ export async function offerAccount(call: Invocation, job: Job, siblings: Account
 }
 
 export async function createField(call: Invocation, job: Job, account: Account): Promise<void> {
+  if (job.profile.isOffline) {
+    throw new PgenError(
+      'not-found',
+      `${accountName(account)} has no ${job.field}, and nothing can be created offline.`,
+    );
+  }
+  job.profile.requireServer();
   let flags = startingFlags(call, job, account.sites);
   if (!call.args.has('quick') && !call.args.has('yes')) {
     const fact = `${accountName(account)} has no ${job.field}.`;

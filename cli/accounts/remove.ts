@@ -29,8 +29,7 @@ export function remove(call: Invocation): Promise<void> {
     );
     const stillIn = await purge(job.profile, account, plan?.account);
     note('Done.');
-    if (stillIn.length > 0)
-      note(`These backups still hold it. To be rid of it, delete them:\n  ${stillIn.join('\n  ')}`);
+    if (stillIn.length > 0) note(`These files still hold it. To be rid of it, delete them:\n  ${stillIn.join('\n  ')}`);
     note('Backups and offline copies that were made elsewhere may hold it too.');
     call.result({ ...listedAccount(plan?.account ?? account), removed: account.removed || !plan, stillIn });
   });

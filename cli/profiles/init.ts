@@ -20,6 +20,7 @@ export async function init(call: Invocation): Promise<void> {
   const outcome = await setUp(call, args.value('server'), (login, dialogue) => setup.init(login, options, dialogue));
   const { created, recoveryPhrase } = outcome;
   const json = announce(created ? 'Created' : 'Found', outcome);
+  if (outcome.copy?.says) note(outcome.copy.says);
   if (recoveryPhrase) {
     const which = args.has('json') ? 'The output holds' : 'This is';
     note(`\n${which} its recovery phrase. Write it down, and keep it away from this machine.\n`);

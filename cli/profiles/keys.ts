@@ -20,6 +20,8 @@ const RIGHTS = {
 const LAST_WAY_IN =
   'Unless another key opens it already, only the recovery phrase will. Make sure that you have it: until then, "pgen keys phrase" shows it.';
 
+const WITH_COPY = ' With the offline copy, this disk alone gives your passwords: "pgen offline off" deletes it.';
+
 export function list(call: Invocation): Promise<void> {
   return call.withProfile(async ({ profile, device }) => {
     const members = (await listMembers(profile)).map((member) => ({
@@ -51,7 +53,9 @@ export function add(call: Invocation): Promise<void> {
     note('Added.');
     if (server !== 'local') note('If the key is new to the server, its admin must run "pgen-server authorize" for it.');
     if (state === 'device-file')
-      warn(`Its signatures do not repeat, so the profile key is now kept in ${deviceFile(id)}.`);
+      warn(
+        `Its signatures do not repeat, so the profile key is now kept in ${deviceFile(id)}.${profile.hasCopy ? WITH_COPY : ''}`,
+      );
     if (state === 'must-join' && !present) {
       const command = joinCommand(profile.pin);
       note(`On its device, run "${command}"${kind === 'sealed' ? ' and type the recovery phrase once' : ''}.`);

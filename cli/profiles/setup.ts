@@ -11,6 +11,7 @@ export async function setUp<T>(
   server: string | undefined,
   work: (login: Login, dialogue: Dialogue) => Promise<T>,
 ): Promise<T> {
+  call.refuseOffline();
   const terminal = await call.terminal();
   const dialogue: Dialogue = {
     confirm: (effects) => call.confirm(effects),

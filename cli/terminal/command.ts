@@ -10,5 +10,7 @@ export interface Command {
   flags: FlagName[];
   examples: string[];
   more?: string;
+  /** It only reads, so the offline copy may answer it. */
+  reads?: true;
   load(): Promise<(call: Invocation) => Promise<void> | void>;
 }

@@ -81,6 +81,7 @@ export const FLAGS = {
   'extension-id': { value: 'ID', repeats: true, help: "also serve this extension, such as a store's copy of PGen" },
 
   profile: { value: 'NAME', help: 'a profile other than the default, by name or id' },
+  offline: { help: 'answer from the offline copy, without trying the server' },
   quick: { short: 'q', help: 'ask nothing: create with defaults, never overwrite' },
   yes: { short: 'y', help: 'agree to the change without being asked' },
   json: { help: 'machine-readable output' },
@@ -91,7 +92,7 @@ export const FLAGS = {
 export type FlagName = keyof typeof FLAGS;
 
 /** Every command takes these. */
-export const COMMON_FLAGS: FlagName[] = ['profile', 'quick', 'yes', 'json', 'help', 'version'];
+export const COMMON_FLAGS: FlagName[] = ['profile', 'offline', 'quick', 'yes', 'json', 'help', 'version'];
 export const ACCOUNT_FLAGS: FlagName[] = ['username', 'field', 'salt-file', 'passphrase'];
 export const DESKTOP_FLAGS: FlagName[] = ['type', 'type-login', 'qr', 'menu', 'menu-with'];
 export const LOGIN_FLAGS: FlagName[] = ['server', 'host-key', 'key'];

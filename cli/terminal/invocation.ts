@@ -1,10 +1,11 @@
 // One run of a command: its flags as the client needs them, its questions and its result.
 
 import type { Work } from '../../client/accounts/plans.ts';
-import { refreshBackups } from '../../client/backup/automatic.ts';
+import { afterUse } from '../../client/backup/after-use.ts';
 import { requireConfig } from '../../client/config.ts';
 import { Device } from '../../client/profiles/device.ts';
-import type { Notice, Profile } from '../../client/profiles/pinned-profile.ts';
+import { needsServer, type ProfileWithCopy } from '../../client/profiles/offline-profile.ts';
+import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { Salts } from '../../client/secrets/salts.ts';
 import { randomUsername } from '../../client/usernames/random.ts';
 import { type ErrorCode, hasCode, PgenError } from '../../core/errors.ts';
@@ -34,6 +35,7 @@ const OF_THE_REQUEST: ErrorCode[] = [
 /** A command's open profile. */
 export interface Job extends Work {
   device: Device;
+  profile: ProfileWithCopy;
 }
 
 export class Invocation {
@@ -41,9 +43,12 @@ export class Invocation {
   readonly operands: string[];
   /** Set by a command whose stdin holds something else than a passphrase. */
   stdinIsTaken = false;
+  /** Whether the offline copy may answer. */
+  onlyReads: boolean;
   #madeUpUsername: string | undefined;
 
-  constructor(args: Arguments<FlagName>, operands: string[]) {
+  constructor(args: Arguments<FlagName>, operands: string[], onlyReads = false) {
+    this.onlyReads = onlyReads;
     this.args = args;
     this.operands = operands;
   }
@@ -72,31 +77,35 @@ export class Invocation {
     if (second) throw new PgenError('usage', `--${first} and --${second} do not go together. Give one.`);
   }
 
-  /** Opens the profile for `work`, and afterwards refreshes its automatic backups, even if `work` has failed. */
+  /** Opens the profile for `work`, and afterwards sees to its offline copy and backups, even if `work` has failed. */
   async withProfile(work: (job: Job) => Promise<void>, wanted = this.args.value('profile')): Promise<void> {
     this.refuseTogether('salt-file', 'passphrase');
+    if (!this.onlyReads) this.refuseOffline();
     const field = checkedKey('field', this.args.value('field') ?? PASSWORD);
     // A desktop shortcut lacks the shell's SSH_AUTH_SOCK, as a browser does.
     const device = await Device.open(DESKTOP_FLAGS.some((flag) => this.args.has(flag)));
+    device.answerFrom(this.args.has('offline') ? 'copy' : this.onlyReads ? 'either' : 'server');
     const told = new Set<string>();
-    const tell = ({ isWarning, text }: Notice): void => {
+    device.onNotice = ({ isWarning, text }) => {
       if (!told.has(text)) (isWarning ? warn : note)(text);
       told.add(text);
-    };
-    device.onNotice = tell;
-    const afterwards = async (): Promise<void> => {
-      for (const text of await refreshBackups(device.used)) tell({ isWarning: true, text });
     };
     try {
       const profile = await device.profile(wanted);
       await work({ device, profile, field, salts: this.#salts(device, profile) });
-      await afterwards();
+      await afterUse(device.used);
     } catch (error) {
-      if (hasCode(error, ...OF_THE_REQUEST)) await afterwards();
+      if (hasCode(error, ...OF_THE_REQUEST) || device.used.some(({ hasWritten }) => hasWritten))
+        await afterUse(device.used);
       throw error;
     } finally {
       device.close();
     }
+  }
+
+  /** For a command that cannot do without the server. */
+  refuseOffline(): void {
+    if (this.args.has('offline')) throw needsServer();
   }
 
   /** Where questions can be asked: nowhere under --quick, or without a terminal. */

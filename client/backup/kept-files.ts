@@ -1,7 +1,7 @@
 // The backup files that are on disk: opening them, and keeping one beside its successor. PGen never deletes a kept file.
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { type Held, missingFrom } from '../../core/accounts/missing.ts';
+import { type Held, markOf, versionsIn } from '../../core/accounts/missing.ts';
 import { hasCode } from '../../core/errors.ts';
 import { namesIn, readIfPresent, replaceFile } from '../../io/files.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
@@ -55,13 +55,13 @@ export function keptFiles(profileId: string): string[] {
 export async function backupsHolding(profile: Profile, versions: Held[]): Promise<string[]> {
   const { id } = profile.pin;
   const locks = await locksOf(profile);
-  const accounts = [...new Set(versions.map(({ account }) => account))];
-  const wanted = new Set(versions.map(({ version }) => version));
+  const marks = new Set(versions.map(markOf));
+  const ids = new Set(versions.map(({ account }) => account.id));
   const mayHold = (file: string): boolean => {
     const bytes = readIfPresent(file);
     const held = bytes && tryOpen(bytes, id, locks);
     if (!held) return bytes !== undefined || !existsSync(dirname(file));
-    return missingFrom(held.accounts, accounts).filter(({ version }) => wanted.has(version)).length < wanted.size;
+    return versionsIn(held.accounts.filter((account) => ids.has(account.id))).some((each) => marks.has(markOf(each)));
   };
   return [...readBackupState(id).targets.map(({ file }) => file), ...keptFiles(id)].filter(mayHold);
 }

@@ -10,11 +10,12 @@ import { readUserFile } from '../../io/files.ts';
 import { serverName } from '../config.ts';
 import { takeBackMarks } from '../profiles/given-up.ts';
 import { listMembers } from '../profiles/members.ts';
-import { Profile, pinOf, stageAllButLast } from '../profiles/pinned-profile.ts';
+import { ProfileWithCopy } from '../profiles/offline-profile.ts';
+import { type Profile, pinOf, stageAllButLast } from '../profiles/pinned-profile.ts';
 import { enrolKey } from '../profiles/unlock.ts';
 import { type Adopted, planAdoption } from '../setup/adopt.ts';
 import type { Dialogue, Login } from '../setup/login.ts';
-import { refreshBackups } from './automatic.ts';
+import { afterUse } from './after-use.ts';
 import { type BackupContents, type BackupHeader, backupHeader, openBackup, passphraseLock } from './file-format.ts';
 import { locksOf, type Opened } from './kept-files.ts';
 import { planOverwrite } from './restore-over.ts';
@@ -30,7 +31,7 @@ export interface Restored extends Adopted {
   leftOut: Member[];
   /** Keys that a profile which was there already has, and the backup lacks. */
   notInBackup: Member[];
-  /** From bringing this device's backups up to date. */
+  /** From bringing this device's backups and offline copy up to date. */
   warnings: string[];
 }
 
@@ -47,7 +48,9 @@ export async function readBackup(path: string, ask: (kind: 'sealed' | 'plain') =
 export async function restore(login: Login, backup: Backup, dialogue: Dialogue): Promise<Restored> {
   const { link, known } = login;
   const identity = backup.header.profile;
-  const profile = new Profile(pinOf(identity, link), link, backup.profileKey);
+  const profile = new ProfileWithCopy(pinOf(identity, link), link, backup.profileKey);
+  const warnings = new Set<string>();
+  profile.notify = ({ text }) => warnings.add(text);
   const asDefault = identity.name === PERSONAL;
   if (known.unreadable.some(({ id }) => id === identity.id)) await requireAbsent(profile);
   const present = known.profiles.find(({ id }) => id === identity.id);
@@ -86,7 +89,8 @@ export async function restore(login: Login, backup: Backup, dialogue: Dialogue):
   takeBackMarks(identity.id, versionsIn(backup.accounts).map(markOf));
   const notInBackup = overwrite ? await membersBeyond(profile, backup) : [];
   const adopted = adoption.adopt(profile.pin);
-  return { ...adopted, leftOut, notInBackup, warnings: await refreshBackups([profile]) };
+  await afterUse([profile]);
+  return { ...adopted, leftOut, notInBackup, warnings: [...warnings] };
 }
 
 /** Opens the backup of one of this device's profiles. Only a plain one's needs anything asked. */

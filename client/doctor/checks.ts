@@ -7,9 +7,12 @@ import { keyFromLine } from '../../core/trusted/ssh-key.ts';
 import { loadedKeys, terminalAgent } from '../agent/find-key.ts';
 import { checkBackups } from '../backup/check.ts';
 import { readConfig, serverName } from '../config.ts';
+import { copyStatus } from '../offline/status.ts';
 import { Device } from '../profiles/device.ts';
+import type { ProfileWithCopy } from '../profiles/offline-profile.ts';
+import { updateCopy } from '../profiles/offline-update.ts';
 
-const CHAIN = ['agent', 'key', 'host key', 'server', 'profile', 'backup'];
+const CHAIN = ['agent', 'key', 'host key', 'server', 'profile', 'backup', 'offline'];
 
 export interface Finding {
   check: string;
@@ -25,6 +28,7 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
   let check = 'agent';
   const pass = (name: string, detail: string): void => void findings.push({ check: name, state: 'ok', detail });
   let device: Device | undefined;
+  let profile: ProfileWithCopy | undefined;
   try {
     const agent = terminalAgent(readConfig());
     pass('agent', `${counted((await loadedKeys(agent).finally(() => agent.close())).length, 'key')} at ${agent.path}`);
@@ -32,7 +36,7 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
     device = await Device.open(false);
     pass('key', `${device.credential.key.fingerprint} (${device.credential.key.type})`);
     check = 'server';
-    const profile = await device.profile(wantedProfile);
+    profile = await device.profile(wantedProfile);
     const { server, name, kind } = profile.pin;
     await profile.link.call('profiles', {});
     pass(
@@ -56,10 +60,27 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
         ? 'profile'
         : check;
     findings.push({ check: link, state: link === 'backup' ? 'warning' : 'failed', detail: message, code });
-  } finally {
-    device?.close();
   }
+  if (profile) findings.push(await checkCopy(profile));
+  device?.close();
   return CHAIN.map(
     (name) => findings.find((finding) => finding.check === name) ?? { check: name, state: 'skipped', detail: '' },
   );
+}
+
+/** Also where the server is out of reach, which is when it matters. */
+async function checkCopy(profile: ProfileWithCopy): Promise<Finding> {
+  try {
+    if (profile.hasCopy && profile.seen?.mayCopy) await updateCopy(profile);
+    profile.answerFrom('either');
+    const { summary, warnings } = await copyStatus(profile);
+    return {
+      check: 'offline',
+      state: warnings.length > 0 ? 'warning' : 'ok',
+      detail: [summary, ...warnings].join('\n'),
+    };
+  } catch (cause) {
+    const { code, message } = toPgenError(cause);
+    return { check: 'offline', state: 'warning', detail: message, code };
+  }
 }

@@ -4,7 +4,8 @@ import { chooseProfile, profilesCalled } from '../../core/protocols/profile-choi
 import type { ProfileInfo } from '../../core/protocols/server.ts';
 import { type Credential, credentialIn, findCredential, rememberAgent } from '../agent/find-key.ts';
 import { type Config, type Pin, readConfig, requireConfig, type Server, savePin } from '../config.ts';
-import { type Notice, Profile, pinOf } from './pinned-profile.ts';
+import { ProfileWithCopy, type Source } from './offline-profile.ts';
+import { type Notice, pinOf } from './pinned-profile.ts';
 import { Link } from './server-link.ts';
 
 /** A profile that the key belongs to, and that this device has not pinned. */
@@ -17,9 +18,10 @@ export class Device {
   readonly credential: Credential;
   /** Hears each notice as it arises, in place of `takeNotices`. */
   onNotice: ((notice: Notice) => void) | undefined;
+  #source: Source = 'server';
   readonly #notices = new Set<string>();
   readonly #links = new Map<string, Link>();
-  readonly #profiles = new Map<string, Profile>();
+  readonly #profiles = new Map<string, ProfileWithCopy>();
 
   /** With `searchAgents`, it looks beyond SSH_AUTH_SOCK, as the native host must. */
   static async open(searchAgents: boolean): Promise<Device> {
@@ -41,18 +43,24 @@ export class Device {
     return listed !== undefined && JSON.stringify(readConfig()) === JSON.stringify(this.config);
   }
 
+  /** Says where the answers to the next command or request may come from. Only one that changes nothing may use a copy. */
+  answerFrom(source: Source): void {
+    this.#source = source;
+    for (const profile of this.used) profile.answerFrom(source);
+  }
+
   /** The default profile, or the one that has `wanted` as its name or id. */
-  async profile(wanted?: string): Promise<Profile> {
+  async profile(wanted?: string): Promise<ProfileWithCopy> {
     const pins = this.config.profiles;
     if (wanted === undefined) return this.pinned(pins[0]);
-    const unpinned = profilesCalled(pins, wanted).length > 0 ? [] : await this.unpinned();
+    const isKnown = profilesCalled(pins, wanted).length > 0 || this.#source === 'copy';
+    const unpinned = isKnown ? [] : await this.unpinned();
     const chosen = chooseProfile<Pin | Unpinned>([...pins, ...unpinned], wanted);
     return 'link' in chosen ? this.pin(chosen) : this.pinned(chosen);
   }
 
-  pinned(pin: Pin): Profile {
-    const profile = this.#profiles.get(pin.id) ?? new Profile(pin, this.#link(pin.server));
-    return this.#use(profile);
+  pinned(pin: Pin): ProfileWithCopy {
+    return this.#profiles.get(pin.id) ?? this.#use(new ProfileWithCopy(pin, this.#link(pin.server)));
   }
 
   /** The key's other profiles on the servers that this device knows. */
@@ -66,14 +74,14 @@ export class Device {
   }
 
   /** Pins a profile that this key has sealed before, which no server can fake. Any other takes `pgen join`. */
-  async pin({ link, ...info }: Unpinned): Promise<Profile> {
+  async pin({ link, ...info }: Unpinned): Promise<ProfileWithCopy> {
     if (info.kind === 'plain') {
       throw new PgenError(
         'plain-profile',
         `The server says that the profile "${info.name}" is plain. If that is right, run "pgen join ${info.id} --plain".`,
       );
     }
-    const profile = new Profile(pinOf(info, link), link);
+    const profile = new ProfileWithCopy(pinOf(info, link), link);
     profile.see(info);
     await profile.key();
     savePin(profile.pin, false);
@@ -89,7 +97,7 @@ export class Device {
   }
 
   /** The profiles that have been asked for since it was opened. */
-  get used(): Profile[] {
+  get used(): ProfileWithCopy[] {
     return [...this.#profiles.values()];
   }
 
@@ -99,11 +107,12 @@ export class Device {
     this.credential.agent.close();
   }
 
-  #use(profile: Profile): Profile {
+  #use(profile: ProfileWithCopy): ProfileWithCopy {
     profile.notify = (notice) => {
       if (this.onNotice) this.onNotice(notice);
       else this.#notices.add(notice.isWarning ? `Warning: ${notice.text}` : notice.text);
     };
+    profile.answerFrom(this.#source);
     this.#profiles.set(profile.pin.id, profile);
     return profile;
   }

@@ -42,8 +42,14 @@ export class Profile {
   seen: ProfileInfo | undefined;
   /** What the server said before the last change that was seen, unless `seen` is all that it ever said. */
   seenBefore: ProfileInfo | undefined;
+  /** When the server last spoke of it, unless the backups and the offline copy have been seen to since. */
+  heardAt: number | undefined;
+  /** Whether it was changed from here since then. */
+  hasWritten = false;
+  /** Whether the answers come from the offline copy, so that nothing can be changed. */
+  isOffline = false;
   notify: (notice: Notice) => void = () => {};
-  #key: Buffer | undefined;
+  #key: Promise<Buffer> | undefined;
   #accountKey: Buffer | undefined;
   #opened: ServerResult<'find'>['opened'];
 
@@ -51,7 +57,8 @@ export class Profile {
   constructor(pin: Pin, link: Link, key?: Buffer) {
     this.pin = pin;
     this.link = link;
-    this.#key = pin.kind === 'plain' ? NO_BYTES : key;
+    const known = pin.kind === 'plain' ? NO_BYTES : key;
+    this.#key = known && Promise.resolve(known);
   }
 
   /** Asks the server afresh. */
@@ -63,8 +70,12 @@ export class Profile {
     checkPin(this.pin, info);
     if (this.seen && !isSameState(this.seen, info)) this.seenBefore = this.seen;
     this.seen = info;
+    this.heardAt = Date.now();
     return info;
   }
+
+  /** Fails where the answers come from the offline copy. From here on, none will. */
+  requireServer(): void {}
 
   warn(text: string): void {
     this.notify({ isWarning: true, text });
@@ -72,8 +83,15 @@ export class Profile {
 
   /** The profile key: empty in a plain profile. */
   async key(): Promise<Buffer> {
-    this.#key ??= await unlock(this.pin, (this.seen ?? (await this.info())).sealedKey, this.link.credential);
+    this.#key ??= this.unlock().catch((error) => {
+      this.#key = undefined;
+      throw error;
+    });
     return this.#key;
+  }
+
+  protected async unlock(): Promise<Buffer> {
+    return unlock(this.pin, (this.seen ?? (await this.info())).sealedKey, this.link.credential);
   }
 
   /** A service's accounts, removed ones too. `open` names a secret that is about to be read, to save a round trip. */
@@ -82,12 +100,12 @@ export class Profile {
     if (found.accounts.some((account) => account.service !== service))
       throw tampered(`gave another service's account for ${service}`);
     this.#opened = found.opened;
-    return this.#authentic(found);
+    return this.authentic(found);
   }
 
   /** Every account, removed ones too; or those with a site at or under `domain`. */
   async list(domain?: string): Promise<Account[]> {
-    return this.#authentic(await listAll(this.link.call, { profile: this.pin.id, ...(domain && { domain }) }));
+    return this.authentic(await listAll(this.link.call, { profile: this.pin.id, ...(domain && { domain }) }));
   }
 
   /** The server's share for a label. */
@@ -120,6 +138,7 @@ export class Profile {
       purge: purge.map(({ id, revision }) => ({ id, revision })),
     });
     this.see(info);
+    this.hasWritten = true;
     return saved;
   }
 
@@ -129,7 +148,8 @@ export class Profile {
     return key ? accounts.map((account) => ({ ...account, mac: accountMac(key, account) })) : accounts;
   }
 
-  async #authentic({ info, accounts }: { info: ProfileInfo; accounts: Account[] }): Promise<Account[]> {
+  /** The accounts of a reply, provided that the profile key vouches for each. */
+  async authentic({ info, accounts }: { info: ProfileInfo; accounts: Account[] }): Promise<Account[]> {
     this.see(info);
     const key = await this.#macKey();
     const forged = key && accounts.find((account) => account.mac !== accountMac(key, account));

@@ -4,7 +4,7 @@ import type { Connection, ServerOperations } from '../../core/protocols/server.t
 import type { Credential } from '../agent/find-key.ts';
 import type { Config, Server } from '../config.ts';
 
-const SAFE_TO_REPEAT: (keyof ServerOperations)[] = ['profiles', 'info', 'find', 'list', 'shares'];
+const SAFE_TO_REPEAT: (keyof ServerOperations)[] = ['profiles', 'info', 'find', 'list', 'shares', 'copy'];
 
 /** The way to one server: a connection that is made when first needed, and again when it has been lost. */
 export class Link {
@@ -12,6 +12,8 @@ export class Link {
   readonly credential: Credential;
   readonly #transport: Config['transport'];
   #connection: Connection | undefined;
+  #attempt: { connecting: Promise<Connection>; stop(): void } | undefined;
+  readonly #onSilence = new Set<() => void>();
 
   constructor(server: Server, credential: Credential, transport: Config['transport']) {
     this.server = server;
@@ -22,9 +24,20 @@ export class Link {
   /** For requests that must all go over the same connection. */
   async connection(): Promise<Connection> {
     if (this.#connection?.isOpen()) return this.#connection;
-    this.close();
-    this.#connection = await connect(this.server, this.credential, this.#transport);
-    return this.#connection;
+    if (this.#connection) this.close();
+    this.#attempt ??= this.#connect();
+    return this.#attempt.connecting;
+  }
+
+  /** Waits until `asked` has settled, or the server has been silent for a while. Says which came first. */
+  async isSilentOn(asked: Promise<unknown>): Promise<boolean> {
+    let listener = (): void => {};
+    const silence = new Promise<boolean>((resolve) => {
+      listener = () => resolve(true);
+    });
+    this.#onSilence.add(listener);
+    const settled = Promise.allSettled([asked]).then(() => false);
+    return Promise.race([settled, silence]).finally(() => this.#onSilence.delete(listener));
   }
 
   /** A connection can die unnoticed while idle, so a read that finds it dead is tried once more. A write never is. */
@@ -39,14 +52,44 @@ export class Link {
     }
   };
 
+  /** Also ends an attempt to connect. */
   close(): void {
+    this.#attempt?.stop();
     this.#connection?.close();
-    this.#connection = undefined;
+    [this.#attempt, this.#connection] = [undefined, undefined];
   }
-}
 
-/** Logs in to a server. A transport is loaded only when it is used. */
-async function connect(server: Server, credential: Credential, transport: Config['transport']): Promise<Connection> {
-  if (server === 'local') return (await import('./local-server.ts')).connectLocal(credential.key.fingerprint);
-  return (await import('../ssh/connect.ts')).connectRemote(server, credential, transport ?? 'auto');
+  #connect(): { connecting: Promise<Connection>; stop(): void } {
+    const { server, credential } = this;
+    let isStopped = false;
+    let abort = (): void => {};
+    // A transport is loaded only when it is used.
+    const logIn = async (): Promise<Connection> => {
+      if (server === 'local') return (await import('./local-server.ts')).connectLocal(credential.key.fingerprint);
+      const { connectRemote } = await import('../ssh/connect.ts');
+      const controller = new AbortController();
+      abort = () => controller.abort();
+      if (isStopped) abort();
+      const quiet = (): void => {
+        for (const listener of this.#onSilence) listener();
+      };
+      return connectRemote(server, credential, this.#transport ?? 'auto', { quiet, signal: controller.signal });
+    };
+    const connecting = logIn().then(
+      (connection) => {
+        if (isStopped) connection.close();
+        else this.#connection = connection;
+        return connection;
+      },
+      (error) => {
+        if (!isStopped) this.#attempt = undefined;
+        throw error;
+      },
+    );
+    const stop = (): void => {
+      isStopped = true;
+      abort();
+    };
+    return { connecting, stop };
+  }
 }

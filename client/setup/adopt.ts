@@ -46,10 +46,10 @@ export async function planAdoption(
 async function ownPin(login: Login): Promise<Pin | undefined> {
   const info = login.known.profiles.find(({ id }) => id === login.known.default);
   if (info?.kind !== 'sealed') return undefined;
-  return openExisting(login, info).catch((error) => {
-    if (hasCode(error, 'needs-phrase', 'signature-changed')) return undefined;
-    throw error;
+  const profile = await openExisting(login, info).catch((error) => {
+    if (!hasCode(error, 'needs-phrase', 'signature-changed')) throw error;
   });
+  return profile?.pin;
 }
 
 /** What pinning this profile would take away from the device. */
@@ -98,7 +98,7 @@ export async function openExisting(
   { link }: Login,
   info: ProfileInfo,
   askPhrase?: () => Promise<string>,
-): Promise<Pin> {
+): Promise<Profile> {
   const profile = new Profile(pinOf(info, link), link);
   profile.see(info);
   try {
@@ -115,8 +115,11 @@ export async function openExisting(
     const sealedKey = await enrolKey(info.id, key, link.credential);
     // Without one, any sealed key on the server stays: it may serve this key in another agent.
     if (sealedKey) await link.call('seal', { profile: info.id, sealedKey });
+    const recovered = new Profile(profile.pin, link, key);
+    recovered.see(info);
+    return recovered;
   }
-  return profile.pin;
+  return profile;
 }
 
 function adopt({ link }: Login, pin: Pin, asDefault: boolean): Adopted {

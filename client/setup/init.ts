@@ -8,7 +8,8 @@ import { randomId } from '../../core/trusted/bytes.ts';
 import { toPhrase } from '../../core/trusted/recovery-phrase.ts';
 import { keyCheck } from '../../core/trusted/sealing.ts';
 import { serverName } from '../config.ts';
-import { checkPin, pinOf } from '../profiles/pinned-profile.ts';
+import { startCopy } from '../offline/switch.ts';
+import { Profile, pinOf } from '../profiles/pinned-profile.ts';
 import { enrolKey } from '../profiles/unlock.ts';
 import { type Adopted, checkKind, openExisting, planAdoption } from './adopt.ts';
 import type { Dialogue, Login } from './login.ts';
@@ -26,6 +27,8 @@ export interface Initialized extends Adopted {
   created: boolean;
   /** Only when the profile is new and sealed. */
   recoveryPhrase?: string;
+  /** Only on a device's first set-up. */
+  copy?: { isOn: boolean; says?: string };
 }
 
 export async function init(login: Login, options: InitOptions, dialogue: Dialogue): Promise<Initialized> {
@@ -39,10 +42,14 @@ export async function init(login: Login, options: InitOptions, dialogue: Dialogu
   const { effects, adopt } = await planAdoption(login, found ?? { id, name }, asDefault);
   if (effects.length > 0)
     await dialogue.confirm([...(found ? [] : ['A new, empty profile will be made.']), ...effects]);
+  const finish = async (profile: Profile): Promise<Adopted & Pick<Initialized, 'copy'>> => ({
+    ...adopt(profile.pin),
+    ...(!login.config && { copy: await startCopy(profile) }),
+  });
   if (found) {
-    const pin = await openExisting(login, found, options.askPhrase);
+    const profile = await openExisting(login, found, options.askPhrase);
     if (asDefault && known.default === null) await link.call('use', { profile: id });
-    return { ...adopt(pin), created: false };
+    return { ...(await finish(profile)), created: false };
   }
   const key = options.plain ? undefined : randomBytes(32);
   const identity: Identity = { id, name, kind: key ? 'sealed' : 'plain', keyCheck: key ? keyCheck(key, id) : null };
@@ -53,9 +60,10 @@ export async function init(login: Login, options: InitOptions, dialogue: Dialogu
     comment: link.credential.key.comment,
     default: asDefault,
   });
-  checkPin(identity, info);
+  const profile = new Profile(pinOf(identity, link), link, key);
+  profile.see(info);
   return {
-    ...adopt(pinOf(identity, link)),
+    ...(await finish(profile)),
     created: true,
     ...(key && { recoveryPhrase: toPhrase(key) }),
   };
@@ -72,7 +80,7 @@ export async function join(
   checkKind(login, info, plain);
   const { effects, adopt } = await planAdoption(login, info, false);
   if (effects.length > 0) await dialogue.confirm(effects);
-  return adopt(await openExisting(login, info, askPhrase));
+  return adopt((await openExisting(login, info, askPhrase)).pin);
 }
 
 function namedProfile({ known }: Login, name: string): ProfileInfo | undefined {

@@ -40,6 +40,8 @@ const ProfileInfo = v.object({
   digest: maybe(hex(32)),
   role: Role,
   sealedKey: SealedKey,
+  /** Whether the key may keep an offline copy. A server that has no such copies leaves it out. */
+  mayCopy: maybe(v.boolean()),
 });
 
 export const LogEntry = v.object({
@@ -92,6 +94,18 @@ export const SERVER_OPERATIONS = {
     params: v.object({ profile, labels: v.pipe(v.array(Label), v.maxLength(LIMITS.labelsPerRequest)) }),
     result: v.object({ shares: v.array(hex(128)) }),
   },
+  copy: {
+    params: v.object({ profile, have: Base64 }),
+    result: v.object({
+      info: ProfileInfo,
+      /** Each account that `have` lacks, with the shares of its versions, by timestamp. */
+      entries: v.array(v.object({ account: Account, shares: v.record(Timestamp, hex(128)) })),
+      /** The marks in `have` that the server lacks. */
+      gone: Base64,
+      more: v.boolean(),
+    }),
+  },
+  allowCopies: { params: v.object({ profile, allow: v.boolean() }), result: v.object({ info: ProfileInfo }) },
   stage: { params: v.object({ accounts }), result: done },
   write: {
     params: v.object({ profile, accounts, purge: maybe(v.array(v.object({ id: hex(32), revision: count }))) }),

@@ -20,7 +20,7 @@ export function find(visitor: Visitor, { profile, service, open }: ServerParams<
   return { ...found, opened: { label, share } };
 }
 
-/** No share leaves the server but through here, so each is logged. */
+/** Short of an offline copy, no share leaves the server but through here, so each is logged. */
 export function giveShares(visitor: Visitor, database: Database, labels: Label[]): string[] {
   const serverKey = visitor.serverKey(database);
   visitor.log(

@@ -1,3 +1,4 @@
+import { versionsIn } from '../../core/accounts/missing.ts';
 import type { LogEntry, ServerParams, ServerResult } from '../../core/protocols/server.ts';
 import { type Account, accountName } from '../../core/trusted/account.ts';
 import { readLog } from '../storage/access-log.ts';
@@ -18,34 +19,43 @@ export function log(visitor: Visitor, { profile, limit, service, key }: ServerPa
 }
 
 /**
- * The accounts of which a key has had a share. `all` says that it may have had any: it took a backup,
- * made the profile from one, or the log no longer reaches back to the start. Of a purged account, only the log has the name.
+ * The accounts of which a key has had a share, one by one or in an offline copy. `all` says that it may have had any: it
+ * took a backup, made the profile from one, or the log no longer reaches back to the start. Of a purged account, only the
+ * log has the name.
  */
 export function opened(visitor: Visitor, { profile, key }: ServerParams<'opened'>): ServerResult<'opened'> {
   const database = visitor.read(profile, 'owner');
+  const entries = [...readLog(visitor.data.profile(profile).folder)].reverse();
+  const own = entries.filter((entry) => entry.key === key);
   const owners = ownersOfVersions(database);
-  const ids = new Set<string>();
-  const purged = new Map<string, { service: string; username: string }>();
-  const ownerless = new Set<string>();
-  let oldest: LogEntry | undefined;
-  let holdsServerKey = false;
-  for (const entry of readLog(visitor.data.profile(profile).folder)) {
-    oldest = entry;
-    const { service = '', username = '', timestamp } = entry;
-    if (entry.action === 'purge') purged.set(accountName({ service, username }), { service, username });
-    if (entry.key !== key) continue;
-    holdsServerKey ||= entry.action === 'backup' || entry.action === 'restore';
-    const id = owners.get(timestamp ?? '')?.id;
-    if (id) ids.add(id);
-    else if (timestamp) ownerless.add(accountName({ service, username }));
+  const ids = new Set(own.flatMap(({ timestamp = '' }) => owners.get(timestamp)?.id ?? []));
+  const ownerless = new Set(own.filter(({ timestamp }) => timestamp && !owners.has(timestamp)).map(nameIn));
+
+  const copies = own.filter(({ action }) => action === 'offline-copy');
+  const [first, last] = [copies[0], copies.at(-1)];
+  const since = (entry: LogEntry | undefined): LogEntry[] => (entry ? entries.slice(entries.indexOf(entry)) : []);
+  const madeSince = new Set(since(last).flatMap((entry) => (entry.action === 'create' ? nameIn(entry) : [])));
+  for (const account of last ? database.accounts() : []) {
+    // The log's order and the account's own clock must agree that it came after the copy.
+    const isLater = versionsIn([account]).every(({ version }) => version.timestamp > (last?.time ?? ''));
+    if (!isLater || !madeSince.has(accountName(account))) ids.add(account.id);
   }
+
   // A restored profile's log says nothing of what a key opened on the server before.
-  const all = holdsServerKey || oldest?.action !== 'init';
-  return {
-    all,
-    ids: [...ids],
-    purged: [...purged].flatMap(([name, names]) => (all || ownerless.has(name) ? names : [])),
-  };
+  const all =
+    own.some(({ action }) => action === 'backup' || action === 'restore') ||
+    entries[0]?.action !== 'init' ||
+    (last !== undefined && ids.size === database.size);
+  const afterCopy = new Set(since(first));
+  const purges = entries.filter(
+    (entry) => entry.action === 'purge' && (all || afterCopy.has(entry) || ownerless.has(nameIn(entry))),
+  );
+  const purged = purges.map(({ service = '', username = '' }) => ({ service, username }));
+  return { all, ids: [...ids], purged: [...new Map(purged.map((names) => [accountName(names), names])).values()] };
+}
+
+function nameIn({ service = '', username = '' }: LogEntry): string {
+  return accountName({ service, username });
 }
 
 function ownersOfVersions(database: Database): Map<string, Pick<Account, 'id' | 'service' | 'username'>> {

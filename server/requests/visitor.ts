@@ -39,7 +39,8 @@ export class Visitor {
   info(database: Database): ProfileInfo {
     const { id, name, kind, keyCheck, revision } = database.header;
     const { role, sealedKey } = this.#member(database, 'member');
-    return { id, name, kind, keyCheck, revision, digest: database.digest, role, sealedKey };
+    const mayCopy = kind === 'sealed' && (role === 'owner' || database.header.membersMayCopy === true);
+    return { id, name, kind, keyCheck, revision, digest: database.digest, role, sealedKey, mayCopy };
   }
 
   log(id: string, events: LogEvent[]): void {

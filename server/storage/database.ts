@@ -11,6 +11,8 @@ import { checkFormat } from '../../io/json-file.ts';
 
 export const FORMAT = 1;
 const NEWLINE = Buffer.from('\n');
+/** JSON escapes the quotes in a text, so this is only ever the name of the account's own member. */
+const MAC = Buffer.from('"mac":"');
 
 const Header = v.object({
   format: v.literal(FORMAT),
@@ -18,6 +20,7 @@ const Header = v.object({
   revision: v.number(),
   serverKeyCheck: hex(32),
   members: v.array(SealedMember),
+  membersMayCopy: v.exactOptional(v.boolean()),
 });
 export type Header = v.InferOutput<typeof Header>;
 
@@ -128,6 +131,15 @@ export class Database {
 
   *accounts(): Generator<Account> {
     for (let index = 0; index < this.size; index++) yield this.#account(index);
+  }
+
+  /** Each account's authentication code, with its size and a way to read it. */
+  *signed(): Generator<{ mac: string; bytes: number; read(): Account }> {
+    for (let index = 0; index < this.size; index++) {
+      const line = this.#line(index);
+      const at = line.lastIndexOf(MAC) + MAC.length;
+      yield { mac: line.toString('latin1', at, at + 64), bytes: line.length, read: () => this.#account(index) };
+    }
   }
 
   #domains(): Map<string, number[]> {

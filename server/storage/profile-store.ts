@@ -28,6 +28,7 @@ const MAX_WAIT_MS = 20_000;
 
 export interface Update {
   members?: Header['members'];
+  membersMayCopy?: boolean;
   rows?: Row[];
 }
 
@@ -109,12 +110,12 @@ export class ProfileStore {
     for (const deadline = Date.now() + MAX_WAIT_MS; Date.now() < deadline; ) {
       const base = this.read();
       this.serverKey();
-      const { members = base.header.members, rows = base.rows() } = change(base);
+      const { rows = base.rows(), ...header } = change(base);
       const revision = base.header.revision + 1;
       const path = this.#path(revision);
       const publish = (draft: string): boolean =>
         this.#stampIfNewest(revision - 1) !== undefined && linkIfFree(draft, path);
-      if (withDraft(path, formatDatabase({ ...base.header, revision, members }, rows), publish)) {
+      if (withDraft(path, formatDatabase({ ...base.header, ...header, revision }, rows), publish)) {
         this.#cleanUp(revision);
         return;
       }

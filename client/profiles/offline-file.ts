@@ -1,0 +1,114 @@
+// The offline copy on disk: a line of JSON in the clear, then everything else encrypted. docs/formats.md gives the layout.
+import { writeFileSync } from 'node:fs';
+import * as v from 'valibot';
+import { PgenError } from '../../core/errors.ts';
+import type { ProfileInfo } from '../../core/protocols/server.ts';
+import { tryJson } from '../../core/text.ts';
+import type { Account } from '../../core/trusted/account.ts';
+import { decrypt, encrypt } from '../../core/trusted/bytes.ts';
+import { subkey } from '../../core/trusted/sealing.ts';
+import { readIfPresent, touching } from '../../io/files.ts';
+import { checkFormat } from '../../io/json-file.ts';
+import { dataPath } from '../../io/paths.ts';
+
+const Header = v.object({ format: v.literal(1), sealedKeys: v.record(v.string(), v.nullable(v.string())) });
+
+/** The profile key as it is sealed to each key of this device, by fingerprint. */
+export type SealedKeys = v.InferOutput<typeof Header>['sealedKeys'];
+
+/** An account, and the server's share for each of its versions, by timestamp, in base64. */
+export interface Entry {
+  account: Account;
+  shares: Record<string, string>;
+}
+
+export interface CopyState extends Pick<ProfileInfo, 'revision' | 'digest'> {
+  updated: string;
+  /** Accounts as they were, cut down to the versions that the server no longer has. */
+  lost: Entry[];
+}
+
+/** A device keeps a copy exactly as long as this file exists. */
+export function copyPath(profileId: string): string {
+  return dataPath('offline', profileId);
+}
+
+function damagedCopy(profileId: string): PgenError {
+  return new PgenError(
+    'damaged',
+    `The offline copy ${copyPath(profileId)} is damaged. Any command that reaches the server makes it anew.`,
+  );
+}
+
+/** Needs only the start of the file. Empty if that is damaged. */
+export function sealedKeysIn(bytes: Buffer, profileId: string): SealedKeys {
+  const header = tryJson(bytes.toString('utf8', 0, bytes.indexOf(10) + 1));
+  checkFormat(header, 1, copyPath(profileId));
+  return v.is(Header, header) ? header.sealedKeys : {};
+}
+
+export function formatCopy(
+  profileId: string,
+  profileKey: Buffer,
+  sealedKeys: SealedKeys,
+  state: CopyState,
+  entries: Entry[],
+): Buffer[] {
+  const line = Buffer.from(`${JSON.stringify({ format: 1, sealedKeys })}\n`);
+  const clear = Buffer.from([state, ...entries].map((each) => `${JSON.stringify(each)}\n`).join(''));
+  return [line, encrypt(subkey(profileKey, 'offline', profileId), clear, line)];
+}
+
+/** Entries are parsed only when asked for. Only this device's own checked data decrypts, so none is checked again. */
+export class Copy {
+  readonly bytes: Buffer;
+  readonly state: CopyState;
+  readonly sealedKeys: SealedKeys;
+  readonly #profileId: string;
+  readonly #lines: Buffer;
+  #all: Entry[] | undefined;
+
+  constructor(profileId: string, profileKey: Buffer, bytes: Buffer) {
+    this.sealedKeys = sealedKeysIn(bytes, profileId);
+    const line = bytes.subarray(0, bytes.indexOf(10) + 1);
+    const clear = decrypt(subkey(profileKey, 'offline', profileId), bytes.subarray(line.length), line);
+    if (!clear) throw damagedCopy(profileId);
+    this.bytes = bytes;
+    this.#profileId = profileId;
+    this.#lines = clear.subarray(clear.indexOf(10) + 1);
+    this.state = JSON.parse(clear.toString('utf8', 0, clear.indexOf(10)));
+  }
+
+  /** The accounts as the server last had them, in its order. With `text`, those whose JSON has it somewhere. */
+  entries(text?: string): Entry[] {
+    const lines = this.#lines;
+    if (text === undefined) {
+      this.#all ??= JSON.parse(`[${lines.toString().trimEnd().replaceAll('\n', ',')}]`) as Entry[];
+      return this.#all;
+    }
+    const found: Entry[] = [];
+    for (let at = lines.indexOf(text); at >= 0 && at < lines.length; ) {
+      const end = lines.indexOf(10, at);
+      found.push(JSON.parse(lines.toString('utf8', lines.lastIndexOf(10, at) + 1, end)));
+      at = lines.indexOf(text, end + 1);
+    }
+    return found;
+  }
+
+  /** When the server was last seen to have nothing newer. */
+  get currentAt(): string {
+    const [digest, time = ''] = String(readIfPresent(checkedPath(this.#profileId))).split(' ');
+    const isLater = digest === this.state.digest && time > this.state.updated && !Number.isNaN(Date.parse(time));
+    return isLater ? time : this.state.updated;
+  }
+
+  /** Notes that, without writing the copy itself. */
+  noteCurrent(time: number): void {
+    const [path, text] = [checkedPath(this.#profileId), `${this.state.digest} ${new Date(time).toISOString()}`];
+    touching('write', path, () => writeFileSync(path, text, { mode: 0o600 }));
+  }
+}
+
+export function checkedPath(profileId: string): string {
+  return `${copyPath(profileId)}.checked`;
+}

@@ -1,0 +1,257 @@
+// A profile of which this device may have an offline copy. Reads fall back on the copy; writes never go to it.
+import { existsSync } from 'node:fs';
+import { putBack } from '../../core/accounts/put-back.ts';
+import { hasCode, PgenError } from '../../core/errors.ts';
+import type { ProfileInfo, ServerParams } from '../../core/protocols/server.ts';
+import { timeAgo } from '../../core/text.ts';
+import { type Account, candidates, currentVersion } from '../../core/trusted/account.ts';
+import type { Label } from '../../core/trusted/derivation.ts';
+import { readIfPresent, readStart } from '../../io/files.ts';
+import { isUnchanged } from '../../io/shared-file.ts';
+import { profileFlag, serverName } from '../config.ts';
+import { Copy, copyPath, sealedKeysIn } from './offline-file.ts';
+import { accountsOf, compareAll, describeLoss, keptVersions, seemsToLack } from './offline-witness.ts';
+import { isSameState, Profile } from './pinned-profile.ts';
+import { unlock } from './unlock.ts';
+
+/** Where answers may come from: the server alone, the copy when the server is out of reach, or the copy alone. */
+export type Source = 'server' | 'either' | 'copy';
+
+/** What the copy has on a question, and whether that answers it. */
+type Lookup<T> = (copy: Copy) => { found: T; answers: boolean };
+
+/** How long after a silence the server is not waited for again, so that the steps of one fill wait only once. */
+const SILENCE_LASTS_MS = 1000;
+
+export class ProfileWithCopy extends Profile {
+  #source: Source = 'server';
+  #copy: Copy | undefined;
+  #silentUntil = 0;
+  /** Of the accounts that were last found in the copy. */
+  #shares: Record<string, string> = {};
+
+  /** Begins a command or a request. */
+  answerFrom(source: Source): void {
+    this.#source = source;
+    this.isOffline = false;
+  }
+
+  get hasCopy(): boolean {
+    return this.pin.kind === 'sealed' && existsSync(copyPath(this.pin.id));
+  }
+
+  /** The copy as it is on disk now. A damaged one is an error. */
+  async copy(): Promise<Copy | undefined> {
+    const path = copyPath(this.pin.id);
+    if (this.#copy && isUnchanged(path, this.#copy.bytes)) return this.#copy;
+    this.#copy = undefined;
+    const key = this.hasCopy && (await this.key());
+    const bytes = key && readIfPresent(path);
+    if (bytes) this.#copy = new Copy(this.pin.id, key, bytes);
+    return this.#copy;
+  }
+
+  override async find(service: string, open?: ServerParams<'find'>['open']): Promise<Account[]> {
+    const ask = async (): Promise<Account[]> => this.#witnessed(await super.find(service, open), service);
+    return this.#read(ask, (copy) => {
+      const found = this.#accountsIn(copy, JSON.stringify(service)).filter((account) => account.service === service);
+      const meant = open
+        ? candidates(found, open.username).filter(
+            (each) => each.id === (open.id ?? each.id) && currentVersion(each, open.field),
+          )
+        : found;
+      return { found, answers: meant.length > 0 };
+    });
+  }
+
+  /** With a copy, the server is not told `domain`, and accounts of other domains may come too. */
+  override async list(domain?: string): Promise<Account[]> {
+    const ask = async (): Promise<Account[]> =>
+      this.hasCopy ? this.#witnessed(await super.list(), undefined) : super.list(domain);
+    return this.#read(ask, (copy) => ({ found: this.#accountsIn(copy, domain), answers: true }));
+  }
+
+  /** Like `list`, from the copy and without a word to the server. Undefined if there is no sound copy. */
+  async listAtOnce(domain?: string): Promise<Account[] | undefined> {
+    const copy = await this.soundCopy();
+    if (copy) this.#warnOfKept(copy);
+    return copy && accountsOf(copy.entries(domain));
+  }
+
+  override async withShares<T extends { label: Label }>(items: T[]): Promise<(T & { share: Buffer })[]> {
+    return this.#read(
+      () => super.withShares(items),
+      (copy) => {
+        const lacksAny = (): boolean => items.some(({ label }) => !this.#shares[label.timestamp]);
+        if (lacksAny()) this.#accountsIn(copy, undefined);
+        if (lacksAny() && (this.isOffline || this.#source === 'copy')) throw needsServer();
+        const found = items.map((item) => ({
+          ...item,
+          share: Buffer.from(this.#shares[item.label.timestamp] ?? '', 'base64'),
+        }));
+        return { found, answers: !lacksAny() };
+      },
+    );
+  }
+
+  override async info(): Promise<ProfileInfo> {
+    this.requireServer();
+    return super.info().catch((error) => this.#explain(error));
+  }
+
+  override async save(accounts: Account[], purge?: Account[]): Promise<Account[]> {
+    this.requireServer();
+    return super.save(accounts, purge);
+  }
+
+  override requireServer(): void {
+    if (this.isOffline || this.#source === 'copy') throw needsServer();
+    this.#source = 'server';
+  }
+
+  /** Tells the user that the copy is answering, and how old it is. */
+  sayOffline(copy: Copy, reason: string): void {
+    const time = copy.currentAt;
+    const age = `${timeAgo(Date.parse(time), Date.now())} (${time.slice(0, 16).replace('T', ' ')} UTC)`;
+    this.notify({
+      isWarning: false,
+      text: `${reason} the offline copy of "${this.pin.name}", last up to date ${age}.`,
+    });
+  }
+
+  /** Before the server has spoken, the copy's own sealed key serves. */
+  protected override async unlock(): Promise<Buffer> {
+    const { id } = this.pin;
+    const { credential } = this.link;
+    const start = !this.seen && this.#source !== 'server' && readStart(copyPath(id))?.start;
+    if (!start) return super.unlock();
+    const sealedKeys = sealedKeysIn(start, id);
+    try {
+      return await unlock(this.pin, sealedKeys[credential.key.fingerprint] ?? null, credential);
+    } catch (error) {
+      if (!hasCode(error, 'needs-phrase', 'signature-changed')) throw error;
+      throw new PgenError(
+        'damaged',
+        `The offline copy ${copyPath(id)} is damaged, or was made with another key. Any command that reaches the server mends that.`,
+      );
+    }
+  }
+
+  async #read<T>(ask: () => Promise<T>, lookUp: Lookup<T>): Promise<T> {
+    if (this.isOffline || this.#source === 'copy') {
+      const copy = await this.copy();
+      if (copy) return this.#answer(copy, 'Using', lookUp(copy).found);
+      if (this.pin.server === 'local') return ask();
+      throw noCopy(this);
+    }
+    if (this.#source === 'server' || !this.hasCopy) return ask().catch((error) => this.#explain(error));
+
+    const outOfReach = `${serverName(this.pin.server)} is out of reach. Using`;
+    const recent = Date.now() < this.#silentUntil && this.#copy && lookUp(this.#copy);
+    if (recent && this.#copy && recent.answers) return this.#answer(this.#copy, outOfReach, recent.found);
+
+    let state = 'waiting' as 'waiting' | 'answered' | 'out';
+    const asked = ask();
+    asked.then(
+      () => (state = 'answered'),
+      (error) => (state = isOutage(error) ? 'out' : 'answered'),
+    );
+    const isSilent = await this.link.isSilentOn(asked);
+    if (state === 'answered') return asked;
+    // A refusal counts as an answer, also one that comes while the agent asks its user.
+    const copy = await this.copy().catch(async (error) => {
+      if (hasCode(error, 'damaged', 'newer-format')) await Promise.allSettled([asked]);
+      if ((state as string) !== 'answered') throw error;
+    });
+    const { found, answers } = (copy && lookUp(copy)) ?? {};
+    if ((state as string) === 'answered') return asked;
+    if (!copy || found === undefined || !answers) {
+      this.#source = 'server';
+      return asked.catch((error) =>
+        this.#explain(error, 'The offline copy does not have that, and nothing can be added'),
+      );
+    }
+    this.link.close();
+    if (isSilent) this.#silentUntil = Date.now() + SILENCE_LASTS_MS;
+    return this.#answer(copy, outOfReach, found);
+  }
+
+  #answer<T>(copy: Copy, reason: string, found: T): T {
+    if (this.isOffline) return found;
+    this.isOffline = true;
+    this.sayOffline(copy, reason);
+    this.#warnOfKept(copy);
+    return found;
+  }
+
+  /** The copy's accounts whose JSON has `text`, and perhaps others, with the versions that it keeps put back in. */
+  #accountsIn(copy: Copy, text: string | undefined): Account[] {
+    const kept = keptVersions(this, copy);
+    const entries = copy.entries(kept.length > 0 ? undefined : text);
+    this.#shares = {};
+    for (const { shares } of [...entries, ...copy.state.lost]) Object.assign(this.#shares, shares);
+    const present = accountsOf(entries);
+    const all = kept.length > 0 ? [...present, ...putBack(present, kept).accounts] : present;
+    return [...new Map(all.map((account) => [account.id, account])).values()];
+  }
+
+  /** Compares the server's answer with the copy before anyone acts on it. */
+  async #witnessed(answer: Account[], service: string | undefined): Promise<Account[]> {
+    let copy = await this.soundCopy();
+    if (!copy || !this.seen) return answer;
+    const isInDoubt =
+      !isSameState(copy.state, this.seen) && (copy.state.lost.length > 0 || seemsToLack(this, copy, answer, service));
+    if (isInDoubt && !this.seen.mayCopy) {
+      const { missing } = await compareAll(this, copy);
+      if (missing.length > 0) this.warn(describeLoss(this, missing));
+      return answer;
+    }
+    if (isInDoubt) {
+      // The account may only have been renamed. An update settles that, and keeps what is lost.
+      await (await import('./offline-update.ts')).updateCopy(this);
+      copy = await this.soundCopy();
+    }
+    if (copy) this.#warnOfKept(copy);
+    return answer;
+  }
+
+  /** Undefined for a damaged copy too. */
+  async soundCopy(): Promise<Copy | undefined> {
+    return this.copy().catch((error) => {
+      if (hasCode(error, 'damaged', 'newer-format')) return undefined;
+      throw error;
+    });
+  }
+
+  #warnOfKept(copy: Copy): void {
+    const kept = keptVersions(this, copy);
+    if (kept.length > 0) this.warn(describeLoss(this, kept));
+  }
+
+  #explain(
+    error: unknown,
+    reason = 'The offline copy cannot stand in: changes and throwaways are not possible',
+  ): never {
+    if (!isOutage(error) || !this.hasCopy) throw error;
+    throw new PgenError(error.code, `${error.message} ${reason} offline.`);
+  }
+}
+
+export function isOutage(error: unknown): error is PgenError {
+  return hasCode(error, 'unreachable', 'timeout');
+}
+
+export function needsServer(): PgenError {
+  return new PgenError(
+    'unreachable',
+    'That takes the server: the offline copy gives only what it has, and no change, new account or throwaway. Nothing was changed or queued. Try again online.',
+  );
+}
+
+function noCopy({ pin }: Profile): PgenError {
+  const next =
+    pin.kind === 'plain'
+      ? 'A plain profile can have none: it has no profile key to encrypt it with.'
+      : `"pgen offline on${profileFlag(pin.id)}" makes one, while the server is in reach.`;
+  return new PgenError('not-found', `This device has no offline copy of "${pin.name}". ${next}`);
+}

@@ -1,0 +1,48 @@
+// Offline copies: accounts with the shares of their versions, and never the server key.
+import { versionsIn } from '../../core/accounts/missing.ts';
+import { PgenError } from '../../core/errors.ts';
+import { LIMITS } from '../../core/limits.ts';
+import { copyMark, splitMarks } from '../../core/protocols/copy-marks.ts';
+import type { ServerParams, ServerResult } from '../../core/protocols/server.ts';
+import type { Account } from '../../core/trusted/account.ts';
+import { deriveShare } from '../../core/trusted/derivation.ts';
+import { labelOf } from '../../core/trusted/secret-version.ts';
+import type { Visitor } from './visitor.ts';
+
+/** As many as fit one reply of the accounts that the client lacks. It asks again for the rest, so nothing is kept here. */
+export function copy(visitor: Visitor, { profile, have }: ServerParams<'copy'>): ServerResult<'copy'> {
+  const database = visitor.read(profile);
+  const info = visitor.info(database);
+  if (!info.mayCopy)
+    throw new PgenError('forbidden', 'This key may keep no offline copy of the profile. Ask an owner.');
+  const serverKey = visitor.serverKey(database);
+  const gone = splitMarks(have);
+  const accounts: Account[] = [];
+  let [sent, more] = [0, false];
+  for (const { mac, bytes, read } of database.signed()) {
+    if (gone.delete(copyMark(mac))) continue;
+    more = sent >= 2 * LIMITS.recordBytes;
+    if (more) continue;
+    accounts.push(read());
+    sent += bytes;
+  }
+  // One entry stands for every share in the copy: one for each would push all else out of the log.
+  if (accounts.length > 0 || have === '') visitor.log(profile, [{ action: 'offline-copy' }]);
+  const entries = accounts.map((account) => {
+    const shares = versionsIn([account]).map(({ field, version }) => [
+      version.timestamp,
+      deriveShare(serverKey, labelOf(version, field)).toString('hex'),
+    ]);
+    return { account, shares: Object.fromEntries(shares) };
+  });
+  return { info, entries, gone: [...gone].join(''), more };
+}
+
+export function allowCopies(
+  visitor: Visitor,
+  { profile, allow }: ServerParams<'allowCopies'>,
+): ServerResult<'allowCopies'> {
+  visitor.update(profile, 'owner', () => ({ membersMayCopy: allow }));
+  visitor.log(profile, [{ action: allow ? 'allow-copies' : 'forbid-copies' }]);
+  return { info: visitor.info(visitor.read(profile)) };
+}

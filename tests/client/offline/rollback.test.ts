@@ -1,0 +1,69 @@
+import { existsSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { failure } from '../../support/furnish.ts';
+import { snapshot, twoDevices } from './support.ts';
+
+const WARNS = expect.stringMatching(/Warning: The server lacks.*pgen offline restore.*pgen offline accept-loss/s);
+
+test('the copy keeps what a rollback took, goes on with the rest, and puts it back', async () => {
+  const { server, laptop, desktop } = await twoDevices();
+  const old = await laptop.pgen('a', '--quick');
+  await laptop.pgen('b', '--quick');
+  const rollBack = snapshot(server.data);
+  const [a, b] = [await laptop.pgen('rotate', 'a', '--yes'), await laptop.pgen('rotate', 'b', '--yes')];
+  const lost = await laptop.pgen('lost', '--quick');
+  rollBack();
+  // Another device writes up to the very revision that the copy has.
+  const newer = await desktop.pgen('rotate', 'b', '--yes');
+  const later = await desktop.pgen('later', '--quick');
+  const namesake = await desktop.pgen('lost', '--quick');
+
+  expect(await laptop.run(['a'])).toEqual({ code: 0, stdout: `${old}\n`, stderr: WARNS });
+  expect((await laptop.run(['later'])).stderr).toEqual(WARNS);
+  const reads = [['a'], ['b'], ['b', '--previous'], ['later'], ['lost'], ['lost/2']];
+  const read = (user, ...more) => Promise.all(reads.map((args) => user.pgen(...args, ...more)));
+  expect(await read(laptop, '--offline')).toEqual([a, newer, b, later, namesake, lost]);
+  expect((await laptop.json('offline', 'status')).lost.map(({ service }) => service)).toEqual(['a', 'b', 'lost']);
+  expect((await laptop.json('doctor')).find(({ check }) => check === 'offline').state).toBe('warning');
+  expect(await laptop.run(['offline', 'off'])).toEqual(failure(/3 versions of a, b, lost.*--yes/s));
+
+  expect(await laptop.run(['offline', 'restore'])).toEqual(failure(/a: password.*becomes current.*--yes/s));
+  expect((await laptop.run(['offline', 'restore', '--yes'])).stderr).not.toContain('Warning');
+  expect(await read(desktop)).toEqual([a, newer, b, later, namesake, lost]);
+  expect(await laptop.run(['a'])).toEqual({ code: 0, stdout: `${a}\n`, stderr: '' });
+});
+
+test("another device's purge looks like a loss, until it is accepted", async () => {
+  const { laptop, desktop, copyFile } = await twoDevices();
+  const gone = await laptop.pgen('gone', '--quick');
+  await laptop.pgen('stays', '--quick');
+  expect((await desktop.run(['remove', 'gone', '--purge', '--yes'])).stderr).not.toContain('Warning');
+  expect(await laptop.run(['gone'])).toMatchObject({ code: 1, stderr: WARNS });
+  expect(await laptop.pgen('gone', '--offline')).toBe(gone);
+  expect(await laptop.run(['offline', 'accept-loss'])).toEqual(failure(/erase 1 version of gone.*--yes/s));
+  await laptop.pgen('offline', 'accept-loss', '--yes');
+  expect(await laptop.run(['gone', '--offline'])).toEqual(failure(/no account gone/));
+  expect((await laptop.run(['stays'])).stderr).toBe('');
+  await laptop.pgen('offline', 'off');
+  expect(existsSync(copyFile)).toBe(false);
+});
+
+test('a purge also takes the versions of its account that only the copy had', async () => {
+  const { server, laptop } = await twoDevices();
+  await laptop.pgen('a', '--quick');
+  const rollBack = snapshot(server.data);
+  await laptop.pgen('rotate', 'a', '--yes');
+  rollBack();
+  expect(await laptop.json('remove', 'a', '--purge', '--yes')).toMatchObject({ stillIn: [] });
+  expect(await laptop.json('offline', 'status')).toMatchObject({ accounts: 0, lost: [] });
+});
+
+test('after a restore from an old backup, the copy gives back what came later', async () => {
+  const { server, laptop } = await twoDevices();
+  await laptop.pgen('backup', 'file');
+  const later = await laptop.pgen('later', '--quick');
+  await server.stop();
+  expect((await laptop.run(['restore', 'file', '--yes'], { input: laptop.recoveryPhrase })).stderr).toEqual(WARNS);
+  await laptop.pgen('offline', 'restore', '--yes');
+  expect(await laptop.run(['later'])).toEqual({ code: 0, stdout: `${later}\n`, stderr: '' });
+});

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
-import { isCertificate } from '../../core/trusted/ssh-key.ts';
+import { isCertificate, unknownKey } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent, replaceFile } from '../../io/files.ts';
 import { configPath, expandHome, homeFolder } from '../../io/paths.ts';
 import type { Config } from '../config.ts';
@@ -39,20 +39,32 @@ export function terminalAgent(config: Config | undefined): Agent {
 export async function loadedKeys(agent: Agent): Promise<AgentKey[]> {
   const keys = await agent.keys();
   if (keys.length > 0) return keys;
+  const [unknown] = agent.unknownKeys;
+  if (unknown) throw new PgenError('key-missing', `The SSH agent holds only ${unknownKey(unknown.type)}`);
   throw new PgenError(
     'agent-locked',
     'The SSH agent is locked or has no keys. Unlock it with ssh-add -X, or add your key with ssh-add.',
   );
 }
 
+/** One for each key that the agent lists right now, in its order. */
+export async function credentialsIn(agent: Agent): Promise<Credential[]> {
+  const keys = await loadedKeys(agent);
+  return [...new Map(keys.map((key) => [key.fingerprint, key])).values()].map((any) => {
+    const forms = keys.filter((key) => key.fingerprint === any.fingerprint);
+    const key = forms.find(({ listed }) => !isCertificate(listed)) ?? any;
+    return { agent, key, certificate: forms.find(({ listed }) => isCertificate(listed))?.listed };
+  });
+}
+
 /** The first of `fingerprints` that the agent lists right now. */
 export async function credentialIn(agent: Agent, fingerprints: string[]): Promise<Credential> {
-  const keys = await loadedKeys(agent);
-  for (const fingerprint of fingerprints) {
-    const forms = keys.filter((key) => key.fingerprint === fingerprint);
-    const key = forms.find(({ listed }) => !isCertificate(listed)) ?? forms[0];
-    if (key) return { agent, key, certificate: forms.find(({ listed }) => isCertificate(listed))?.listed };
-  }
+  const held = await credentialsIn(agent).catch((error) => {
+    if (hasCode(error, 'key-missing')) return [];
+    throw error;
+  });
+  const [credential] = fingerprints.flatMap((wanted) => held.filter(({ key }) => key.fingerprint === wanted));
+  if (credential) return credential;
   throw new PgenError(
     'key-missing',
     `The SSH agent does not hold your PGen key, ${fingerprints[0]}. Add it with ssh-add, or choose another with "pgen init --key".`,
@@ -88,16 +100,17 @@ export function rememberAgent(agent: Agent): void {
   }
 }
 
-function configuredPath(config: Config | undefined): string | undefined {
+/** The config's agent, or else the environment's. */
+export function configuredPath(config: Config | undefined): string | undefined {
   if (config?.agent) return expandHome(config.agent);
   return process.env.SSH_AUTH_SOCK || (process.platform === 'win32' ? WINDOWS_AGENT : undefined);
 }
 
-function lastAgent(): string | undefined {
+export function lastAgent(): string | undefined {
   return readIfPresent(configPath('last-agent'))?.toString();
 }
 
-function usualPaths(): string[] {
+export function usualPaths(): string[] {
   const runtime = process.env.XDG_RUNTIME_DIR;
   const inRuntime = runtime ? IN_RUNTIME_FOLDER.map((name) => join(runtime, name)) : [];
   return [...inRuntime, ...IN_HOME.map((name) => join(homeFolder(), name))].filter((path) => existsSync(path));

@@ -2,14 +2,16 @@
 import { connect, type Socket } from 'node:net';
 import { PgenError } from '../../core/errors.ts';
 import { pack, uint32 } from '../../core/trusted/bytes.ts';
-import { keyFromBlob, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
+import { fingerprintOf, keyFromBlob, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
+import { note } from '../../io/output.ts';
 
 const [LIST, LISTED, SIGN, SIGNED] = [11, 12, 13, 14];
 const RSA_SHA2_512 = 4;
 const MAX_REPLY_BYTES = 1024 * 1024;
-const LIST_TIMEOUT_MS = 8000;
-/** Long enough for someone to find the agent's prompt, or their security key. */
+/** Long enough for someone to unlock the agent, or to find its prompt or their security key. */
 export const SIGN_TIMEOUT_MS = 120_000;
+/** How long before the user is told what PGen waits for. */
+const NOTICE_MS = 2000;
 
 export interface AgentKey extends SshKey {
   /** What the agent lists: the key itself, or a certificate of it. */
@@ -18,6 +20,10 @@ export interface AgentKey extends SshKey {
 
 export class Agent {
   readonly path: string;
+  /** When it last signed for this process, by the wall clock, which runs on while the machine sleeps. */
+  signedAt: number | undefined;
+  /** The keys in its latest list whose types PGen does not know. */
+  unknownKeys: { type: string; fingerprint: string }[] = [];
   #socket: Socket | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -25,36 +31,46 @@ export class Agent {
     this.path = path;
   }
 
-  /** A key that comes with a certificate is listed twice. A locked agent lists nothing. */
+  /** A key that comes with a certificate is listed twice. A locked agent may list nothing, or wait to be unlocked. */
   async keys(): Promise<AgentKey[]> {
-    const reply = await this.#ask(Buffer.of(LIST), LIST_TIMEOUT_MS);
+    const reply = await this.#ask(Buffer.of(LIST), 'list its keys. Unlock it if it is locked');
     const strings = reply[0] === LISTED ? readStrings(reply.subarray(5), Infinity) : [];
+    this.unknownKeys = [];
     return strings.flatMap((listed, index) => {
-      const key = index % 2 === 0 && keyFromBlob(listed, strings[index + 1]?.toString());
-      return key ? [{ ...key, listed }] : [];
+      if (index % 2 === 1) return [];
+      const key = keyFromBlob(listed, strings[index + 1]?.toString());
+      if (key) return [{ ...key, listed }];
+      this.unknownKeys.push({ type: String(readStrings(listed, 1)[0] ?? ''), fingerprint: fingerprintOf(listed) });
+      return [];
     });
   }
 
   /** The signature in its wire format. An RSA key is asked for `rsa-sha2-512` unless `rsaFlags` says otherwise. */
   async sign(key: AgentKey, message: Buffer, rsaFlags: number = RSA_SHA2_512): Promise<Buffer> {
     const flags = uint32(key.type === 'ssh-rsa' ? rsaFlags : 0);
-    const reply = await this.#ask(Buffer.concat([Buffer.of(SIGN), pack(key.listed, message), flags]), SIGN_TIMEOUT_MS);
+    const request = Buffer.concat([Buffer.of(SIGN), pack(key.listed, message), flags]);
+    // A prompt at each signature is routine for some users, so it adds nothing to their scripts' output.
+    const reply = await this.#ask(request, 'sign. Look for its prompt, or touch your security key', true);
     const [signature] = reply[0] === SIGNED ? readStrings(reply.subarray(1), 1) : [];
-    if (signature) return signature;
-    throw refusedToSign(key);
+    if (!signature) throw refusedToSign(key);
+    this.signedAt = Date.now();
+    return signature;
   }
 
   close(): void {
     this.#socket?.destroy();
   }
 
-  #ask(request: Buffer, timeoutMs: number): Promise<Buffer> {
-    const reply = this.#queue.then(() => this.#exchange(request, timeoutMs));
+  #ask(request: Buffer, task: string, onlyOnTerminal = false): Promise<Buffer> {
+    const notice = setTimeout(() => {
+      if (!onlyOnTerminal || process.stderr.isTTY) note(`Waiting for the SSH agent at ${this.path} to ${task}.`);
+    }, NOTICE_MS);
+    const reply = this.#queue.then(() => this.#exchange(request)).finally(() => clearTimeout(notice));
     this.#queue = reply.catch(() => {});
     return reply;
   }
 
-  #exchange(request: Buffer, timeoutMs: number): Promise<Buffer> {
+  #exchange(request: Buffer): Promise<Buffer> {
     if (!this.#socket?.writable) this.#socket = connect({ path: this.path }).on('error', () => {});
     const socket = this.#socket;
     return new Promise((resolve, reject) => {
@@ -87,7 +103,7 @@ export class Agent {
             `The SSH agent at ${this.path} did not answer. Look for a prompt from it, or restart it.`,
           ),
         );
-      }, timeoutMs);
+      }, SIGN_TIMEOUT_MS);
       socket.on('data', onData).on('close', onClose).write(pack(request));
     });
   }

@@ -6,7 +6,7 @@ import { fromPhrase } from '../../core/trusted/recovery-phrase.ts';
 import { rememberAgent } from '../agent/find-key.ts';
 import { type Pin, savePin, serverName } from '../config.ts';
 import { checkPin, Profile, pinOf } from '../profiles/pinned-profile.ts';
-import { deviceFile, enrolKey, isProfileKey } from '../profiles/unlock.ts';
+import { deviceFile, enrolKey, isProfileKey, replaceDeviceFile } from '../profiles/unlock.ts';
 import type { Login } from './login.ts';
 
 /** What set-up leaves behind. */
@@ -102,7 +102,7 @@ export async function openExisting(
   const profile = new Profile(pinOf(info, link), link);
   profile.see(info);
   try {
-    await profile.key();
+    await replaceDeviceFile(info.id, await profile.key(), link);
   } catch (error) {
     if (!askPhrase || !hasCode(error, 'needs-phrase', 'signature-changed')) throw error;
     const key = fromPhrase(await askPhrase());

@@ -2,7 +2,7 @@
 // its next message, where RFC 4252 (5.1) lets them follow each other, so this drives the layer beneath its client.
 import type { Client, ClientChannel } from 'ssh2';
 import { PROTOCOL_COMMAND } from '../../core/protocols/server.ts';
-import { formatKey, readStrings } from '../../core/trusted/ssh-key.ts';
+import { formatKey, fullSignature, readStrings } from '../../core/trusted/ssh-key.ts';
 import type { Credential } from '../agent/find-key.ts';
 import { refusedToSign } from '../agent/ssh-agent.ts';
 
@@ -82,7 +82,7 @@ export function logIn(client: Client, user: string, credentials: Credential[], e
         .then((answer) => {
           const [name, signature] = readStrings(answer, 2);
           if (signature && String(name) === algorithm) {
-            sendSigned(signature);
+            sendSigned(fullSignature(credential.key, signature));
             return openSession();
           }
           // Some agents have one hash, whichever is asked for. Its name is part of what is signed.

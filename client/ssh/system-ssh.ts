@@ -45,6 +45,7 @@ function connect(
     };
     ssh.onLogin = () => {
       loggedIn = true;
+      offered.agent.signedAt = Date.now();
       scratch.remove();
       resolve(wire);
     };

@@ -20,6 +20,20 @@ const CLASSES = new Map([
   ['unicode', PRINTABLE],
 ]);
 
+const NAMES = 'minlength|maxlength|required|allowed|max-(?:consecutive|repeating|sequential)';
+const PROPERTY = new RegExp(`^(${NAMES})\\s*:`, 'i');
+const BRACKETS_OR_EMPTY = new RegExp(`\\[[^\\]]*\\]?\\]|(?<=^|;)\\s*(?:${NAMES})\\s*:\\s*(?:;|$)`, 'gi');
+
+/**
+ * The rules less what Apple's parser passes over: a property with no value, and a `-` that is not first in its brackets.
+ * `parseRules` refuses the one and takes the other for a character, and throwaways rest on that.
+ */
+export function tidyRules(text: string): string {
+  return text.replace(BRACKETS_OR_EMPTY, (found) =>
+    found.startsWith('[') ? found.slice(0, 2) + found.slice(2).replaceAll('-', '') : '',
+  );
+}
+
 /** Reads rules, or says where they stop making sense. */
 export function parseRules(text: string): PasswordRules {
   const rules: PasswordRules = { minLength: 0, maxLength: Infinity, maxRun: Infinity, allowed: '', required: [] };
@@ -46,7 +60,7 @@ export function parseRules(text: string): PasswordRules {
 
   while (rest !== '') {
     if (take(/^;/) !== undefined) continue;
-    const name = take(/^(minlength|maxlength|required|allowed|max-(?:consecutive|repeating|sequential))\s*:/i);
+    const name = take(PROPERTY);
     const property = name?.toLowerCase() ?? refuse('a property such as "minlength:"');
     if (property === 'minlength') rules.minLength = Math.max(rules.minLength, number());
     else if (property === 'maxlength') rules.maxLength = Math.min(rules.maxLength, number());
@@ -62,7 +76,7 @@ export function parseRules(text: string): PasswordRules {
 /** Rules that a password meets only if it meets each of `texts`. */
 export function combineRules(texts: string[]): string {
   if (texts.length < 2) return texts[0] ?? '';
-  const all = texts.map(parseRules);
+  const all = texts.map(tidyRules).map(parseRules);
   const allowed = all.reduce((set, rules) => within(set, rules.allowed), PRINTABLE);
   const required: string[] = [];
   for (const rules of all) {

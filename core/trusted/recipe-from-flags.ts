@@ -1,7 +1,7 @@
 // From flags to a recipe, as docs/algorithm.md gives it. Frozen: a throwaway has nothing else to go on.
 import { PgenError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import { type PasswordRules, parseRules } from './password-rules.ts';
+import { type PasswordRules, parseRules, tidyRules } from './password-rules.ts';
 import { charSet, DIGIT, LOWER, PRINTABLE, type Recipe, SPECIAL, UPPER, within, without } from './recipe.ts';
 import type { RecipeFlags } from './recipe-flags.ts';
 
@@ -13,8 +13,18 @@ const CLASSES = [
   ['requirespecial', SPECIAL],
 ] as const;
 
-/** The recipe that `flags` ask for, or the reason why there is none. */
+/** The recipe that `flags` ask for in a new version, or the reason why there is none. */
 export function makeRecipe(flags: RecipeFlags): Recipe {
+  return frozenRecipe(flags);
+}
+
+/** The flags as a new version keeps them, so that every release reads them alike. */
+export function tidyFlags(flags: RecipeFlags): RecipeFlags {
+  return flags.rules === undefined ? flags : { ...flags, rules: tidyRules(flags.rules) };
+}
+
+/** The recipe of a password that is not saved, and so must follow from the same flags for ever. */
+export function frozenRecipe(flags: RecipeFlags): Recipe {
   if (flags.words !== undefined) {
     if (Object.keys(flags).length > 1) refuse('--words takes no other recipe flag. Leave them out.');
     return { kind: 'words', count: inRange('--words', flags.words, LIMITS.minWords, LIMITS.maxWords), separator: '-' };

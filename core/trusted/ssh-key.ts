@@ -74,12 +74,21 @@ export function keyFromLine(line: string): SshKey | undefined {
 export function parsePublicKey(text: string, source: string): SshKey {
   const [key, ...more] = text.split('\n').flatMap((line) => keyFromLine(line) ?? []);
   if (key && more.length === 0) return key;
+  const [, type] = /^([\w@.-]+) AAAA[A-Za-z\d+/=]+/m.exec(text) ?? [];
+  if (!key && type && !KEY_FIELDS.has(type) && !text.includes('PRIVATE KEY')) {
+    throw new PgenError('bad-file', `${source} holds ${unknownKey(type)}`);
+  }
   const fault = key
     ? 'holds several keys'
     : text.includes('PRIVATE KEY')
       ? 'is a private key'
       : 'holds no SSH public key';
   throw new PgenError('bad-file', `${source} ${fault}. Give the .pub file of one key.`);
+}
+
+/** The end of a message about a key that PGen cannot use. */
+export function unknownKey(type: string): string {
+  return `a key of a type that PGen does not know, "${printable(type.slice(0, 60))}". Use an Ed25519, RSA or ECDSA key: "ssh-keygen -t ed25519" makes one.`;
 }
 
 export function formatKey(key: SshKey): string {
@@ -93,11 +102,19 @@ export function signsRepeatably(key: SshKey): boolean {
 
 /** The bare signature in an agent's answer, if it is a valid Ed25519 or `rsa-sha2-512` one. */
 export function verifiedSignature(key: SshKey, message: Buffer, answer: Buffer): Buffer | undefined {
-  const [algorithm, signature] = readStrings(answer, 2);
+  const [algorithm, given] = readStrings(answer, 2);
   const [, first, second] = readStrings(key.blob, 3).map((field) => field.toString('base64url'));
   const rsa = key.type === 'ssh-rsa';
-  if (!signature || String(algorithm) !== (rsa ? 'rsa-sha2-512' : 'ssh-ed25519')) return undefined;
+  if (!given || String(algorithm) !== (rsa ? 'rsa-sha2-512' : 'ssh-ed25519')) return undefined;
+  const signature = fullSignature(key, given);
   const jwk = rsa ? { kty: 'RSA', e: first, n: second } : { kty: 'OKP', crv: 'Ed25519', x: first };
   const valid = verify(rsa ? 'sha512' : null, message, createPublicKey({ key: jwk, format: 'jwk' }), signature);
   return valid ? signature : undefined;
+}
+
+/** An RSA signature is as long as the modulus (RFC 8332), but gpg-agent leaves out its leading zero bytes. */
+export function fullSignature(key: SshKey, signature: Buffer): Buffer {
+  const modulus = key.type === 'ssh-rsa' && readStrings(key.blob, 3)[2];
+  const missing = modulus ? modulus.length - Number(modulus[0] === 0) - signature.length : 0;
+  return missing > 0 ? Buffer.concat([Buffer.alloc(missing), signature]) : signature;
 }

@@ -16,7 +16,7 @@ const fingerprint = loggedInKey();
 function loggedInKey(): string {
   try {
     const methods = String((SSH_USER_AUTH && readIfPresent(SSH_USER_AUTH)) ?? '').split('\n');
-    const [line = '', another] = methods.filter((method) => method.startsWith('publickey '));
+    const [line = '', another] = methods.filter((method) => /^publickey /i.test(method));
     return (another === undefined && keyFromLine(line)?.fingerprint) || '';
   } catch {
     return '';

@@ -121,7 +121,9 @@ function checkEffect(file: string, user: string, root: string, text?: Buffer): M
     const effective = effectiveSettings(sshd(['-T', '-C', connection, ...flags]), file);
     for (const [name, wanted] of Object.entries(settingsFor(root))) {
       const found = effective.get(name.toLowerCase())?.filter((value) => !/^(LANG|LC_\w*\*?)$/.test(value)) ?? [];
-      if (found.length > 0 && found.every((value) => value === wanted)) continue;
+      // Case matters only in the paths and the variables' names, which sshd prints as they were given.
+      const isWanted = (value: string): boolean => (/^[a-z]+$/.test(wanted) ? value.toLowerCase() : value) === wanted;
+      if (found.length > 0 && found.every(isWanted)) continue;
       throw new PgenError(
         'bad-config',
         `With ${file}, sshd would give ${user} "${name} ${found.join(' ')}" instead of "${wanted}". Its configuration is unchanged. Look for an earlier Match block, or a missing Include.`,
@@ -136,19 +138,20 @@ function checkEffect(file: string, user: string, root: string, text?: Buffer): M
 /** An sshd that has never run lacks the empty folder that its service makes, and then checks nothing. */
 function sshd(args: string[]): Outcome {
   const outcome = attempt('sshd', args);
-  const [, folder] = /^Missing privilege separation directory: (\/\S+)$/.exec(outcome.stderr) ?? [];
+  const [, folder] = /^Missing privilege separation directory: (\/\S+)$/i.exec(outcome.stderr) ?? [];
   if (!folder) return outcome;
   mkdirSync(folder, { recursive: true, mode: 0o755 });
   return attempt('sshd', args);
 }
 
+/** By keyword in lower case. sshd prints them so before OpenSSH 10.4, and in mixed case from then on. */
 function effectiveSettings({ ok, stdout, stderr }: Outcome, file: string): Map<string, string[]> {
   if (!ok) {
     throw new PgenError('bad-config', `sshd rejects ${file} (${stderr}). Its configuration is unchanged. Correct it.`);
   }
   const settings = new Map<string, string[]>();
   for (const [, name = '', value = ''] of stdout.matchAll(/^(\S+) (.*)$/gm)) {
-    settings.set(name, [...(settings.get(name) ?? []), value]);
+    settings.set(name.toLowerCase(), [...(settings.get(name.toLowerCase()) ?? []), value]);
   }
   return settings;
 }

@@ -1,0 +1,26 @@
+import { existsSync } from 'node:fs';
+import { userInfo } from 'node:os';
+import { join, sep } from 'node:path';
+import { PgenError } from '../../core/errors.ts';
+import { expandHome, homeFolder } from '../../io/paths.ts';
+import { resolveTarget } from './ssh-config.ts';
+
+/** The agent that ssh's configuration names for a server. The local server counts as `localhost`. */
+export async function identityAgent(address = 'localhost'): Promise<string | undefined> {
+  // Whatever is wrong with the address or the configuration is reported on connecting.
+  const value = await resolveTarget(address).then(
+    ({ agent }) => agent,
+    (error) => (error instanceof PgenError ? undefined : Promise.reject(error)),
+  );
+  if (value === undefined || value.toLowerCase() === 'none') return undefined;
+  if (value.toUpperCase() === 'SSH_AUTH_SOCK') return process.env.SSH_AUTH_SOCK;
+  const [, variable] = /^\$\{?(\w+)\}?$/.exec(value) ?? [];
+  return variable ? process.env[variable] : inOwnHome(expandHome(value));
+}
+
+/** ssh has put the user database's home in place of `~` and `%d`, where PGen follows $HOME. */
+function inOwnHome(path: string): string {
+  const listed = `${userInfo().homedir}${sep}`;
+  const own = path.startsWith(listed) && join(homeFolder(), path.slice(listed.length));
+  return own && existsSync(own) ? own : path;
+}

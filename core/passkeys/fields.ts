@@ -27,6 +27,14 @@ export function passkeyFields(account: Account): { field: string; version: Versi
   });
 }
 
+/** Those that were removed, alone or with their account, each with its last version. */
+export function removedPasskeyFields(account: Account): { field: string; version: Version }[] {
+  return account.secrets.flatMap(({ field, versions }) => {
+    const version = FIELD.test(field) && (account.removed || !currentVersion(account, field)) && versions.at(-1);
+    return version ? [{ field, version }] : [];
+  });
+}
+
 export function passkeyId(field: string): string {
   return field.slice(PREFIX.length);
 }

@@ -18,6 +18,8 @@ export interface Chromium {
   openPopup(page: Page): Promise<Page>;
   /** The popup, once something else has opened it. */
   waitForPopup(): Promise<Page>;
+  /** The window that asks about a passkey, once a page's request has opened it. */
+  waitForQuestion(): Promise<Page>;
   closePopup(): Promise<void>;
   isPopupOpen(): boolean;
 }
@@ -50,6 +52,7 @@ export async function launchChromium({ extension, args = [], ...options }: Optio
   const installed = (await browser.extensions()).get(extensionId);
   const isPopup = (target: Target): boolean =>
     target.url().startsWith(`chrome-extension://${extensionId}/extension/popup/`);
+  const asked = new WeakSet<Target>();
   const isPopupOpen = (): boolean => browser.targets().some(isPopup);
 
   async function closePopup(): Promise<void> {
@@ -75,7 +78,15 @@ export async function launchChromium({ extension, args = [], ...options }: Optio
     return waitForPopup();
   }
 
-  return { browser, extensionId, openPopup, waitForPopup, closePopup, isPopupOpen };
+  async function waitForQuestion(): Promise<Page> {
+    const target = await browser.waitForTarget(
+      (each) => each.url().includes('/passkeys/') && each.url().includes(extensionId) && !asked.has(each),
+    );
+    asked.add(target);
+    return target.asPage();
+  }
+
+  return { browser, extensionId, openPopup, waitForPopup, waitForQuestion, closePopup, isPopupOpen };
 }
 
 /** Presses Enter in a popup, which may close before the key comes up. */

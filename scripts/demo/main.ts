@@ -9,7 +9,7 @@ import { CHROME_EXTENSION_ID } from '../../core/protocols/native.ts';
 import { type Chromium, launchChromium } from './chromium.ts';
 import { Sandbox } from './sandbox.ts';
 import { demoSite, type Passwords } from './site.ts';
-import { tour, USERNAME } from './tour.ts';
+import { passkeyTour, tour, USERNAME } from './tour.ts';
 
 let steps = 0;
 
@@ -52,16 +52,20 @@ async function demo(sandbox: Sandbox, interrupted: Promise<unknown>): Promise<vo
 
 async function runAlone(chromium: Chromium, origin: string, sandbox: Sandbox, passwords: Passwords): Promise<void> {
   step('Started Chromium with the extension, headless because there is no display');
-  await tour(chromium, await chromium.browser.newPage(), origin, step);
+  const page = await chromium.browser.newPage();
+  await tour(chromium, page, origin, step);
   const { host } = new URL(origin);
   if (sandbox.pgen(host) !== passwords.get(USERNAME)) throw new Error('pgen printed another password.');
   step(`In a terminal, "pgen ${host}" prints the same password`);
+  await passkeyTour(chromium, page, origin, step);
+  step(`"pgen passkeys list" prints: ${sandbox.pgen('passkeys', 'list')}`);
 }
 
 async function handOver({ browser }: Chromium, origin: string): Promise<void> {
   const [page = await browser.newPage()] = await browser.pages();
   await page.goto(`${origin}/signup`);
-  step(`Opened ${origin}/signup. Sign up and log in with the PGen button or Alt+Shift+L. Close the browser to end.`);
+  step(`Opened ${origin}/signup. Sign up and log in with the PGen button or Alt+Shift+L.`);
+  step(`To try a passkey, go to ${origin}/passkeys. Close the browser to end.`);
   await new Promise((closed) => browser.once('disconnected', closed));
 }
 

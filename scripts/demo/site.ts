@@ -1,10 +1,10 @@
-// A small site where one can sign up, log in and change a password. It keeps its accounts in memory.
+// A small site where one can sign up, log in, change a password and use a passkey. It keeps its accounts in memory.
 import type { IncomingMessage, RequestListener } from 'node:http';
 import { text } from 'node:stream/consumers';
 
 export type Passwords = Map<string, string>;
 
-const STYLE = `body { max-width: 22rem; margin: 4rem auto; font: 16px/1.5 system-ui, sans-serif; color-scheme: light dark }
+const STYLE = `body { max-width: 26rem; margin: 4rem auto; font: 16px/1.5 system-ui, sans-serif; color-scheme: light dark }
   nav { display: flex; gap: 1.5rem } label { display: block; margin: 1rem 0 }
   input, button { display: block; box-sizing: border-box; width: 100%; padding: .5rem; font: inherit }`;
 const USERNAME = '<label>Email <input name="username" type="email" autocomplete="username" required></label>';
@@ -18,10 +18,15 @@ const FORMS = new Map([
   ['/change', form('Change password', USERNAME + CURRENT + NEW, 'Open PGen and choose Change password.')],
 ]);
 
-/** Serves /signup, /login and /change. `passwords` holds what the site knows, by username. */
+/** Serves /signup, /login, /change and /passkeys. `passwords` holds what the site knows, by username. */
 export function demoSite(passwords: Passwords = new Map()): RequestListener {
+  let passkeys: Promise<RequestListener> | undefined;
   return async (request, response) => {
     const path = request.url?.split('?')[0] ?? '';
+    if (path.startsWith('/passkeys')) {
+      passkeys ??= import('./passkey-site.ts').then(({ passkeySite }) => passkeySite(page));
+      return (await passkeys)(request, response);
+    }
     const shown = FORMS.get(path);
     const body = shown && request.method === 'POST' ? `<h1>${await submit(path, request, passwords)}</h1>` : shown;
     if (!body) return void response.writeHead(302, { location: '/signup' }).end();
@@ -47,5 +52,6 @@ function form(title: string, fields: string, help: string): string {
 
 function page(body: string): string {
   return `<!doctype html><html lang="en"><title>Demo site</title><link rel="icon" href="data:,"><style>${STYLE}</style>
-    <nav><a href="/signup">Sign up</a><a href="/login">Log in</a><a href="/change">Change password</a></nav>${body}`;
+    <nav><a href="/signup">Sign up</a><a href="/login">Log in</a><a href="/change">Change password</a>
+    <a href="/passkeys">Passkeys</a></nav>${body}`;
 }

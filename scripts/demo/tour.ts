@@ -33,6 +33,41 @@ export async function tour(
   step(`Enter filled the form. The site says: ${await submit(page, 'password', /logged in/)}`);
 }
 
+/** Registers a passkey and signs in with it. */
+export async function passkeyTour(
+  chromium: Chromium,
+  page: Page,
+  origin: string,
+  step: (text: string) => void,
+): Promise<void> {
+  await page.goto(`${origin}/passkeys`);
+  const popup = await chromium.openPopup(page);
+  await press(popup, 'Use PGen for passkeys');
+  await popup.waitForSelector('#status p');
+  await chromium.closePopup();
+  step(`Opened ${origin}/passkeys and chose "Use PGen for passkeys"`);
+
+  const answer = async (pageButton: string, label: string, expected: RegExp): Promise<void> => {
+    const before = await textOf(page, 'output');
+    await page.click(pageButton);
+    await press(await chromium.waitForQuestion(), label);
+    const changed = `document.querySelector('output').textContent !== ${JSON.stringify(before)}`;
+    await page.waitForFunction(changed, { polling: 10 });
+    const said = await textOf(page, 'output');
+    if (!expected.test(said)) throw new Error(`The site answered: ${said}`);
+    step(`Pressed "${label}" in PGen's window. The site says: ${said}`);
+  };
+  await answer('#register', 'Save passkey', /ready/);
+  await answer('#sign-in', 'Sign in with passkey', /signed in/);
+}
+
+/** Presses a button once it is enabled. Its window may close before it answers. */
+async function press(view: Page, label: string): Promise<void> {
+  const find = `[...document.querySelectorAll('button:enabled')].find((each) => each.textContent === '${label}')`;
+  await view.waitForFunction(find, { polling: 10 });
+  await view.evaluate(`${find}.click()`).catch(() => {});
+}
+
 /** Submits the form once `field` is filled. Fails unless the site's answer is as `expected`. */
 async function submit(page: Page, field: string, expected: RegExp): Promise<string> {
   await page.waitForFunction(`document.querySelector('[name=${field}]').value !== ''`, { polling: 10 });

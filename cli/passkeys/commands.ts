@@ -1,0 +1,86 @@
+import { type Plan, savePlan } from '../../client/accounts/plans.ts';
+import { type Held, heldPasskeys, searchPasskeys } from '../../client/passkeys/list.ts';
+import { planRemovePasskey, planRestorePasskey } from '../../client/passkeys/plans.ts';
+import type { Profile } from '../../client/profiles/pinned-profile.ts';
+import { formatTable } from '../../core/accounts/describe.ts';
+import { PgenError } from '../../core/errors.ts';
+import { accountName } from '../../core/trusted/account.ts';
+import { bareHost, serviceKey } from '../../core/trusted/service-key.ts';
+import { note } from '../../io/output.ts';
+import type { Invocation } from '../terminal/invocation.ts';
+
+const SHORT_ID = 8;
+
+export function list(call: Invocation): Promise<void> {
+  const removed = call.args.has('removed');
+  return call.withProfile(async ({ profile }) => {
+    const all = await heldPasskeys(profile, await profile.list(), removed);
+    const passkeys = searchPasskeys(all, call.operand);
+    call.result(passkeys.map(shown), lines(passkeys));
+    if (passkeys.length > 0 || call.args.has('json')) return;
+    const start = 'No passkeys yet. On a site that offers them, choose "Use PGen for passkeys" in the popup.';
+    note(all.length > 0 || removed ? 'No passkey matches.' : start);
+  });
+}
+
+export function remove(call: Invocation): Promise<void> {
+  return change(call, true, planRemovePasskey);
+}
+
+export function restore(call: Invocation): Promise<void> {
+  return change(call, false, planRestorePasskey);
+}
+
+function change(call: Invocation, removes: boolean, planFor: (held: Held) => Plan): Promise<void> {
+  return call.withProfile(async ({ profile }) => {
+    const held = await select(call, profile, !removes);
+    const plan = planFor(held);
+    await call.confirm(plan.effects);
+    await savePlan(profile, plan);
+    note(removes ? `Done. "pgen passkeys restore ${held.id.slice(0, SHORT_ID)}" brings it back.` : 'Done.');
+    call.result({ ...shown(held), removed: removes });
+  });
+}
+
+/** The passkey that the command line names. With several, it asks, or lists them and fails. */
+async function select(call: Invocation, profile: Profile, removed: boolean): Promise<Held> {
+  const [key, { username }] = [serviceKey(call.operand), call];
+  const all = searchPasskeys(await heldPasskeys(profile, await profile.list(), removed), '');
+  const fitting = all.filter(
+    ({ id, rpId, userName, account }) =>
+      ([bareHost(rpId), account.service].includes(key) || (key.length >= SHORT_ID && id.startsWith(key))) &&
+      (username === undefined || [userName, account.username].includes(username)),
+  );
+  const [first] = fitting;
+  if (!first) {
+    const name = accountName({ service: key, username: username ?? '' });
+    const [which, flag] = removed ? ['removed passkey', ' --removed'] : ['passkey', ''];
+    throw new PgenError('not-found', `There is no ${which} for ${name}. "pgen passkeys list${flag}" shows them all.`);
+  }
+  if (fitting.length === 1) return first;
+  const [terminal, labels] = [await call.terminal(), lines(fitting)];
+  if (!terminal)
+    throw new PgenError('ambiguous', ['Several passkeys fit. Name one by its id:', ...labels].join('\n  '));
+  const { choose } = await import('../terminal/prompts.ts');
+  return choose(
+    terminal,
+    'Which passkey?',
+    fitting.map((held, index) => [labels[index] ?? '', held]),
+  );
+}
+
+function shown({ id, rpId, credentialId, userName, userDisplayName, created, account }: Held): object {
+  const { service, username } = account;
+  return { id, rpId, credentialId, userName, userDisplayName, created, service, username };
+}
+
+function lines(passkeys: Held[]): string[] {
+  const rows = passkeys.map(({ id, rpId, userName, created, account }) => [
+    rpId,
+    userName,
+    created.slice(0, 10),
+    id.slice(0, SHORT_ID),
+    account.service === rpId && account.username === userName ? '' : `in ${accountName(account)}`,
+  ]);
+  return formatTable(rows);
+}

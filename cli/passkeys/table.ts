@@ -1,0 +1,28 @@
+import type { Command } from '../terminal/command.ts';
+
+export const PASSKEY_COMMANDS: Command[] = [
+  {
+    name: 'passkeys list',
+    operands: ['[PATTERN]'],
+    summary: 'list passkeys by site, user and date',
+    flags: ['removed'],
+    examples: ['', 'example.com --json'],
+    load: async () => (await import('./commands.ts')).list,
+  },
+  {
+    name: 'passkeys remove',
+    operands: ['SITE|ID'],
+    summary: 'remove a passkey, undoably',
+    flags: ['username'],
+    examples: ['example.com --username me@example.org', '3f9c21ab'],
+    load: async () => (await import('./commands.ts')).remove,
+  },
+  {
+    name: 'passkeys restore',
+    operands: ['SITE|ID'],
+    summary: 'bring back a removed passkey',
+    flags: ['username'],
+    examples: ['example.com'],
+    load: async () => (await import('./commands.ts')).restore,
+  },
+];

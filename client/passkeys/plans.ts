@@ -1,0 +1,63 @@
+// Adding, removing and bringing back a passkey. Like any change, each is a plan first.
+import { changeAccount, createAccount } from '../../core/accounts/changes.ts';
+import { passkeyFields } from '../../core/passkeys/fields.ts';
+import type { Passkey } from '../../core/passkeys/passkey.ts';
+import { type Account, accountName, currentSecrets, removedOnes } from '../../core/trusted/account.ts';
+import { firstSites, serviceKey } from '../../core/trusted/service-key.ts';
+import type { Names, Plan } from '../accounts/plans.ts';
+import type { Profile } from '../profiles/pinned-profile.ts';
+import { readSecret } from '../secrets/read.ts';
+import type { Salts } from '../secrets/salts.ts';
+import type { Held } from './list.ts';
+import { saltSource, withPasskeys } from './store.ts';
+
+/** The names of an account that is made for a passkey. */
+export function namesFor({ rpId, userName }: Pick<Passkey, 'rpId' | 'userName'>): Names {
+  return { service: serviceKey(rpId), username: userName, sites: firstSites(rpId, []) };
+}
+
+/** Adds it to `account`, whose sites stay as they are, or else to a new one. */
+export async function planAddPasskey(
+  work: { profile: Profile; salts: Salts },
+  passkey: Passkey,
+  account: Account | undefined,
+): Promise<Plan> {
+  // The account's salt is tried first, so that a slip of the finger cannot become the passkey's.
+  const proof = account && saltSource(account);
+  if (proof && proof.version.salt !== 'none') await readSecret(work.profile, { account, ...proof }, work.salts);
+  const names = namesFor(passkey);
+  const changed = account
+    ? changeAccount(account, 'add passkey', {})
+    : createAccount(names, [], removedOnes(await work.profile.find(names.service), names.username)[0]);
+  const [added = changed] = await withPasskeys(work, [{ account: changed, passkeys: [passkey] }]);
+  return { account: added, effects: [`${passkeyName(passkey)} will be added to ${accountName(added)}.`] };
+}
+
+/** An account that has nothing else goes with its passkey. */
+export function planRemovePasskey(held: Held): Plan {
+  const { account, version } = held;
+  const removed = currentSecrets(account).length === 0 && passkeyFields(account).length === 1;
+  return {
+    account: changeAccount(account, 'remove passkey', { details: { removed }, retire: [version.timestamp] }),
+    effects: [
+      `${passkeyName(held)} will be removed. An undo brings it back.`,
+      ...(removed ? [`The account ${accountName(account)} has nothing else, and goes with it.`] : []),
+      'The site is not told. Make sure that you have another way to sign in.',
+    ],
+  };
+}
+
+/** Brings back a removed passkey, whatever has happened to its account since. */
+export function planRestorePasskey(held: Held): Plan {
+  const { account, version } = held;
+  const change = { details: { removed: false }, revive: version.abandoned ? [version.timestamp] : [] };
+  const withAccount = account.removed ? `, with its account ${accountName(account)}` : '';
+  return {
+    account: changeAccount(account, 'restore passkey', change),
+    effects: [`${passkeyName(held)} will be brought back${withAccount}.`],
+  };
+}
+
+function passkeyName({ rpId, userName, created }: Pick<Passkey, 'rpId' | 'userName' | 'created'>): string {
+  return `The passkey for ${accountName({ service: rpId, username: userName })} of ${created.slice(0, 10)}`;
+}

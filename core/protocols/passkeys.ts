@@ -1,0 +1,91 @@
+// What the extension may ask of the native host about passkeys. docs/protocols.md describes each operation.
+import * as v from 'valibot';
+import type { Operations, Params, Result } from './message.ts';
+import { NATIVE_OPERATIONS } from './native.ts';
+
+const { account, target, salt } = NATIVE_OPERATIONS.fill.params.entries;
+const Summary = NATIVE_OPERATIONS.create.result.entries.account;
+const text = v.string();
+const maybe = v.exactOptional;
+/** In base64url, without padding. */
+const Bytes = v.pipe(text, v.regex(/^[\w-]*$/));
+
+const common = { rpId: maybe(text), challenge: Bytes, userVerification: maybe(text) };
+
+/** What a page gave `navigator.credentials.create`. Like `Assertion`, it is the page's own word. */
+const Creation = v.object({
+  kind: v.literal('create'),
+  ...common,
+  user: v.object({ id: Bytes, name: text, displayName: text }),
+  pubKeyCredParams: v.array(v.object({ type: text, alg: v.number() })),
+  excludeCredentials: v.array(Bytes),
+});
+/** Without `allowCredentials`, any passkey of the relying party serves. */
+const Assertion = v.object({ kind: v.literal('get'), ...common, allowCredentials: maybe(v.array(Bytes)) });
+export const PasskeyRequest = v.variant('kind', [Creation, Assertion]);
+
+const PasskeyRef = v.object({ account, id: text });
+const Listed = v.object({
+  ...PasskeyRef.entries,
+  profileName: text,
+  rpId: text,
+  userName: text,
+  userDisplayName: text,
+  created: text,
+});
+
+/** Where a new passkey goes: into `account`, or else into a new account of `profile`. */
+const Destination = v.object({ profile: text, account: maybe(account) });
+const Place = v.object({
+  ...Destination.entries,
+  profileName: text,
+  service: text,
+  username: text,
+  /** Whether saving there sets a new passphrase, which should be asked for twice. */
+  newPassphrase: v.boolean(),
+});
+
+const signed = { id: Bytes, clientDataJSON: Bytes, authenticatorData: Bytes };
+const Attested = v.object({ ...signed, attestationObject: Bytes, publicKey: Bytes, publicKeyAlgorithm: v.number() });
+const Asserted = v.object({ ...signed, signature: Bytes, userHandle: Bytes });
+
+const Verdict = v.picklist(['ask', 'browser', 'SecurityError', 'NotSupportedError', 'TypeError']);
+
+export const PASSKEY_OPERATIONS = {
+  /** Whether to ask the user, leave the request to the browser, or throw. It opens no profile. */
+  passkeyCheck: { params: v.object({ target, request: PasskeyRequest }), result: v.object({ verdict: Verdict }) },
+  /** For 'get', the passkeys that would serve. For 'create', those that the site excludes, and `places`, best first. */
+  passkeyChoices: {
+    params: v.object({ target, request: PasskeyRequest }),
+    result: v.object({ rpId: text, passkeys: v.array(Listed), places: v.array(Place), notices: v.array(text) }),
+  },
+  /** Makes a passkey and saves it. Fails with `exists` if the site excludes one that a profile has. */
+  passkeyCreate: {
+    params: v.object({ target, request: Creation, place: Destination, salt }),
+    result: v.object({ response: Attested, passkey: PasskeyRef }),
+  },
+  /** Signs. Fails with `forbidden` unless the passkey itself says that it is for this request. */
+  passkeyGet: {
+    params: v.object({ target, request: Assertion, passkey: PasskeyRef, salt }),
+    result: v.object({ response: Asserted }),
+  },
+  /** The passkeys whose site or user holds each word of `text`, of one account or of all. */
+  passkeyList: {
+    params: v.object({ text, account: maybe(account) }),
+    result: v.object({ passkeys: v.array(Listed), total: v.number(), notices: v.array(text) }),
+  },
+  /** An undo of the account brings it back. */
+  passkeyRemove: { params: v.object({ passkey: PasskeyRef }), result: v.object({ account: Summary }) },
+} satisfies Operations;
+
+export type PasskeyOperations = typeof PASSKEY_OPERATIONS;
+export type PasskeyParams<Op extends keyof PasskeyOperations> = Params<PasskeyOperations, Op>;
+export type PasskeyResult<Op extends keyof PasskeyOperations> = Result<PasskeyOperations, Op>;
+export type Creation = v.InferOutput<typeof Creation>;
+export type Assertion = v.InferOutput<typeof Assertion>;
+export type PasskeyRequest = v.InferOutput<typeof PasskeyRequest>;
+export type Listed = v.InferOutput<typeof Listed>;
+export type Place = v.InferOutput<typeof Place>;
+export type Attested = v.InferOutput<typeof Attested>;
+export type Asserted = v.InferOutput<typeof Asserted>;
+export type Verdict = v.InferOutput<typeof Verdict>;

@@ -1,0 +1,109 @@
+// The requests of pages that await the user. Each belongs to one port, and so to the one document that opened it.
+import * as v from 'valibot';
+import browser, { type Runtime } from 'webextension-polyfill';
+import { PgenError } from '../../../core/errors.ts';
+import type { Call } from '../../../core/protocols/message.ts';
+import type { Target } from '../../../core/protocols/native.ts';
+import { type PasskeyOperations, PasskeyRequest } from '../../../core/protocols/passkeys.ts';
+import { tryJson } from '../../../core/text.ts';
+import { webOrigin } from '../../origins.ts';
+import type { Answer } from '../page/contract.ts';
+import { WINDOW_PATH } from '../protocol.ts';
+
+export type AskHost = Call<PasskeyOperations>;
+
+export interface Pending {
+  id: string;
+  tabId: number;
+  target: Target;
+  request: PasskeyRequest;
+  conditional: boolean;
+  windowId?: number;
+  /** Whether the host is at work on the user's answer. */
+  busy?: boolean;
+  /** Gives the page its answer, and closes the window. False if the question had ended before. */
+  end(answer?: Answer): boolean;
+}
+
+const Ask = v.object({ request: PasskeyRequest, conditional: v.boolean(), timeout: v.optional(v.number(), 0) });
+const [USUAL_TIMEOUT_MS, MAX_TIMEOUT_MS] = [300_000, 600_000];
+const WINDOW = { width: 400, height: 480 };
+
+const pending = new Map<string, Pending>();
+
+export function pendingById(id: string): Pending {
+  const question = pending.get(id);
+  if (question) return question;
+  throw new PgenError('cancelled', 'The page is not asking for a passkey any more. Try again on the page.');
+}
+
+/** The tab's conditional request. */
+export function waitingIn(tabId: number): Pending | undefined {
+  return [...pending.values()].find((each) => each.tabId === tabId && each.conditional);
+}
+
+export function onWindowClosed(windowId: number): void {
+  for (const each of pending.values()) if (each.windowId === windowId) each.end({ refusal: 'NotAllowedError' });
+}
+
+/** Takes the one request of a page's port. */
+export function servePage(port: Runtime.Port, askHost: AskHost): void {
+  const id = crypto.randomUUID();
+  let [started, ended] = [false, false];
+  let timer: number | undefined;
+  const end = (answer?: Answer): boolean => {
+    if (ended) return false;
+    ended = true;
+    clearTimeout(timer);
+    closeWindow(pending.get(id)?.windowId);
+    pending.delete(id);
+    if (answer) port.postMessage(answer);
+    return true;
+  };
+
+  async function start(message: unknown): Promise<unknown> {
+    const { request, conditional, timeout } = v.parse(Ask, tryJson(String(message)));
+    // Without access to the tab, which the user may have taken back, the browser gives no address.
+    const tab = await browser.tabs.get(port.sender?.tab?.id ?? -1);
+    const [origin, topOrigin] = [webOrigin((port.sender as { origin?: string }).origin), webOrigin(tab.url)];
+    // A tab that the user is not looking at opens no window.
+    if (!origin || origin !== topOrigin || !(tab.active || conditional)) return end({ browser: true });
+    const target = { origin, topOrigin };
+    // If the host fails, the window says why.
+    const { verdict } = await askHost('passkeyCheck', { target, request }).catch(() => ({ verdict: 'ask' as const }));
+    if (verdict !== 'ask') return end(verdict === 'browser' ? { browser: true } : { refusal: verdict });
+    if (ended) return;
+    const question: Pending = { id, tabId: tab.id ?? -1, target, request, conditional, end };
+    for (const other of pending.values()) {
+      if (other.tabId === tab.id && other.conditional === conditional) other.end({ refusal: 'AbortError' });
+    }
+    pending.set(id, question);
+    if (conditional) return;
+    timer = setTimeout(end, Math.min(timeout || USUAL_TIMEOUT_MS, MAX_TIMEOUT_MS), { refusal: 'NotAllowedError' });
+    question.windowId = await openWindow(id, tab.windowId ?? -1);
+    if (ended) closeWindow(question.windowId);
+  }
+
+  port.onDisconnect.addListener(() => {
+    // Chromium reports a page that was put aside for the Back button as an error, which must be read.
+    void browser.runtime.lastError;
+    end();
+  });
+  port.onMessage.addListener((message) => {
+    if (!started) start(message).catch(() => end({ browser: true }));
+    started = true;
+  });
+}
+
+/** Opens the question over the page's window. Its size is the same whatever PGen holds. */
+async function openWindow(id: string, over: number): Promise<number | undefined> {
+  const { left = 0, top = 0, width = 0 } = await browser.windows.get(over);
+  const options = { url: `${browser.runtime.getURL(WINDOW_PATH)}#${id}`, type: 'popup', ...WINDOW } as const;
+  const place = { left: left + Math.max(0, Math.round((width - WINDOW.width) / 2)), top: top + 80 };
+  // The browser refuses a place that is mostly off the screen.
+  return (await browser.windows.create({ ...options, ...place }).catch(() => browser.windows.create(options))).id;
+}
+
+function closeWindow(windowId: number | undefined): void {
+  if (windowId !== undefined) browser.windows.remove(windowId).catch(() => {});
+}

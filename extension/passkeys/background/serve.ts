@@ -1,0 +1,115 @@
+// The background script's part in passkeys: pages ask, and only the extension's own views answer.
+import browser, { type Runtime } from 'webextension-polyfill';
+import { PgenError } from '../../../core/errors.ts';
+import { answer, type Handlers } from '../../../core/protocols/message.ts';
+import { type Answer, PAGE_PORT } from '../page/contract.ts';
+import { type Question, VIEW_OPERATIONS, VIEW_PORT, type ViewOperations, WINDOW_PATH } from '../protocol.ts';
+import { type AskHost, onWindowClosed, type Pending, pendingById, servePage, waitingIn } from './questions.ts';
+import { modeOf, onAccessGiven, refreshSites, turnOff, turnOn, turnOnAlways } from './sites.ts';
+
+const VIEWS = ['extension/popup/index.html', WINDOW_PATH];
+const DECLINED = {
+  cancel: { refusal: 'NotAllowedError' },
+  exists: { refusal: 'InvalidStateError' },
+  browser: { browser: true },
+} satisfies Record<string, Answer>;
+
+/**
+ * Starts listening. Gives what serves a port, and says whether it was one for passkeys.
+ * `tell` gets a failure that came after the popup or the window had closed.
+ */
+export function listenForPasskeys(
+  askHost: AskHost,
+  tell: (message: string) => unknown,
+): (port: Runtime.Port) => boolean {
+  browser.runtime.onInstalled.addListener(refreshSites);
+  browser.runtime.onStartup.addListener(refreshSites);
+  browser.permissions.onRemoved.addListener(refreshSites);
+  browser.permissions.onAdded.addListener(onAccessGiven);
+  browser.windows.onRemoved.addListener(onWindowClosed);
+  return (port) => {
+    if (port.name === PAGE_PORT) servePage(port, askHost);
+    if (port.name === VIEW_PORT) serveView(port, viewHandlers(askHost), tell);
+    return [PAGE_PORT, VIEW_PORT].includes(port.name);
+  };
+}
+
+function serveView(port: Runtime.Port, handlers: Handlers<ViewOperations>, tell: (message: string) => unknown): void {
+  const [url] = port.sender?.url?.split('#') ?? [];
+  if (port.sender?.id !== browser.runtime.id || !VIEWS.some((path) => browser.runtime.getURL(path) === url)) {
+    port.disconnect();
+    return;
+  }
+  let open = true;
+  port.onDisconnect.addListener(() => {
+    open = false;
+  });
+  port.onMessage.addListener(async (message) => {
+    const reply = await answer(VIEW_OPERATIONS, handlers, message);
+    const wasPressed = ['save', 'sign', 'passkeyRemove'].includes((message as { op: string }).op);
+    if (open) port.postMessage(reply);
+    else if (reply.error && wasPressed) tell(reply.error.message);
+  });
+}
+
+function viewHandlers(askHost: AskHost): Handlers<ViewOperations> {
+  return {
+    passkeyList: (params) => askHost('passkeyList', params),
+    passkeyRemove: (params) => askHost('passkeyRemove', params),
+    async status({ page }) {
+      const [mode, waiting] = [await modeOf(page), waitingIn(page.tabId)];
+      return { mode, ...(waiting?.target.origin === page.origin && { waiting: shown(waiting) }) };
+    },
+    async turn({ page, mode }) {
+      if (mode === 'always') return { mode: (await turnOnAlways(page)) ? mode : 'off' };
+      await (mode === 'page' ? turnOn(page) : turnOff(page));
+      return { mode };
+    },
+    question: ({ id }) => shown(pendingById(id)),
+    choices({ id }) {
+      const { target, request } = pendingById(id);
+      return askHost('passkeyChoices', { target, request });
+    },
+    save: ({ id, ...choice }) =>
+      onPress(id, async ({ target, request, end }) => {
+        if (request.kind !== 'create') throw wrongKind();
+        const { response, passkey } = await askHost('passkeyCreate', { target, request, ...choice });
+        // No site has seen it, so it would only stand in the way of the one that the user makes next.
+        if (!end({ response })) await askHost('passkeyRemove', { passkey });
+      }),
+    sign: ({ id, ...choice }) =>
+      onPress(id, async ({ target, request, end }) => {
+        if (request.kind !== 'get') throw wrongKind();
+        end(await askHost('passkeyGet', { target, request, ...choice }));
+      }),
+    decline({ id, how }) {
+      pendingById(id).end(DECLINED[how]);
+      return true;
+    },
+  };
+}
+
+async function onPress(id: string, work: (question: Pending) => Promise<void>): Promise<true> {
+  const question = pendingById(id);
+  if (question.busy) throw new PgenError('conflict', 'PGen is answering already. Look for a prompt from your agent.');
+  question.busy = true;
+  try {
+    await work(question);
+    return true;
+  } finally {
+    question.busy = false;
+  }
+}
+
+function shown({ id, target, request }: Pending): Question {
+  return {
+    id,
+    origin: target.origin,
+    kind: request.kind,
+    userName: request.kind === 'create' ? request.user.name : '',
+  };
+}
+
+function wrongKind(): PgenError {
+  return new PgenError('bad-message', 'The page asked for something else. Try again on the page.');
+}

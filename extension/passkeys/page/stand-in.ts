@@ -1,0 +1,115 @@
+// Runs in the page's own world, and stands in for `navigator.credentials`. It is trusted with nothing.
+import { type Answer, type Ask, EVENTS, type Refusal } from './contract.ts';
+import { assertionOf, creationOf, credentialOf } from './convert.ts';
+
+type Kind = 'create' | 'get';
+type Options = CredentialCreationOptions & CredentialRequestOptions & { uiMode?: string };
+type Result = Promise<Credential | null>;
+type Method = (this: unknown, ...args: unknown[]) => Promise<unknown>;
+
+const INSTALLED = Symbol.for('pgen passkeys');
+const REASONS: Record<Refusal, string> = {
+  NotAllowedError: 'The operation either timed out or was not allowed.',
+  InvalidStateError: 'The authenticator already holds one of the excluded credentials.',
+  AbortError: 'The request was replaced by a later one.',
+  SecurityError: 'The relying party ID is neither the domain of this page nor a registrable suffix of it.',
+  NotSupportedError: 'None of the algorithms in pubKeyCredParams is supported.',
+  TypeError: 'The user handle must be 1 to 64 bytes long.',
+};
+const CAPABILITIES = {
+  conditionalGet: true,
+  passkeyPlatformAuthenticator: true,
+  userVerifyingPlatformAuthenticator: true,
+};
+
+/** Whether the relay has taken the event on. */
+function send(name: string, detail = ''): boolean {
+  return !document.dispatchEvent(new CustomEvent(name, { detail, cancelable: true }));
+}
+
+/** Undefined for what is the browser's to answer, which includes saying what is malformed. */
+function askOf(kind: Kind, options: Options | undefined): Ask | undefined {
+  try {
+    const { publicKey, mediation = 'optional', uiMode, signal } = options ?? {};
+    // The other kinds of mediation are answered without the user, which would tell the page what PGen holds.
+    if (!publicKey || signal?.aborted || uiMode || !['optional', 'required', 'conditional'].includes(mediation)) return;
+    if (publicKey.extensions?.largeBlob?.support === 'required') return;
+    const request = kind === 'create' ? creationOf(publicKey) : assertionOf(publicKey);
+    return { request, conditional: mediation === 'conditional', timeout: Number(publicKey.timeout) >>> 0 };
+  } catch {
+    return undefined;
+  }
+}
+
+function askPgen(ask: Ask, signal: AbortSignal): Promise<Answer> | undefined {
+  const id = crypto.randomUUID();
+  const done = new AbortController();
+  const answered = new Promise<Answer>((resolve, reject) => {
+    const onAnswer = (event: Event): void => {
+      const reply = JSON.parse((event as CustomEvent<string>).detail);
+      if (reply.id === id) resolve(reply.answer);
+    };
+    const onAbort = (): void => {
+      reject(signal.reason);
+      send(EVENTS.abort, id);
+    };
+    document.addEventListener(EVENTS.answer, onAnswer, { signal: done.signal });
+    signal.addEventListener('abort', onAbort, { signal: done.signal });
+  });
+  if (send(EVENTS.ask, `${id} ${ask.request.kind} ${JSON.stringify(ask)}`)) return answered.finally(() => done.abort());
+  done.abort();
+  return undefined;
+}
+
+function answer(kind: Kind, options: Options, browser: (options: Options) => Result): Result | undefined {
+  const ask = askOf(kind, options);
+  if (!ask) return undefined;
+  const over = new AbortController();
+  const signal = AbortSignal.any([over.signal, ...(options.signal ? [options.signal] : [])]);
+  const answered = askPgen(ask, signal);
+  if (!answered) return undefined;
+  const { extensions, authenticatorSelection } = options.publicKey ?? {};
+  const attachment =
+    authenticatorSelection?.authenticatorAttachment === 'cross-platform' ? 'cross-platform' : 'platform';
+  const results = kind === 'create' && extensions?.credProps ? { credProps: { rk: true } } : {};
+  // While a conditional request waits for the popup, the browser goes on offering its own passkeys.
+  const beside = ask.conditional ? browser({ ...options, mediation: 'conditional', signal }) : undefined;
+  return new Promise<Credential | null>((resolve, reject) => {
+    beside?.then(resolve, () => {});
+    answered
+      .then((reply) => {
+        if ('response' in reply) resolve(credentialOf(reply.response, attachment, results));
+        else if ('browser' in reply) resolve(beside ?? browser(options));
+        else if (reply.refusal === 'TypeError') reject(new TypeError(REASONS.TypeError));
+        else reject(new DOMException(REASONS[reply.refusal], reply.refusal));
+      })
+      .catch(reject);
+  }).finally(() => over.abort());
+}
+
+/** Puts `wrap` in front of a method, if the browser has it. */
+function cover(owner: object, name: string, wrap: (original: Method, self: unknown, args: unknown[]) => unknown): void {
+  const original: Method | undefined = Reflect.get(owner, name);
+  if (original) Reflect.set(owner, name, new Proxy(original, { apply: wrap }));
+}
+
+function install(): void {
+  Reflect.defineProperty(CredentialsContainer, INSTALLED, { value: true });
+  for (const kind of ['create', 'get'] as const) {
+    cover(CredentialsContainer.prototype, kind, (original, self, args) => {
+      const browser = (options: Options): Result => original.call(self, options) as Result;
+      return answer(kind, args[0] as Options, browser) ?? original.apply(self, args);
+    });
+  }
+  for (const name of ['isUserVerifyingPlatformAuthenticatorAvailable', 'isConditionalMediationAvailable']) {
+    cover(PublicKeyCredential, name, async (original, self) => send(EVENTS.probe) || original.call(self));
+  }
+  cover(PublicKeyCredential, 'getClientCapabilities', async (original, self) => ({
+    ...((await original.call(self)) as object),
+    ...(send(EVENTS.probe) && CAPABILITIES),
+  }));
+}
+
+// Outside a secure context, neither exists.
+if ('PublicKeyCredential' in window && 'CredentialsContainer' in window && !(INSTALLED in CredentialsContainer))
+  install();

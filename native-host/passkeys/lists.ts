@@ -1,0 +1,100 @@
+// Lists of passkeys, and of places for a new one, from every profile of this device.
+import { type Held, heldPasskeys, searchPasskeys } from '../../client/passkeys/list.ts';
+import { namesFor } from '../../client/passkeys/plans.ts';
+import { passkeyKeys, saltSource } from '../../client/passkeys/store.ts';
+import type { Device } from '../../client/profiles/device.ts';
+import type { Profile } from '../../client/profiles/pinned-profile.ts';
+import { defaultSaltKind } from '../../client/secrets/salts.ts';
+import { fitName } from '../../core/passkeys/passkey.ts';
+import { checkedParty, concerns } from '../../core/passkeys/requests.ts';
+import type { AccountRef } from '../../core/protocols/native.ts';
+import type { Creation, Listed, PasskeyParams, PasskeyResult, Place } from '../../core/protocols/passkeys.ts';
+import { matchSites } from '../../core/trusted/site-match.ts';
+import type { Found } from '../requests/accounts.ts';
+import { everyAccount, gather } from '../requests/listings.ts';
+
+const MAX_LISTED = 100;
+
+interface Survey {
+  found: Found[];
+  passkeys: Held[];
+  notices: string[];
+}
+
+/** A passkey's own relying party decides where it signs, whatever its account's sites are, so this reads them all. */
+export async function survey(device: Device): Promise<Survey> {
+  const { found, notices } = await gather(device, everyAccount);
+  const passkeys: Held[][] = [];
+  for (const profile of new Set(found.map((each) => each.profile))) {
+    const accounts = found.flatMap((each) => (each.profile === profile ? each.account : []));
+    passkeys.push(await heldPasskeys(profile, accounts));
+  }
+  return { found, passkeys: passkeys.flat(), notices };
+}
+
+export async function list(
+  device: Device,
+  { text, account }: PasskeyParams<'passkeyList'>,
+): Promise<PasskeyResult<'passkeyList'>> {
+  const { passkeys, notices } = await survey(device);
+  const isWanted = (held: Held): boolean =>
+    !account || (held.account.id === account.id && held.profile.pin.id === account.profile);
+  const fitting = searchPasskeys(passkeys.filter(isWanted), text);
+  return { passkeys: fitting.slice(0, MAX_LISTED).map(listed), total: fitting.length, notices };
+}
+
+export async function choices(
+  device: Device,
+  { target, request }: PasskeyParams<'passkeyChoices'>,
+): Promise<PasskeyResult<'passkeyChoices'>> {
+  const rpId = checkedParty(target, request);
+  const all = await survey(device);
+  const mayFit = (held: Held): boolean => request.kind === 'get' && held.guessed === true && held.rpId === rpId;
+  const fitting = all.passkeys.filter((held) => concerns(request, rpId, held) || mayFit(held));
+  return {
+    rpId,
+    passkeys: searchPasskeys(fitting, '').slice(0, MAX_LISTED).map(listed),
+    places: request.kind === 'create' ? await places(device, all, target.origin, rpId, request) : [],
+    notices: all.notices,
+  };
+}
+
+export function refOf({ profile, account }: Found): AccountRef {
+  return { profile: profile.pin.id, service: account.service, id: account.id };
+}
+
+/** The site's accounts of this user, then a new account in each profile, then the site's other accounts. */
+async function places(device: Device, all: Survey, origin: string, rpId: string, { user }: Creation): Promise<Place[]> {
+  const sealed = device.config.profiles.filter(({ kind }) => kind === 'sealed').map((pin) => device.pinned(pin));
+  if (sealed.length === 0) await passkeyKeys(await device.profile());
+  const names = namesFor({ rpId, userName: fitName(user.name) });
+  const holders = new Set(all.passkeys.flatMap((held) => (held.rpId === rpId ? held.account : [])));
+  const ofSite = all.found.filter(
+    ({ profile, account }) =>
+      sealed.includes(profile) &&
+      (account.service === names.service ||
+        holders.has(account) ||
+        ['exact', 'subdomain'].includes(matchSites(account.sites, origin))),
+  );
+  const isUsers = ({ account }: Found): boolean => account.username.toLowerCase() === names.username.toLowerCase();
+  const isTaken = (profile: Profile): boolean =>
+    ofSite.some((each) => each.profile === profile && each.account.service === names.service && isUsers(each));
+  const place = (profile: Profile, { account }: Partial<Found> = {}): Place => ({
+    profile: profile.pin.id,
+    profileName: profile.pin.name,
+    ...(account && { account: refOf({ profile, account }) }),
+    service: (account ?? names).service,
+    username: (account ?? names).username,
+    newPassphrase: defaultSaltKind(device.config.defaults) === 'passphrase' && !(account && saltSource(account)),
+  });
+  return [
+    ...ofSite.filter(isUsers).map((each) => place(each.profile, each)),
+    ...sealed.filter((profile) => !isTaken(profile)).map((profile) => place(profile)),
+    ...ofSite.filter((each) => !isUsers(each)).map((each) => place(each.profile, each)),
+  ].slice(0, MAX_LISTED);
+}
+
+function listed(held: Held): Listed {
+  const { id, rpId, userName, userDisplayName, created } = held;
+  return { account: refOf(held), id, profileName: held.profile.pin.name, rpId, userName, userDisplayName, created };
+}

@@ -1,0 +1,78 @@
+// Making a passkey, signing with one, and removing one. The private key goes no further than this.
+import { savePlan } from '../../client/accounts/plans.ts';
+import { type Held, heldPasskeys } from '../../client/passkeys/list.ts';
+import { planAddPasskey, planRemovePasskey } from '../../client/passkeys/plans.ts';
+import { passkeyKeys, readPasskeys } from '../../client/passkeys/store.ts';
+import { verifyUser } from '../../client/passkeys/verify-user.ts';
+import type { Device } from '../../client/profiles/device.ts';
+import { PgenError } from '../../core/errors.ts';
+import { assert, attest, type Ceremony } from '../../core/passkeys/authenticator.ts';
+import { passkeyId } from '../../core/passkeys/fields.ts';
+import { ES256, newPasskey } from '../../core/passkeys/passkey.ts';
+import { algorithmFor, checkedParty, concerns, wantsVerification } from '../../core/passkeys/requests.ts';
+import type { Target } from '../../core/protocols/native.ts';
+import type { PasskeyParams, PasskeyRequest, PasskeyResult } from '../../core/protocols/passkeys.ts';
+import { lookUp, rememberSaltFile, saltsFor, summarize } from '../requests/accounts.ts';
+import { refOf, survey } from './lists.ts';
+
+export async function create(
+  device: Device,
+  { target, request, place, salt }: PasskeyParams<'passkeyCreate'>,
+): Promise<PasskeyResult<'passkeyCreate'>> {
+  const rpId = checkedParty(target, request);
+  if (
+    request.excludeCredentials.length > 0 &&
+    (await survey(device)).passkeys.some((held) => concerns(request, rpId, held))
+  ) {
+    throw new PgenError('exists', `PGen has a passkey for this account of ${rpId} already. Sign in with that one.`);
+  }
+  const { profile, account } = place.account
+    ? await lookUp(device, place.account)
+    : { profile: await device.profile(place.profile), account: undefined };
+  const keys = await passkeyKeys(profile);
+  const { id: userHandle, name: userName, displayName: userDisplayName } = request.user;
+  const passkey = newPasskey({ rpId, userHandle, userName, userDisplayName }, algorithmFor(request) ?? ES256);
+  const plan = await planAddPasskey({ profile, salts: saltsFor(device, profile, salt, account) }, passkey, account);
+  const response = attest(passkey, await ceremony(device, target, request));
+  const saved = await savePlan(profile, plan);
+  rememberSaltFile(saved, salt);
+  return { response, passkey: { account: refOf({ profile, account: saved }), id: passkeyId(keys.field(passkey)) } };
+}
+
+export async function get(
+  device: Device,
+  { target, request, passkey: ref, salt }: PasskeyParams<'passkeyGet'>,
+): Promise<PasskeyResult<'passkeyGet'>> {
+  const rpId = checkedParty(target, request);
+  const { profile, account, field, version } = await lookUpPasskey(device, ref);
+  const [opened] = await readPasskeys(profile, [{ account, field, version }], saltsFor(device, profile, salt, account));
+  const passkey = opened?.passkey;
+  if (passkey instanceof PgenError) throw passkey;
+  if (!passkey || !concerns(request, rpId, passkey)) {
+    throw new PgenError('forbidden', `That passkey is not one that ${rpId} asked for. Choose another.`);
+  }
+  rememberSaltFile(account, salt);
+  return { response: assert(passkey, await ceremony(device, target, request)) };
+}
+
+export async function remove(
+  device: Device,
+  { passkey }: PasskeyParams<'passkeyRemove'>,
+): Promise<PasskeyResult<'passkeyRemove'>> {
+  const held = await lookUpPasskey(device, passkey);
+  const account = await savePlan(held.profile, planRemovePasskey(held));
+  return { account: await summarize({ profile: held.profile, account }, undefined) };
+}
+
+async function lookUpPasskey(device: Device, ref: PasskeyParams<'passkeyGet'>['passkey']): Promise<Held> {
+  const { profile, account } = await lookUp(device, ref.account);
+  const held = (await heldPasskeys(profile, [account])).find(({ id }) => id === ref.id);
+  if (held) return held;
+  throw new PgenError('not-found', 'That passkey has been removed meanwhile. "pgen passkeys restore" brings it back.');
+}
+
+async function ceremony(device: Device, { origin }: Target, request: PasskeyRequest): Promise<Ceremony> {
+  const verified = wantsVerification(request);
+  if (verified) await verifyUser(device.credential);
+  return { origin, challenge: request.challenge, verified };
+}

@@ -1,0 +1,285 @@
+// A page's requests in real Chromium, answered in PGen's window and popup.
+import { beforeAll, expect, test } from 'vitest';
+import { algorithms, checkRegistration, checkSignIn, secondOpinion } from '../../support/passkeys/verifiers.ts';
+import { addAccount, audit, eventually, setUp } from '../helpers.ts';
+import {
+  answer,
+  BROWSER,
+  call,
+  creating,
+  getting,
+  named,
+  outcome,
+  question,
+  questionCount,
+  turnOn,
+} from './helpers.ts';
+
+const [SAVE, SIGN] = ['Save passkey', 'Sign in with passkey'];
+let user, gate, browser, page;
+
+beforeAll(async () => {
+  ({ user, gate, browser } = await setUp());
+  ({ page } = browser);
+});
+
+const listed = (site) => user.json('passkeys', 'list', site);
+
+test.each([[[-7, -8]], [[-36, -8, -7]], [[-257, -7]]])(
+  'two verifiers accept a passkey for the algorithms %j',
+  async (algs) => {
+    const [origin, rpId] = ['https://login.algs.test', 'algs.test'];
+    await turnOn(browser, `${origin}/`);
+    const more = {
+      rp: { name: 'Test', id: rpId },
+      pubKeyCredParams: algorithms(...algs),
+      extensions: { credProps: true },
+    };
+    const made = await answer(browser, creating(`user${algs}`, more), SAVE);
+    const known = await checkRegistration(made, origin, rpId);
+    expect(known).toMatchObject({
+      fmt: 'none',
+      userVerified: true,
+      credentialBackedUp: true,
+      credential: { counter: 0 },
+    });
+    expect(made.clientExtensionResults).toEqual({ credProps: { rk: true } });
+    const signed = await answer(browser, getting({ rpId, allowCredentials: named(made) }), SIGN);
+    expect(await checkSignIn(signed, known, origin, rpId)).toMatchObject({ newCounter: 0, userVerified: true });
+    expect(await secondOpinion(made, signed, origin, rpId)).toBe(algs.find((alg) => alg !== -36));
+    const forged = { ...signed, response: { ...signed.response, authenticatorData: made.response.authenticatorData } };
+    expect(await secondOpinion(made, forged, origin, rpId)).toContain('Invalid signature');
+  },
+);
+
+test('the result is what libraries expect, for options as sites write them', async () => {
+  await turnOn(browser, 'https://shape.test/');
+  const shape = page.evaluate(async () => {
+    const bytes = new Uint8Array([9, 1, 2, 3, 9]);
+    const made = await navigator.credentials.create({
+      publicKey: {
+        rp: { name: 'Test' },
+        user: { id: bytes.buffer, name: '<b>me</b>', displayName: '' },
+        challenge: bytes.subarray(1, 4),
+        pubKeyCredParams: [{ type: 'public-key', alg: '-7' }],
+      },
+    });
+    const { response } = made;
+    const curve = { name: 'ECDSA', namedCurve: 'P-256' };
+    return {
+      kinds: [made instanceof PublicKeyCredential, response instanceof AuthenticatorAttestationResponse],
+      buffers: [made.rawId, response.attestationObject, response.getAuthenticatorData()].map(
+        (each) => each instanceof ArrayBuffer,
+      ),
+      key: (await crypto.subtle.importKey('spki', response.getPublicKey(), curve, true, ['verify'])).type,
+      client: new TextDecoder().decode(response.clientDataJSON),
+      rest: [response.getPublicKeyAlgorithm(), response.getTransports(), made.getClientExtensionResults()],
+      offers: [
+        await PublicKeyCredential.isUserVerifyingPlatformAuthenticatorAvailable(),
+        (await PublicKeyCredential.getClientCapabilities()).passkeyPlatformAuthenticator,
+      ],
+    };
+  });
+  const asked = await question(browser);
+  await asked.sees('<b>me</b>');
+  await asked.click(SAVE);
+  expect(await shape).toEqual({
+    kinds: [true, true],
+    buffers: [true, true, true],
+    key: 'public',
+    client: '{"type":"webauthn.create","challenge":"AQID","origin":"https://shape.test","crossOrigin":false}',
+    rest: [-7, ['internal'], {}],
+    offers: [true, true],
+  });
+});
+
+test('of several accounts the user picks one, and a site can exclude a passkey only with the user’s answer', async () => {
+  await addAccount(user, 'several.test', 'ann@example.org');
+  await turnOn(browser, 'https://several.test/');
+  await call(page, creating('ann@example.org'));
+  let asked = await question(browser);
+  await asked.sees('several.test (ann@example.org)');
+  await audit(asked, 'passkey-save');
+  await asked.click(SAVE);
+  const ann = await outcome(page);
+  await answer(browser, creating('bob@example.org'), SAVE);
+  await call(page, getting());
+  asked = await question(browser);
+  await asked.sees('ann@example.org');
+  await audit(asked, 'passkey-sign-in');
+  await asked.toggle('bob@example.org');
+  await asked.click(SIGN);
+  expect(atob((await outcome(page)).response.userHandle)).toBe('bob@example.org');
+
+  await call(page, creating('ann@example.org', { excludeCredentials: named(ann) }));
+  asked = await question(browser);
+  await asked.sees('has a passkey for this account already');
+  await audit(asked, 'passkey-excluded');
+  expect(await page.evaluate('window.outcome')).toBeUndefined();
+  await asked.click('Cancel');
+  expect(await outcome(page)).toBe('InvalidStateError');
+  expect(await listed('several.test')).toHaveLength(2);
+});
+
+test('with no passkey the page waits all the same, and the user may cancel, close the window or ask the browser', async () => {
+  await turnOn(browser, 'https://none.test/');
+  await call(page, getting());
+  const asked = await question(browser);
+  await asked.sees('PGen has no passkey');
+  await audit(asked, 'passkey-none');
+  expect(await page.evaluate('window.outcome')).toBeUndefined();
+  await asked.page.close();
+  expect(await outcome(page)).toBe('NotAllowedError');
+  expect(await answer(browser, creating('me'), 'Cancel')).toBe('NotAllowedError');
+  expect(await answer(browser, getting(), 'Use the browser instead')).toBe('Browser');
+  expect(await listed('none.test')).toEqual([]);
+});
+
+test('every button of the window starts disabled, and Enter presses none', async () => {
+  await turnOn(browser, 'https://guard.test/');
+  await call(page, creating('me'));
+  const asked = await question(browser);
+  await asked.page.evaluateOnNewDocument(() => {
+    window.atFirst = {};
+    new MutationObserver(() => {
+      for (const each of document.querySelectorAll('button')) window.atFirst[each.textContent] ??= each.disabled;
+    }).observe(document, { childList: true, subtree: true });
+  });
+  await asked.page.reload();
+  await asked.page.waitForSelector('.primary:enabled');
+  expect(await asked.page.evaluate('atFirst')).toEqual({ [SAVE]: true, 'Use the browser instead': true, Cancel: true });
+  await asked.enter();
+  await asked.click('Cancel');
+  expect([await outcome(page), await listed('guard.test')]).toEqual(['NotAllowedError', []]);
+});
+
+test('an abort or a timeout closes the window, and an unknown algorithm opens none', async () => {
+  await turnOn(browser, 'https://ends.test/');
+  await call(page, getting());
+  await question(browser);
+  await page.evaluate('aborter.abort()');
+  expect(await outcome(page)).toBe('AbortError');
+  await call(page, creating('me', { timeout: 1000 }));
+  expect(await outcome(page)).toBe('NotAllowedError');
+  await call(page, creating('me', { pubKeyCredParams: algorithms(-36) }));
+  expect(await outcome(page)).toBe('NotSupportedError');
+  await eventually(() => questionCount(browser)).toBe(0);
+});
+
+test('a conditional request opens nothing, stays with the browser too, and is answered from the popup', async () => {
+  const origin = 'https://quiet.test';
+  await turnOn(browser, `${origin}/`);
+  const known = await checkRegistration(await answer(browser, creating('me@example.org'), SAVE), origin);
+  await call(page, getting({ timeout: 1 }), { mediation: 'conditional' });
+  const popup = await browser.popup();
+  await popup.sees(SIGN);
+  await audit(popup, 'passkey-conditional');
+  expect(questionCount(browser)).toBe(0);
+  await popup.click(SIGN);
+  await checkSignIn(await outcome(page), known, origin);
+  expect(await page.evaluate('reached.map(({ signal }) => signal.aborted)')).toEqual([true]);
+});
+
+test('the popup lists a passkey, removes it and brings it back', async () => {
+  await turnOn(browser, 'https://listed.test/');
+  await answer(browser, creating('me@example.org'), SAVE);
+  const before = await listed('listed.test');
+  const popup = await browser.popup();
+  await popup.click('All passkeys');
+  await popup.sees('listed.test · ');
+  await audit(popup, 'passkey-list');
+  await popup.press('Escape');
+  await popup.page.focus('[role=combobox]');
+  await popup.press('ArrowRight');
+  await popup.click('1 passkey');
+  await popup.click('Remove the passkey of me@example.org for listed.test');
+  await popup.sees('Remove this passkey?');
+  await popup.click('Remove');
+  await popup.sees('The passkey is removed');
+  await audit(popup, 'passkey-removed');
+  expect(await listed('listed.test')).toEqual([]);
+  await popup.click('Undo');
+  await popup.sees('The passkey is back');
+  expect(await listed('listed.test')).toEqual(before);
+});
+
+test.each([
+  ['https://bank.test.evil.test', 'bank.test'],
+  ['https://mybank.test', 'bank.test'],
+  ['https://bank.co.uk', 'co.uk'],
+  ['https://bank.github.io', 'github.io'],
+])('%s that claims %s gets a SecurityError, with no question', async (origin, id) => {
+  await turnOn(browser, `${origin}/`);
+  for (const options of [getting({ rpId: id }), creating('me', { rp: { name: 'Bank', id } })]) {
+    await call(page, options);
+    expect([await outcome(page), questionCount(browser)]).toEqual(['SecurityError', 0]);
+  }
+});
+
+test('a look-alike host that names the real site’s passkey is offered none', async () => {
+  await turnOn(browser, 'https://bank.test/');
+  const made = await answer(browser, creating('me'), SAVE);
+  await turnOn(browser, 'https://banк.test/');
+  await call(page, getting({ allowCredentials: named(made) }));
+  const asked = await question(browser);
+  await asked.sees('PGen has no passkey that xn--');
+  await asked.click('Cancel');
+  expect(await outcome(page)).toBe('NotAllowedError');
+});
+
+test('the page’s own frame is served; a foreign one, and the site’s within it, go to the browser', async () => {
+  const allow = 'allow="publickey-credentials-get *"';
+  browser.web.pages['/frame'] = BROWSER;
+  browser.web.pages['/foreign'] = `${BROWSER}<iframe ${allow} src="https://bank.test/frame?inner"></iframe>`;
+  const frames = `<iframe src="/frame?own"></iframe><iframe ${allow} src="https://ads.bank.test/foreign"></iframe>`;
+  await turnOn(browser, 'https://bank.test/framed', BROWSER + frames);
+  const frame = (name) => page.frames().find((each) => each.url().endsWith(name));
+  for (const name of ['foreign', 'inner']) {
+    await call(frame(name), getting({ rpId: 'bank.test' }));
+    expect([await outcome(frame(name)), questionCount(browser)]).toEqual(['Browser', 0]);
+  }
+  await call(frame('own'), getting());
+  await (await question(browser)).click('Cancel');
+  expect(await outcome(frame('own'))).toBe('NotAllowedError');
+});
+
+test('a page that navigates during the question, or during the agent’s prompt, gets nothing and leaves nothing', async () => {
+  const spy = `<script>window.heard = []; document.addEventListener('pgen-passkeys-answer', (e) => heard.push(e.detail))</script>`;
+  browser.web.pages['/next'] = spy;
+  await turnOn(browser, 'https://moving.test/');
+  await call(page, creating('me'));
+  await (await question(browser)).sees(SAVE);
+  await page.goto('https://evil.test/next');
+  await eventually(() => questionCount(browser)).toBe(0);
+
+  await turnOn(browser, 'https://moving.test/');
+  await call(page, creating('me'));
+  const asked = await question(browser);
+  await asked.sees(SAVE);
+  await gate.holding(
+    () => asked.click(SAVE),
+    async () => {
+      await page.goto('https://moving.test/next');
+      await eventually(() => questionCount(browser)).toBe(0);
+    },
+  );
+  await eventually(() => user.json('passkeys', 'list', 'moving.test', '--removed')).toHaveLength(1);
+  expect([await page.evaluate('heard'), await listed('moving.test')]).toEqual([[], []]);
+});
+
+test('other requests pass through untouched, and so does everything once it is off', async () => {
+  await turnOn(browser, 'https://other.test/');
+  const passes = page.evaluate(async () => {
+    const given = [{ password: true }, { otp: { transport: ['sms'] } }, { publicKey: { challenge: 'text' } }];
+    await Promise.allSettled(given.map((options) => navigator.credentials.get(options)));
+    return given.map((options, index) => options === window.reached[index]);
+  });
+  expect(await passes).toEqual([true, true, true]);
+  const popup = await browser.popup();
+  await popup.click('Turn off passkeys');
+  await popup.sees('The browser answers');
+  await call(page, getting());
+  expect(await outcome(page)).toBe('Browser');
+  await browser.visit('http://other.test/');
+  expect(await (await browser.popup()).text()).not.toContain('Use PGen for passkeys');
+});

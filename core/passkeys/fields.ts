@@ -19,6 +19,10 @@ const PADDING = 64;
 const Listing = v.pick(Passkey, ['rpId', 'credentialId', 'userName', 'userDisplayName', 'created']);
 export type Listing = v.InferOutput<typeof Listing>;
 
+export function isPasskeyField(field: string): boolean {
+  return FIELD.test(field);
+}
+
 /** The fields of an account that hold a passkey that is not removed, each with its version. This takes no key. */
 export function passkeyFields(account: Account): { field: string; version: Version }[] {
   return account.secrets.flatMap(({ field }) => {

@@ -101,7 +101,12 @@ async function openWindow(id: string, over: number): Promise<number | undefined>
   const options = { url: `${browser.runtime.getURL(WINDOW_PATH)}#${id}`, type: 'popup', ...WINDOW } as const;
   const place = { left: left + Math.max(0, Math.round((width - WINDOW.width) / 2)), top: top + 80 };
   // The browser refuses a place that is mostly off the screen.
-  return (await browser.windows.create({ ...options, ...place }).catch(() => browser.windows.create(options))).id;
+  const opened = await browser.windows.create({ ...options, ...place }).catch(() => browser.windows.create(options));
+  // Chromium that was started with --window-size gives every new window that size.
+  if (opened.id !== undefined && (opened.width ?? 0) > 2 * WINDOW.width) {
+    browser.windows.update(opened.id, { ...WINDOW, ...place }).catch(() => {});
+  }
+  return opened.id;
 }
 
 function closeWindow(windowId: number | undefined): void {

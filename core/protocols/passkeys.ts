@@ -7,6 +7,8 @@ const { account, target, salt } = NATIVE_OPERATIONS.fill.params.entries;
 const Summary = NATIVE_OPERATIONS.create.result.entries.account;
 const text = v.string();
 const maybe = v.exactOptional;
+/** Any answer may carry things to tell the user. */
+const notices = maybe(v.array(text));
 /** In base64url, without padding. */
 const Bytes = v.pipe(text, v.regex(/^[\w-]*$/));
 
@@ -53,7 +55,10 @@ const Verdict = v.picklist(['ask', 'browser', 'SecurityError', 'NotSupportedErro
 
 export const PASSKEY_OPERATIONS = {
   /** Whether to ask the user, leave the request to the browser, or throw. It opens no profile. */
-  passkeyCheck: { params: v.object({ target, request: PasskeyRequest }), result: v.object({ verdict: Verdict }) },
+  passkeyCheck: {
+    params: v.object({ target, request: PasskeyRequest }),
+    result: v.object({ verdict: Verdict, notices }),
+  },
   /** For 'get', the passkeys that would serve. For 'create', those that the site excludes, and `places`, best first. */
   passkeyChoices: {
     params: v.object({ target, request: PasskeyRequest }),
@@ -62,12 +67,12 @@ export const PASSKEY_OPERATIONS = {
   /** Makes a passkey and saves it. Fails with `exists` if the site excludes one that a profile has. */
   passkeyCreate: {
     params: v.object({ target, request: Creation, place: Destination, salt }),
-    result: v.object({ response: Attested, passkey: PasskeyRef }),
+    result: v.object({ response: Attested, passkey: PasskeyRef, notices }),
   },
   /** Signs. Fails with `forbidden` unless the passkey itself says that it is for this request. */
   passkeyGet: {
     params: v.object({ target, request: Assertion, passkey: PasskeyRef, salt }),
-    result: v.object({ response: Asserted }),
+    result: v.object({ response: Asserted, notices }),
   },
   /** The passkeys whose site or user holds each word of `text`, of one account or of all. */
   passkeyList: {
@@ -75,7 +80,7 @@ export const PASSKEY_OPERATIONS = {
     result: v.object({ passkeys: v.array(Listed), total: v.number(), notices: v.array(text) }),
   },
   /** An undo of the account brings it back. */
-  passkeyRemove: { params: v.object({ passkey: PasskeyRef }), result: v.object({ account: Summary }) },
+  passkeyRemove: { params: v.object({ passkey: PasskeyRef }), result: v.object({ account: Summary, notices }) },
 } satisfies Operations;
 
 export type PasskeyOperations = typeof PASSKEY_OPERATIONS;

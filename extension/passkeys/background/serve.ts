@@ -2,6 +2,7 @@
 import browser, { type Runtime } from 'webextension-polyfill';
 import { PgenError } from '../../../core/errors.ts';
 import { answer, type Handlers } from '../../../core/protocols/message.ts';
+import { gistOf, NEWS_SEPARATOR, noticesIn } from '../../notices.ts';
 import { type Answer, PAGE_PORT } from '../page/contract.ts';
 import { type Question, VIEW_OPERATIONS, VIEW_PORT, type ViewOperations, WINDOW_PATH } from '../protocol.ts';
 import { type AskHost, onWindowClosed, type Pending, pendingById, servePage, waitingIn } from './questions.ts';
@@ -16,12 +17,13 @@ const DECLINED = {
 
 /**
  * Starts listening. Gives what serves a port, and says whether it was one for passkeys.
- * `tell` gets a failure that came after the popup or the window had closed.
+ * `tell` gets what the user must hear once the popup or the window has closed.
  */
 export function listenForPasskeys(
-  askHost: AskHost,
+  callHost: AskHost,
   tell: (message: string) => unknown,
 ): (port: Runtime.Port) => boolean {
+  const askHost = telling(callHost, tell);
   browser.runtime.onInstalled.addListener(refreshSites);
   browser.runtime.onStartup.addListener(refreshSites);
   browser.permissions.onRemoved.addListener(refreshSites);
@@ -31,6 +33,18 @@ export function listenForPasskeys(
     if (port.name === PAGE_PORT) servePage(port, askHost);
     if (port.name === VIEW_PORT) serveView(port, viewHandlers(askHost), tell);
     return [PAGE_PORT, VIEW_PORT].includes(port.name);
+  };
+}
+
+/** A view shows the notices that come with its choices and lists. Any further one comes when it is about to close. */
+function telling(askHost: AskHost, tell: (message: string) => unknown): AskHost {
+  let seen: string[] = [];
+  return async (op, params) => {
+    const result = await askHost(op, params);
+    const unseen = noticesIn(result).filter((notice) => !seen.includes(gistOf(notice)));
+    if (op === 'passkeyChoices' || op === 'passkeyList') seen = noticesIn(result).map(gistOf);
+    else if (unseen.length > 0) tell(unseen.join(NEWS_SEPARATOR));
+    return result;
   };
 }
 
@@ -80,7 +94,8 @@ function viewHandlers(askHost: AskHost): Handlers<ViewOperations> {
     sign: ({ id, ...choice }) =>
       onPress(id, async ({ target, request, end }) => {
         if (request.kind !== 'get') throw wrongKind();
-        end(await askHost('passkeyGet', { target, request, ...choice }));
+        const { response } = await askHost('passkeyGet', { target, request, ...choice });
+        end({ response });
       }),
     decline({ id, how }) {
       pendingById(id).end(DECLINED[how]);

@@ -6,6 +6,7 @@ import { originPattern } from '../../origins.ts';
 import { button, iconButton } from '../../popup/parts/components.ts';
 import { h, setChildren } from '../../popup/parts/dom.ts';
 import { say } from '../../popup/parts/navigation.ts';
+import { addNotices } from '../../popup/parts/notices.ts';
 import type { Page } from '../../protocol.ts';
 import type { Question, Status } from '../protocol.ts';
 import { askPasskeys } from './background.ts';
@@ -72,6 +73,7 @@ function addSwitches(page: Page, switches: HTMLElement, waiting: HTMLElement): v
     const [{ offerFor }, choices] = await Promise.all([import('./offer.ts'), askPasskeys('choices', question)]);
     const { body = [], button } = offerFor(question, choices) ?? {};
     setChildren(waiting, ...body, button);
+    addNotices(choices.notices);
   }
 
   render('off');

@@ -9,6 +9,7 @@ import { h, setChildren } from '../../popup/parts/dom.ts';
 import { icon } from '../../popup/parts/icons.ts';
 import type { Entry } from '../../popup/parts/model.ts';
 import { say, show } from '../../popup/parts/navigation.ts';
+import { addNotices } from '../../popup/parts/notices.ts';
 import { confirm } from '../../popup/prompts/confirm.ts';
 import { askPasskeys } from './background.ts';
 import { passkeyNames } from './offer.ts';
@@ -24,6 +25,7 @@ export async function showPasskeys(entry?: Entry): Promise<void> {
     askPasskeys('passkeyList', { text: search.value, ...(entry && { account: entry.account }) });
 
   function render({ passkeys, total, notices }: PasskeyResult<'passkeyList'>): void {
+    addNotices(notices);
     const rows = passkeys.map((passkey) => {
       const label = `Remove the passkey of ${passkey.userName} for ${passkey.rpId}`;
       return h(
@@ -35,7 +37,6 @@ export async function showPasskeys(entry?: Entry): Promise<void> {
     });
     setChildren(
       list,
-      ...notices.map(note),
       h('div', { class: 'card' }, ...rows),
       total === 0 && hero('key', 'plain', h('p', {}, search.value ? 'No passkey matches.' : 'No passkeys.')),
       total > rows.length && h('p', { class: 'more' }, `Showing ${rows.length} of ${total}. Type to narrow the list.`),

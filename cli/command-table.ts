@@ -348,7 +348,7 @@ export const COMMANDS: Command[] = [
   {
     name: 'rules update',
     operands: ['[FILE|URL]'],
-    summary: "load the public list of sites' password rules",
+    summary: "load the public lists of sites' password rules and shared accounts",
     flags: [],
     examples: [''],
     load: async () => (await import('./device/rules.ts')).update,

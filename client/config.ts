@@ -27,6 +27,8 @@ const Config = v.strictObject({
   profiles: v.tupleWithRest([Pin], Pin),
   agent: maybe(v.string()),
   transport: maybe(v.picklist(['auto', 'ssh2', 'ssh'])),
+  /** How long after the agent's last signature a long-lived process keeps its keys. */
+  unlockSeconds: maybe(v.pipe(v.number(), v.minValue(0), v.maxValue(3600))),
   clipboardSeconds: maybe(v.pipe(v.number(), v.minValue(1), v.maxValue(3600))),
   /** For made-up usernames, such as `me+{}@example.org`. */
   usernamePattern: maybe(v.pipe(v.string(), v.includes('{}'))),

@@ -6,7 +6,7 @@ import { PgenError } from '../../core/errors.ts';
 import { prompt } from '../../io/output.ts';
 
 const MAX_BYTES = 1024 * 1024;
-const [INTERRUPT, END, ERASE_LINE] = ['\x03', '\x04', '\x15'];
+const [INTERRUPT, END, ERASE_LINE, ERASE_WORD] = ['\x03', '\x04', '\x15', '\x17'];
 
 export class Input {
   readonly isTerminal: boolean;
@@ -43,10 +43,14 @@ export class Input {
       for (const key of keys.replace(/[\r\n]+$/, '')) {
         if (key === '\x7f' || key === '\b') typed.pop();
         else if (key === ERASE_LINE) typed.length = 0;
+        else if (key === ERASE_WORD) typed.length = [...typed.join('').replace(/[^ \t]*[ \t]*$/, '')].length;
         else typed.push(key);
       }
-      if (!typed.includes('\x1b')) return typed.join('');
-      throw new PgenError('invalid-input', 'An arrow or function key was pressed in a hidden line. Type it again.');
+      if (!typed.some((key) => key < ' ' && key !== '\t')) return typed.join('');
+      throw new PgenError(
+        'invalid-input',
+        'An arrow, function or control key was pressed in a hidden line. Type it again.',
+      );
     } finally {
       terminal.setRawMode(false);
       prompt('\n');

@@ -141,7 +141,9 @@ export async function planEdit(
   const chosen = (newSalts ?? salts).chosen;
   const version = flags || chosen ? pickVersion(account, field) : undefined;
   const salt = chosen ?? version?.salt ?? 'none';
-  const reshaped = flags && !(version && isDerived(version) && isDeepStrictEqual(version.recipe, makeRecipe(flags)));
+  const saved = version && isDerived(version) ? version : undefined;
+  const reshaped =
+    flags && !isDeepStrictEqual(saved?.flags, flags) && !isDeepStrictEqual(saved?.recipe, makeRecipe(flags));
   const resalted = version !== undefined && (newSalts !== undefined || salt !== version.salt);
   if (version && (reshaped || resalted)) {
     const isText = !reshaped && !isDerived(version);

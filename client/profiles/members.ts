@@ -1,14 +1,16 @@
 // The keys of a profile.
 
+import { existsSync } from 'node:fs';
 import { PgenError } from '../../core/errors.ts';
 import type { Member, Role } from '../../core/protocols/server.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { toPhrase } from '../../core/trusted/recovery-phrase.ts';
-import type { SshKey } from '../../core/trusted/ssh-key.ts';
+import { type SshKey, signsRepeatably } from '../../core/trusted/ssh-key.ts';
 import { credentialIn } from '../agent/find-key.ts';
 import { requireConfig, writeConfig } from '../config.ts';
 import type { Profile } from './pinned-profile.ts';
-import { enrolKey } from './unlock.ts';
+import { Link } from './server-link.ts';
+import { deviceFile, enrolKey, unlock } from './unlock.ts';
 
 export async function listMembers(profile: Profile): Promise<Member[]> {
   return (await profile.link.call('members', { profile: profile.pin.id })).members;
@@ -64,6 +66,7 @@ export async function removeMember(profile: Profile, fingerprint: string): Promi
   await call('removeMember', { profile: id, fingerprint });
   forgetKey(id, fingerprint);
   if (own) profile.seen = undefined;
+  await openAsPinnedKey(profile);
   return own ?? exposure();
 }
 
@@ -74,6 +77,24 @@ export async function recoveryPhrase(profile: Profile): Promise<string> {
     'plain-profile',
     'A plain profile has no recovery phrase. To survive its server, use "pgen backup".',
   );
+}
+
+/** The removed key may have been the last to need the device file, which an unlock then deletes. */
+async function openAsPinnedKey({ pin, link: used }: Profile): Promise<void> {
+  if (!existsSync(deviceFile(pin.id))) return;
+  const { key, transport } = requireConfig();
+  let link: Link | undefined;
+  try {
+    const credential = await credentialIn(used.credential.agent, [key]);
+    if (!signsRepeatably(credential.key)) return;
+    link = new Link(pin.server, credential, transport);
+    await unlock(pin, (await link.call('info', { profile: pin.id })).info.sealedKey, credential);
+  } catch (error) {
+    // The file stays until that key has been shown to get in.
+    if (!(error instanceof PgenError)) throw error;
+  } finally {
+    link?.close();
+  }
 }
 
 /** A spare key takes the place of a pinned key that has left the default profile. */

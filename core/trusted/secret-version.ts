@@ -7,7 +7,7 @@ import { decrypt, encrypt, randomId } from './bytes.ts';
 import { deriveCheck, deriveSeed, deriveStorageKey, deriveText, type Label, packLabel } from './derivation.ts';
 import type { Recipe } from './recipe.ts';
 import { layFlags, type RecipeFlags } from './recipe-flags.ts';
-import { makeRecipe } from './recipe-from-flags.ts';
+import { frozenRecipe, makeRecipe, tidyFlags } from './recipe-from-flags.ts';
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
@@ -45,8 +45,9 @@ export function makeVersion(inputs: Inputs, salt: SaltKind, content: Content): {
     );
   }
   const recipe = content.recipe ?? makeRecipe(content.flags);
+  const flags = content.recipe ? content.flags : tidyFlags(content.flags);
   const text = deriveText(seed, recipe);
-  return { version: { ...base, flags: content.flags, recipe, check: deriveCheck(seed, text) }, text };
+  return { version: { ...base, flags, recipe, check: deriveCheck(seed, text) }, text };
 }
 
 /** The text of a saved version. A wrong input gives an error, never another text. */
@@ -73,7 +74,7 @@ export function openVersion(inputs: Inputs, version: Version): string {
 
 /** A throwaway. It has no check value. */
 export function unsavedText(inputs: Inputs, flags: RecipeFlags): string {
-  return deriveText(seedOf(inputs), makeRecipe(flags));
+  return deriveText(seedOf(inputs), frozenRecipe(flags));
 }
 
 /** What a saved version would give with `flags` laid over its own. */
@@ -84,7 +85,7 @@ export function overrideText(inputs: Inputs, version: Version, flags: RecipeFlag
       `That ${inputs.label.field} is a stored secret, so it has no recipe. Leave out the recipe flags.`,
     );
   }
-  const recipe = makeRecipe(layFlags(version.flags, flags));
+  const recipe = frozenRecipe(layFlags(version.flags, flags));
   return { text: deriveText(seedOf(inputs), recipe), recipe };
 }
 

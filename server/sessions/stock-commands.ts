@@ -30,7 +30,7 @@ import {
 import type { Label } from '../../core/trusted/derivation.ts';
 import { describeRecipe } from '../../core/trusted/recipe.ts';
 import { hasFlags } from '../../core/trusted/recipe-flags.ts';
-import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
+import { frozenRecipe } from '../../core/trusted/recipe-from-flags.ts';
 import {
   type Inputs,
   isDerived,
@@ -87,7 +87,7 @@ async function get(job: Job): Promise<string[]> {
     return result(
       job,
       label,
-      `throwaway; ${describeRecipe(makeRecipe(flags))}${job.salt ? '; with a salt' : ''}`,
+      `throwaway; ${describeRecipe(frozenRecipe(flags))}${job.salt ? '; with a salt' : ''}`,
       text,
     );
   }

@@ -31,7 +31,7 @@ function script(name: string, input: string): RolldownOptions {
   return {
     input,
     platform: 'node',
-    external: ['puppeteer-core', 'ssh2'],
+    external: ['puppeteer-core', 'ssh2', '@simplewebauthn/server'],
     output: { dir: `build/${name}`, cleanDir: true },
   };
 }

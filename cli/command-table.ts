@@ -1,6 +1,7 @@
 // Every command. Parsing, help and completions all read this table, and a command's code is loaded only to run it.
 
 import { get } from './accounts/get.ts';
+import { PASSKEY_COMMANDS } from './passkeys/table.ts';
 import type { Command } from './terminal/command.ts';
 import { ACCOUNT_FLAGS, DESKTOP_FLAGS, LOGIN_FLAGS, RECIPE_FLAGS } from './terminal/flags.ts';
 
@@ -312,6 +313,7 @@ export const COMMANDS: Command[] = [
     examples: ['', 'example.com --limit 10'],
     load: async () => (await import('./profiles/keys.ts')).log,
   },
+  ...PASSKEY_COMMANDS,
   {
     name: 'browser install',
     operands: [],

@@ -4,13 +4,13 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-# Each entry is PROGRAM:DEBIAN-PACKAGE.
+# Each entry is a program or a file, a colon, and its Debian package.
 demo='ssh-agent:openssh-client chromium:chromium'
 case "${1:-}" in
   start) wanted=$demo ;;
   test) wanted="$demo firefox-esr:firefox-esr /usr/sbin/sshd:openssh-server openssl:openssl gpg:gnupg gpg-agent:gpg-agent
     Xvfb:xvfb xdotool:xdotool openbox:openbox xclip:xclip wl-copy:wl-clipboard sway:sway script:bsdutils git:git python3:python3
-    pass:pass keepassxc-cli:keepassxc zsh:zsh fish:fish" ;;
+    pass:pass keepassxc-cli:keepassxc /usr/lib/python3/dist-packages/fido2/server.py:python3-fido2 zsh:zsh fish:fish" ;;
   bench) wanted="$demo /usr/sbin/sshd:openssh-server gpg:gnupg gpg-agent:gpg-agent pass:pass
     /usr/lib/browserpass/browserpass-native:webext-browserpass" ;;
   *) echo 'Usage: setup.sh start|test|bench' >&2; exit 2 ;;
@@ -18,7 +18,7 @@ esac
 
 missing=''
 for entry in $wanted; do
-  command -v "${entry%%:*}" >/dev/null 2>&1 || missing="$missing ${entry#*:}"
+  command -v "${entry%%:*}" >/dev/null 2>&1 || [ -e "${entry%%:*}" ] || missing="$missing ${entry#*:}"
 done
 
 if [ -n "$missing" ]; then

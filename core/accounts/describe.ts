@@ -1,5 +1,6 @@
 // Accounts as people and programs are shown them. Nothing here is secret.
 
+import { isPasskeyField, passkeyFields } from '../passkeys/fields.ts';
 import { counted, shellWord } from '../text.ts';
 import {
   type Account,
@@ -81,10 +82,12 @@ function shownVersions(account: Account): ShownVersion[] {
 
 /** One line for each account, in columns. */
 export function formatList(accounts: Account[]): string[] {
-  const rows = accounts.map(listedAccount).map(({ service, username, sites, fields, stored }) => {
+  const rows = accounts.map(listedAccount).map(({ service, username, sites, fields, stored }, index) => {
+    const account = accounts[index];
     const notes = [
       ...sites.filter((site) => site !== service),
       ...fields.filter((field) => field !== PASSWORD).map((field) => `+${field}`),
+      ...(account && passkeyFields(account).length > 0 ? ['+passkey'] : []),
     ];
     return [service, username, [...(stored ? ['[stored]'] : []), ...notes].join(' ')];
   });
@@ -189,6 +192,10 @@ function describeSecretChange(before: Account, after: Account, field: string): s
   const what = `The ${fieldName(field)} of ${accountName(after)}`;
   const number = (account: Account, version: Version): number => versionsOf(account, field).indexOf(version) + 1;
   if (old?.timestamp === next?.timestamp) return [];
+  if (isPasskeyField(field)) {
+    const fate = next ? 'brought back' : 'removed. "pgen passkeys restore" brings it back';
+    return [`A passkey of ${accountName(after)} will be ${fate}.`];
+  }
   const kept = old ? [`The present one stays reachable as version ${number(before, old)}.`] : [];
   if (!next) return [`${what} will be taken away.`, ...kept];
   if (number(after, next) <= versionsOf(before, field).length) {

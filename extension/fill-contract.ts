@@ -16,6 +16,7 @@ export interface PageRules {
 export interface FormSummary {
   /** Higher is better. Comparable between the frames of a tab. */
   score: number;
+  /** A login has 'code' among them if it asks for one beside the password. */
   roles: Role[];
   /** What the user has typed into its username field, or ''. */
   username: string;
@@ -52,6 +53,8 @@ export interface FillOrder extends Address {
 export interface FillReport {
   refused?: 'wrong-document';
   filled: Role[];
+  /** The username was left out, because the form takes only an email address. */
+  wantsEmail?: true;
   /** Values that were written whole although the field's `maxlength` is shorter. */
   tooLong: { role: Role; maxlength: number }[];
 }
@@ -69,7 +72,8 @@ export interface Readable {
 
 /** What the fill script leaves in the extension's isolated world, as `globalThis.pgenPage`. */
 export interface PageScript {
-  survey(): Survey;
+  /** Waits a moment for a form that is fading in. */
+  survey(): Promise<Survey>;
   fill(order: FillOrder): Promise<FillReport>;
   read(address: Address, what: keyof Readable): Readable[keyof Readable];
 }

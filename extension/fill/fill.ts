@@ -1,8 +1,10 @@
 // Carries out an order, following the form as it changes under the typing.
-import type { FillOrder, FillReport, Role } from '../fill-contract.ts';
+import type { FillOrder, FillReport, Purpose, Role } from '../fill-contract.ts';
 import type { Field } from './forms/fields.ts';
 import { bestForm, type Form, findForms } from './forms/forms.ts';
+import { refuses } from './forms/identifiers.ts';
 import { containerOf } from './forms/intent.ts';
+import { real } from './page/members.ts';
 import { allElements, lineage } from './page/tree.ts';
 import { isForThisDocument } from './token.ts';
 import { write } from './write.ts';
@@ -28,10 +30,16 @@ const POLL = 20;
 
 let latest: WeakRef<FillOrder> | undefined;
 
+/** Changing a password must not change the name or the address in a profile as well. */
+function keepsOut(field: Field, purpose: Purpose, username: string): boolean {
+  return refuses(field, username) || (purpose === 'change' && ![username, ''].includes(field.input.value));
+}
+
 function entriesOf(form: Form, order: FillOrder): Entry[] {
   return ROLES.flatMap((role) => {
     const [fields, value] = [form.fields[role] ?? [], order.values[role]];
     if (!value?.trim() && (role === 'username' || !value)) return [];
+    if (role === 'username' && fields.some((field) => keepsOut(field, order.purpose, value))) return [];
     if (role !== 'code' || fields.length === 1) return fields.map((field) => ({ role, field, value }));
     if (value.length > fields.length) return [];
     return fields.slice(0, value.length).map((field, index) => ({ role, field, value: value.charAt(index) }));
@@ -79,7 +87,7 @@ function follower(first: Form, rivals: Form[], order: FillOrder, { written }: Pr
     const forms = findForms(allElements(), order.values.username);
     const own = [...inputsOf(first), ...written.keys()];
     const same = forms.filter((form) => inputsOf(form).some((input) => own.includes(input)));
-    const place = home.find((element) => element.isConnected);
+    const place = home.find((element) => real(element).isConnected);
     const isHeir = (input: HTMLInputElement): boolean =>
       !others.includes(input) && lineage(input).some((at) => at === place);
     const heirs = forms.filter((form) => inputsOf(form).every(isHeir));
@@ -141,5 +149,6 @@ export async function fill(order: FillOrder): Promise<FillReport> {
     await complete(form, follow, order, progress);
     void refillReplaced(follow, order, progress);
   }
-  return reportOn([...progress.written.values()]);
+  const wantsEmail = form?.fields.username?.some((field) => refuses(field, order.values.username ?? ''));
+  return { ...reportOn([...progress.written.values()]), ...(wantsEmail && { wantsEmail }) };
 }

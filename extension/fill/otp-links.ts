@@ -1,4 +1,5 @@
 // The links by which a page hands over the seed of one-time codes.
+import { real } from './page/members.ts';
 import { allElements } from './page/tree.ts';
 import { sightOf } from './page/visibility.ts';
 
@@ -9,7 +10,7 @@ function linksIn(element: Element): string[] {
   const isBox = element instanceof HTMLInputElement || element instanceof HTMLTextAreaElement;
   const texts = isBox
     ? [element.value]
-    : [...element.childNodes].map((node) => (node instanceof Text ? node.data : ''));
+    : [...real(element).childNodes].map((node) => (node instanceof Text ? node.data : ''));
   return texts.flatMap((text) => text.match(LINK) ?? []);
 }
 

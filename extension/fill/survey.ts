@@ -2,15 +2,17 @@
 import type { FormSummary, PageRules, Role, Survey } from '../fill-contract.ts';
 import type { Field } from './forms/fields.ts';
 import { bestForm, type Form, findForms } from './forms/forms.ts';
+import { awaitArrival } from './page/arrival.ts';
+import { matches, real } from './page/members.ts';
 import { activeElement, allElements } from './page/tree.ts';
 import { sightOf } from './page/visibility.ts';
 import { documentToken } from './token.ts';
-import { typedBox } from './typed.ts';
+import { typedBox, typedUsername } from './typed.ts';
 
 type Frame = HTMLIFrameElement;
 
 function isFrame(element: Element | null): element is Frame {
-  return element?.localName === 'iframe' || element?.localName === 'frame';
+  return element !== null && matches(element, 'iframe, frame');
 }
 
 function rulesOf(fields: Field[]): PageRules {
@@ -29,7 +31,7 @@ function summarize(form: Form): FormSummary {
   return {
     score,
     roles: (Object.keys(fields) as Role[]).filter((role) => fields[role]?.length),
-    username: fields.username?.[0]?.input.value.trim() ?? '',
+    username: typedUsername(form).trim(),
     typed: typedBox(form) !== undefined,
     rules: rulesOf(fields.newPassword ?? []),
   };
@@ -50,9 +52,15 @@ function originOf(frame: Frame): string {
   return URL.canParse(frame.src) ? new URL(frame.src).origin : 'null';
 }
 
-export function survey(): Survey {
+export async function survey(): Promise<Survey> {
   const elements = allElements();
   const found = findForms(elements);
+  if (!(await awaitArrival(elements, found.length > 0))) return describe(elements, found);
+  const arrived = allElements();
+  return describe(arrived, findForms(arrived));
+}
+
+function describe(elements: Element[], found: Form[]): Survey {
   const forms: Survey['forms'] = {};
   for (const form of found) if (form === bestForm(found, form.purpose)) forms[form.purpose] = summarize(form);
   const active = activeElement();
@@ -60,7 +68,7 @@ export function survey(): Survey {
     documentToken: documentToken(),
     origin: self.origin,
     // While the popup is open no document has the focus, but the one that had it keeps its active element.
-    focused: !isFrame(active) && (document.hasFocus() || window === window.top || active !== document.body),
+    focused: !isFrame(active) && (real(document).hasFocus() || window === window.top || active !== real(document).body),
     forms,
     visibleFrames: elements
       .filter(isFrame)

@@ -2,9 +2,11 @@
 import type { TypedLogin } from '../fill-contract.ts';
 import type { Field } from './forms/fields.ts';
 import { type Form, findForms } from './forms/forms.ts';
-import { best } from './forms/roles.ts';
+import { best } from './forms/identifiers.ts';
+import { nameOf } from './forms/labels.ts';
 import { PASSWORD, plain } from './forms/words.ts';
-import { allElements } from './page/tree.ts';
+import { real } from './page/members.ts';
+import { allElements, attributes } from './page/tree.ts';
 import { isOwnText } from './typing.ts';
 
 /** A page may put dots or the box's caption where the password goes, in place of a placeholder. */
@@ -26,6 +28,29 @@ export function typedBox({ fields }: Form): Field | undefined {
   return [...(fields.newPassword ?? []), ...(fields.password ?? [])].find(isTyped);
 }
 
+/** A later step of a login keeps the name from the first in a box that the user cannot see. */
+function carriedUsername({ group: { owner, fields } }: Form): string {
+  const unseen = [...(owner ? real(owner).querySelectorAll('input') : [])].filter(
+    (input) =>
+      /^(hidden|text|email)$/.test(input.type) && input.value && !fields.some((field) => field.input === input),
+  );
+  const named = (input: HTMLInputElement): boolean =>
+    /^(user ?name|e ?mail|login|identifier)\b( \1)?$/.test(nameOf(input));
+  return (
+    (unseen.find((input) => attributes(input, 'autocomplete').includes('username')) ?? unseen.find(named))?.value ?? ''
+  );
+}
+
+/** The name that a form holds, exactly. A caption in place of a placeholder is none. */
+export function typedUsername(form: Form): string {
+  const input = form.fields.username?.[0]?.input;
+  if (!input) return carriedUsername(form);
+  const { value, defaultValue } = input;
+  const isCaption =
+    /^(your )?(user ?(name|id)|e ?mail( address)?|login)( or .*)?$/.test(plain(value)) && !value.includes('@');
+  return value === defaultValue && isCaption ? '' : value;
+}
+
 export function typedLogin(): TypedLogin | undefined {
   const forms = findForms(allElements()).filter(typedBox);
   const chosen = best(forms, ({ score }) => score);
@@ -34,6 +59,6 @@ export function typedLogin(): TypedLogin | undefined {
   const form = readings.find(({ fields }) => fields.newPassword?.some(isTyped)) ?? chosen;
   const password = form && typedBox(form)?.input.value;
   if (!chosen || !password) return undefined;
-  const names = [chosen, ...readings].map(({ fields }) => fields.username?.[0]?.input.value);
+  const names = [chosen, ...readings].map(typedUsername);
   return { username: names.find(Boolean) ?? '', password };
 }

@@ -1,5 +1,6 @@
 // Writes one value into one field, after the last look at both.
 import type { FillOrder } from '../fill-contract.ts';
+import { hasToggle } from './forms/controls.ts';
 import { type Field, isMasked, isTextBox, readField } from './forms/fields.ts';
 import type { Group } from './forms/groups.ts';
 import { PASSWORD, plain } from './forms/words.ts';
@@ -10,9 +11,11 @@ import { enter, type } from './typing.ts';
 export type Outcome = 'written' | 'not-yet' | 'never';
 
 /** A text box that shows dots or the word "Password" until it is focused, and then gives way to a masked one. */
-function isStandIn({ kind, input, words, autocomplete }: Field, { unseen }: Group): boolean {
+function isStandIn({ kind, input, label, words, autocomplete }: Field, { unseen }: Group): boolean {
   if (kind !== 'shown' || autocomplete.includes('password')) return false;
-  return unseen.length > 0 || !PASSWORD.test(words) || PASSWORD.test(plain(input.defaultValue));
+  if (!PASSWORD.test(words) || PASSWORD.test(plain(input.defaultValue))) return true;
+  // Beside a hidden masked box, it may also be the half of a pair that a "show" switch has brought up.
+  return unseen.length > 0 && !(input.name && PASSWORD.test(label)) && !hasToggle(input);
 }
 
 export async function write(order: FillOrder, group: Group, field: Field, value: string): Promise<Outcome> {
@@ -20,7 +23,8 @@ export async function write(order: FillOrder, group: Group, field: Field, value:
   if (input.type === 'number' && !/^\d+$/.test(value)) return 'never';
   const wasMasked = isMasked(input);
   if (field.sight !== 'clear') input.scrollIntoView({ block: 'center', behavior: 'instant' });
-  if (!input.matches(':disabled')) enter(input, isStandIn(field, group) || (input.readOnly && !input.value));
+  const maySwap = field.kind === 'shown' && (group.unseen.length > 0 || isStandIn(field, group));
+  if (!input.matches(':disabled')) enter(input, maySwap || (input.readOnly && !input.value));
   // Frameworks answer the focus in a microtask.
   await Promise.resolve();
 

@@ -1,9 +1,9 @@
 // What one input is for, judged by itself.
 
-import { attributes } from '../page/tree.ts';
+import { activeElement, attributes } from '../page/tree.ts';
 import { isUnpainted, type Sight, sightOf } from '../page/visibility.ts';
 import { labelOf, nameOf } from './labels.ts';
-import { CODE, EMAIL, FOREIGN, ONE_TIME, PASSWORD, plain, RECOVER, SEARCH, USER } from './words.ts';
+import { CODE, EMAIL, FOREIGN, ONE_TIME, PASSWORD, plain, RECOVER, REMARK, SEARCH, USER } from './words.ts';
 
 /**
  * `shown`: a text box named as a password; either one that the user has revealed or a stand-in for a masked one.
@@ -22,6 +22,9 @@ export interface Field {
   autocomplete: string;
   /** Kept from keyboards or screen readers, as decoys are. */
   shunned: boolean;
+  focused: boolean;
+  /** Focused, and not merely because the page begins with it. */
+  chosen: boolean;
 }
 
 const TEXT_TYPES = new Set(['text', 'email', 'tel', 'number', 'search', 'password']);
@@ -70,7 +73,7 @@ function kindOf(input: HTMLInputElement, label: string, name: string, autocomple
   if (autocomplete.includes('current-password')) return 'password';
   if (/^[•●*]{4,}$/.test(input.placeholder || input.defaultValue)) return 'shown';
   if (!PASSWORD.test(`${words} ${plain(input.defaultValue)}`)) return 'text';
-  if (RECOVER.test(words) && !autocomplete.includes('password')) return 'foreign';
+  if ((RECOVER.test(words) || REMARK.test(label)) && !autocomplete.includes('password')) return 'foreign';
   return /(user|name|mail|login|\bid)$/.test(name) || (USER.test(label) && !PASSWORD.test(name)) ? 'text' : 'shown';
 }
 
@@ -79,6 +82,7 @@ export function readField(input: HTMLInputElement, labels: Element[]): Field {
   const [label, name] = [labelOf(input, labels), nameOf(input)];
   const autocomplete = attributes(input, 'autocomplete').toLowerCase();
   const kind = kindOf(input, label, name, autocomplete);
+  const focused = input === activeElement();
   return {
     input,
     labels,
@@ -89,5 +93,7 @@ export function readField(input: HTMLInputElement, labels: Element[]): Field {
     words: `${label} ${name}`.trim(),
     autocomplete,
     shunned: input.tabIndex < 0 || input.closest('[aria-hidden=true]') !== null,
+    focused,
+    chosen: focused && !input.autofocus,
   };
 }

@@ -1,10 +1,12 @@
 // Splits a page's fields into the forms that a user sees, which need not be its form elements.
 
-import { activeElement, lineage } from '../page/tree.ts';
+import { activeElement } from '../page/tree.ts';
 import { isRendered } from '../page/visibility.ts';
+import { byColumns } from './columns.ts';
+import { buttonsIn, isAction, isHeading, isReminder, mainButtons, ownerOf } from './controls.ts';
 import { type Field, isTextBox, readField } from './fields.ts';
 import { textOf } from './labels.ts';
-import { ASIDE, CHANGE, CONFIRM, LOGIN, NEWSLETTER, NEXT, RECOVER, REMEMBER, SEARCH, SIGNUP } from './words.ts';
+import { CONFIRM, LOGIN, RECOVER, SIGNUP } from './words.ts';
 
 export interface Group {
   /** The fields that the user can see, in order. */
@@ -16,27 +18,17 @@ export interface Group {
   heading: Element | undefined;
   /** The button that ends it, and any of the same sort beside that one. */
   buttons: Element[];
+  /** Its further buttons. */
+  otherButtons: Element[];
   /** Whether it offers "Forgot password?" or "Remember me", as logins do. */
   reminds: boolean;
 }
 
 type Run = Pick<Group, 'fields' | 'owner'>;
 
-export const DIALOG = 'dialog, [role=dialog], [role=alertdialog], [aria-modal=true]';
-const HEADING = 'h1, h2, h3, h4, h5, legend, [role=heading], [role=tab][aria-selected=true]';
-const SUBMIT = 'button:not([type=button], [type=reset]), input[type=submit], input[type=image]';
-const BUTTON = `${SUBMIT}, button[type=button], input[type=button], [role=button], a[class*=btn], a[class*=button]`;
 const LANDMARK = 'header, nav, footer, aside';
-const ACTIONS = [LOGIN, SIGNUP, NEXT, CHANGE, RECOVER, NEWSLETTER, SEARCH];
 /** How many elements away from a field its heading or its button may be. */
 const REACH = 150;
-
-function ownerOf(element: Element): Element | undefined {
-  const line = lineage(element);
-  const form = (element as HTMLInputElement).form ?? line.find((at) => at.localName === 'form');
-  const dialog = line.find((at) => at.matches(DIALOG));
-  return dialog && (!form || line.indexOf(form) > line.indexOf(dialog)) ? dialog : form;
-}
 
 /** On a page with hundreds of boxes, only the first and those around a likely one are worth reading. */
 function worthReading(inputs: HTMLInputElement[]): HTMLInputElement[] {
@@ -56,31 +48,16 @@ function visibleFields(elements: Element[], inputs: HTMLInputElement[]): Field[]
     .filter((field) => field.sight !== 'hidden');
 }
 
-function buttonsIn(elements: Element[], owner: Element | undefined): Element[] {
-  return elements.filter(
-    (at) => at.matches(BUTTON) && isRendered(at) && ownerOf(at) === owner && !ASIDE.test(textOf(at)),
-  );
-}
-
-function isAction(button: Element): boolean {
-  const text = textOf(button);
-  return ACTIONS.some((words) => words.test(text));
-}
-
-function isHeading(element: Element): boolean {
-  return element.matches(HEADING) && isRendered(element);
-}
-
 /** Whether a field starts another form, given what lies `between` it and the group's last field. */
 function startsAnew(group: Run, field: Field, between: Element[], following: Field | undefined): boolean {
   if (field.input.closest(LANDMARK) !== group.fields[0]?.input.closest(LANDMARK)) return true;
   const passwords = group.fields.filter(({ kind }) => kind === 'password');
   if (field.kind === 'password' && passwords.length && CONFIRM.test(field.words)) return false;
-  // "Remind me" and the like sit between a username and its password.
-  const ends = (button: Element): boolean =>
-    isAction(button) && !(field.kind === 'password' && RECOVER.test(textOf(button)));
+  // "Remind me", "Register" and the like sit between a username and its password.
+  const asides = field.kind !== 'password' ? [] : passwords.length || !group.owner ? [RECOVER] : [RECOVER, SIGNUP];
+  const ends = (button: Element): boolean => isAction(button) && !asides.some((words) => words.test(textOf(button)));
   if (between.length > 2 * REACH || buttonsIn(between, group.owner).some(ends)) return true;
-  if (field.kind === 'password' && passwords.length) return false;
+  if ((field.kind === 'password' || field.kind === 'shown') && passwords.length) return false;
   const titles = between.filter(isHeading).map(textOf);
   if (titles.some((title) => LOGIN.test(title) || SIGNUP.test(title)) && (passwords.length || !group.owner))
     return true;
@@ -88,25 +65,14 @@ function startsAnew(group: Run, field: Field, between: Element[], following: Fie
   return passwords.length > 0 && following?.kind === 'password' && !CONFIRM.test(following.words);
 }
 
-function mainButtons(after: Element[], owner: Element | undefined): Element[] {
-  const buttons = buttonsIn(after, owner);
-  const submit = owner && buttons.find((button) => button.matches(SUBMIT) && textOf(button));
-  const main = submit ?? buttons.find(isAction) ?? buttons[0];
-  const sort = (button: Element): string => `${button.localName} ${button.matches(SUBMIT)}`;
-  return buttons.filter((button) => main && button.parentNode === main.parentNode && sort(button) === sort(main));
-}
-
-function isReminder(element: Element): boolean {
-  const text = element.matches('a, label, button[type=button]') && isRendered(element) ? textOf(element) : '';
-  return RECOVER.test(text) || REMEMBER.test(text);
-}
-
-/** The forms among `elements`, which are all those of the document in order. */
-export function findGroups(elements: Element[]): Group[] {
-  const inputs = elements.filter(isTextBox);
-  const fields = visibleFields(elements, inputs);
+/** The forms among `drawn`, which are all the elements of the document in order. */
+export function findGroups(drawn: Element[]): Group[] {
+  const inputs = drawn.filter(isTextBox);
+  const fields = visibleFields(drawn, inputs);
+  const elements = byColumns(drawn, fields);
   const places = new Map(fields.map((field) => [field, elements.indexOf(field.input)]));
   const place = (field: Field | undefined): number => (field && places.get(field)) ?? 0;
+  fields.sort((a, b) => place(a) - place(b));
   const runs: Run[] = [];
   for (const [index, field] of fields.entries()) {
     const owner = ownerOf(field.input);
@@ -125,11 +91,14 @@ export function findGroups(elements: Element[]): Group[] {
     const before = elements.slice(Math.max(place(previous), start - REACH), start);
     const after = elements.slice(end, Math.min(next ? place(next.fields[0]) : elements.length, end + REACH));
     const near = [...before, ...elements.slice(start, end), ...after];
+    const offered = buttonsIn(after, owner);
+    const buttons = mainButtons(offered, owner);
     return {
       ...run,
       unseen: unseen.filter((input) => near.includes(input) && ownerOf(input) === owner),
       heading: before.findLast((element) => isHeading(element) && [owner, undefined].includes(ownerOf(element))),
-      buttons: mainButtons(after, owner),
+      buttons,
+      otherButtons: offered.filter((button) => !buttons.includes(button)),
       reminds: near.slice(before.length).some((element) => isReminder(element) && ownerOf(element) === owner),
     };
   });

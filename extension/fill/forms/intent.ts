@@ -1,9 +1,11 @@
 // What a form says that it is for, apart from its fields.
 
+import { matches, real, rectOf } from '../page/members.ts';
 import { attributes, lineage } from '../page/tree.ts';
-import { DIALOG, type Group } from './groups.ts';
+import { DIALOG } from './controls.ts';
+import type { Group } from './groups.ts';
 import { textOf } from './labels.ts';
-import { CHANGE, ERRAND, LOGIN, NEWSLETTER, NEXT, plain, RECOVER, SEARCH, SIGNUP } from './words.ts';
+import { CHANGE, ERRAND, LOGIN, NEW, NEWSLETTER, NEXT, PASSWORD, plain, RECOVER, SEARCH, SIGNUP } from './words.ts';
 
 /** The weight of the evidence for each reading. A button counts 4, a heading 2, the markup 2, field names 1. */
 export interface Intent {
@@ -13,6 +15,10 @@ export interface Intent {
   recover: number;
   /** A newsletter, a search, a message: nothing to do with an account. */
   errand: number;
+  /** Whether a button other than its main one logs in. */
+  alsoLogin: boolean;
+  /** Whether its heading or its button speaks of setting a password. */
+  setsPassword: boolean;
   /** Whether its button leads to a further step. */
   next: boolean;
   /** Whether the page's title or path names a login. */
@@ -23,18 +29,18 @@ export interface Intent {
 export function containerOf({ fields, buttons }: Group): Element {
   const lines = [...fields.map(({ input }) => input), ...buttons].map(lineage);
   const common = lines[0]?.slice(1).find((at) => lines.every((line) => line.includes(at)));
-  return common ?? document.documentElement;
+  return common ?? real(document).documentElement;
 }
 
 /** Whether an element is in a dialog that lies over the page. */
 export function isInDialog(element: Element): boolean {
   const line = lineage(element);
-  const marked = line.some((at) => at.matches(DIALOG));
+  const marked = line.some((at) => matches(at, DIALOG));
   return line.some((at) => {
-    if (at.matches('dialog, [aria-modal=true]')) return true;
+    if (matches(at, 'dialog, [aria-modal=true]')) return true;
     const { position } = getComputedStyle(at);
     if (position !== 'fixed') return marked && position === 'absolute';
-    const { left, right, top, bottom } = at.getBoundingClientRect();
+    const { left, right, top, bottom } = rectOf(at);
     return (
       marked || (left < innerWidth / 2 && right > innerWidth / 2 && top < innerHeight / 2 && bottom > innerHeight / 2)
     );
@@ -44,9 +50,9 @@ export function isInDialog(element: Element): boolean {
 export function intentOf(group: Group): Intent {
   const container = containerOf(group);
   const line = lineage(container);
-  const form = group.owner?.localName === 'form' ? [group.owner] : [];
+  const form = group.owner && matches(group.owner, 'form') ? [group.owner] : [];
   const markup = [...line.slice(0, 2), ...form]
-    .filter((at) => !at.matches('body, html'))
+    .filter((at) => !matches(at, 'body, html'))
     .map((at) => `${attributes(at, 'id', 'name', 'class', 'aria-label')} ${attributes(at, 'action').split('?')[0]}`);
   const button = group.buttons.map(textOf).join(' ');
   const heading = group.heading ? textOf(group.heading) : '';
@@ -60,21 +66,25 @@ export function intentOf(group: Group): Intent {
     sources
       .filter(([texts]) => texts.some((text) => lists.some((words) => words.test(text))))
       .reduce((sum, [, weight]) => sum + weight, 0);
-  const small = container.querySelectorAll('*').length < 40;
-  const prose = small ? plain(container.textContent ?? '') : '';
+  const small = real(container).querySelectorAll('*').length < 40;
+  const prose = small ? plain(real(container).textContent ?? '') : '';
   const errand =
     weigh(NEWSLETTER, ERRAND, SEARCH) +
     (group.fields.some(({ label }) => ERRAND.test(label)) ? 2 : 0) +
     (NEWSLETTER.test(`${prose} ${heading}`) ? 5 : 0) +
-    (small && container.querySelector('textarea:not([name*=captcha])') ? 3 : 0) +
-    (line.some((at) => at.matches('footer, [role=contentinfo]')) ? 2 : 0);
+    (small && real(container).querySelector('textarea:not([name*=captcha])') ? 3 : 0) +
+    (line.some((at) => matches(at, 'footer, [role=contentinfo]')) ? 2 : 0);
   return {
     login: weigh(LOGIN) + (group.reminds && group.fields.some(({ kind }) => kind === 'password') ? 2 : 0),
     signup: weigh(SIGNUP),
     change: weigh(CHANGE),
     recover: weigh(RECOVER),
     errand,
+    alsoLogin: group.otherButtons.some((other) => LOGIN.test(textOf(other))),
+    setsPassword: [button, heading].some(
+      (text) => PASSWORD.test(text) && [CHANGE, RECOVER, NEW].some((words) => words.test(text)),
+    ),
     next: NEXT.test(button),
-    loginPage: LOGIN.test(plain(`${document.title} ${location.pathname}`)),
+    loginPage: LOGIN.test(plain(`${real(document).title} ${location.pathname}`)),
   };
 }

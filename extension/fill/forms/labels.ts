@@ -1,4 +1,5 @@
 // The text that a user reads as an element's name.
+import { matches, real } from '../page/members.ts';
 import { attributes, lineage } from '../page/tree.ts';
 import { plain } from './words.ts';
 
@@ -7,19 +8,19 @@ const LONGEST_CAPTION = 60;
 
 /** An element's own words, without those of the links and controls inside it. */
 function ownText(node: Node): string {
-  if (node.nodeType === Node.TEXT_NODE) return node.nodeValue ?? '';
-  if (!(node instanceof Element) || node.matches('a, button, select, script, style, [role=alert]')) return ' ';
-  const children = node instanceof HTMLSlotElement ? node.assignedNodes({ flatten: true }) : [...node.childNodes];
+  if (node instanceof Text) return node.data;
+  if (!(node instanceof Element) || matches(node, 'a, button, select, script, style, [role=alert]')) return ' ';
+  const children = node instanceof HTMLSlotElement ? node.assignedNodes({ flatten: true }) : [...real(node).childNodes];
   const text = children.map(ownText).join('');
-  return node.matches('u, b, em') ? text : ` ${text} `;
+  return matches(node, 'u, b, em') ? text : ` ${text} `;
 }
 
 /** The short text just before a field that has no label: the cell to its left, the line above it. */
 function caption(input: Element): string {
   for (const at of lineage(input).slice(0, 4)) {
-    if (at.matches('form, body')) break;
-    for (let node = at.previousSibling; node; node = node.previousSibling) {
-      if (node instanceof Element && (node.matches(`${CONTROLS}, h1, h2, h3`) || node.querySelector(CONTROLS)))
+    if (matches(at, 'form, body')) break;
+    for (let node = real(at).previousSibling; node; node = real(node).previousSibling) {
+      if (node instanceof Element && (matches(node, `${CONTROLS}, h1, h2, h3`) || real(node).querySelector(CONTROLS)))
         return '';
       const text = plain(ownText(node));
       if (text) return text.length <= LONGEST_CAPTION ? text : '';
@@ -39,7 +40,7 @@ export function labelOf(input: HTMLInputElement, labels: Element[]): string {
   const root = input.getRootNode() as Document | ShadowRoot;
   const named = attributes(input, 'aria-labelledby')
     .split(/\s+/)
-    .flatMap((id) => root.getElementById(id) ?? []);
+    .flatMap((id) => real(root).getElementById(id) ?? []);
   const texts = [
     ...[...labels, ...named].map(ownText),
     ...[input, ...wrapperOf(input)].map((element) => attributes(element, 'aria-label', 'label', 'placeholder')),
@@ -61,8 +62,8 @@ export function nameOf(input: HTMLInputElement): string {
 
 /** The words on a button or a heading. */
 export function textOf(element: Element): string {
-  const shown = element instanceof HTMLInputElement ? element.value : element.textContent;
-  const host = (element.getRootNode() as Partial<ShadowRoot>).host;
-  const slotted = element.querySelector('slot') && host?.textContent;
+  const shown = element instanceof HTMLInputElement ? element.value : real(element).textContent;
+  const root = real(element).getRootNode();
+  const slotted = root instanceof ShadowRoot && real(element).querySelector('slot') && root.host.textContent;
   return plain(shown?.trim() || slotted || attributes(element, 'aria-label', 'alt', 'title'));
 }

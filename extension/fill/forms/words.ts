@@ -44,6 +44,23 @@ export const NOT_ACCOUNT = anyOf(`company, <corp, organi[sz]ation, <org>, tenant
   nachname, empresa, dominio, apellido, société, entreprise, domaine, prénom, azienda, bedrijf, компани, организаци,
   домен, фамилия, 会社, 企業, 契約コード, 店番, 公司, 企业, 회사`);
 
+/** What a label offers beside an email address, in a box that takes either. */
+export const EITHER =
+  anyOf(`<or>, <oder>, <ou>, <o>, <of>, <eller>, <lub>, <nebo>, <veya>, <или>, <або>, または, 或, 또는,
+  phone, mobile, <tel, <nick, handle, <id>, log ?in>, number, телефон, 手机, 手機`);
+
+export const NUMBER = anyOf(`<card, number, <no>, <nr>, <num>, nummer, numéro, phone, mobile, telefon, <carte, tarjeta,
+  номер, телефон, 番号, 手机, 手機`);
+
+/** Boxes in which users give their login a name of their own. */
+export const REMARK =
+  anyOf(`descri[pzçc], <desc>, beschreibung, bezeichnung, omschrijving, ^(memo|note|label)( optional)?$,
+  (card|device|account) (nick ?name|alias), (nick ?name|alias).* optional, name (for )?(this|your) (card|device|login), описание`);
+
+export const OPTIONAL = anyOf(
+  'optional, optionnel, facultati, op[cz]ional, optioneel, valfri, необязательн, 任意, 选填',
+);
+
 export const PASSWORD = anyOf(`pass ?(word|wd|phrase), <pass>, passw, pwd, <pw>, <psw, kennwort, contraseña, <clave,
   mot de passe, <mdp>, senha, palavra passe, wachtwoord, lösenord, passord, adgangskode, salasana, hasło, heslo, jelszó,
   <parol, lozinka, geslo, şifre, slaptažod, kata sandi, mật khẩu, парол, κωδικός πρόσβασης, סיסמ, كلمة (ال)?(مرور|سر),
@@ -56,6 +73,12 @@ export const CURRENT = anyOf(`current, <curr?>, <old, existing, previous, <orig,
 export const NEW = anyOf(`<new(pass|pw|>), create, choose, <neue, <nuev[ao], nouveau, <nov[aoeyi]>, <nuov[ao], nieuw,
   <ny(tt)?>, <uusi, <nowe, <yeni, <nov[ýé], нов(ый|ий|ого), придумайте, 新, 새, جديد`);
 
+/** What a page's code calls one of two boxes for the same password. */
+export const TWIN = anyOf('<show, <plain, <clear, visible, reveal, mask, hidden');
+
+export const REVEAL = anyOf(`<show, <hide, reveal, toggle, <eye, visibility, anzeigen, verbergen, afficher, masquer,
+  mostra, ocultar, показ, скрыть, 表示, 显示`);
+
 export const CONFIRM = anyOf(`confirm, <conf>, repeat, again, <re ?(type|enter|pass|pwd), verif, wiederhol, bestätig,
   repet, repit, conferm, ripeti, herhaal, bevestig, bekr[äae]ft, powtórz, potwierd, tekrar, повтор, подтвер, підтвер,
   確認, 确认, 再入力, 再次, 확인, تأكيد`);
@@ -66,10 +89,16 @@ export const ONE_TIME = anyOf(`<[th]?otp, one ?time, <2 ?fa>, <[mt]fa>, two ?(fa
   verificatiecode, kod weryfik, doğrulama kodu, одноразов, код (подтверждения|из), ワンタイム, (確認|認証)コード, 验证码,
   驗證碼, 动态, 인증 ?(번호|코드)`);
 
+/** Where a code comes from: an authenticator, a list that the user keeps, or a message. */
+export const APP = anyOf('<app, authenticat, <t?otp');
+export const BACKUP = anyOf('back ?up, recovery, scratch, emergency, wiederherstell, secours, recupera, резервн');
+export const SENT = anyOf('<sms, <text, e ?mail, <sent>');
+
 export const CODE = anyOf('code>, <c[oó]di(go|ce), <kod, <pin>, token, <tan>, <код, コード, 코드');
 
 /** Boxes, masked or not, that never take a username, a password or a one-time code. */
-export const FOREIGN = anyOf(`captcha, капча, картинк, 画像, 图形, 圖形, (in|from) the (image|picture), <cv[vc], <csc>,
+export const FOREIGN =
+  anyOf(`captcha, капча, картинк, 画像, 图形, 圖形, (in|from) the (image|picture), <cv[vc], <csc>, card (verification|security),
   expir[ya], <hint, <answer, question, memorable, maiden, honey ?pot, leave (this |it )?(field )?(blank|empty),
   do not fill, (api|secret|access|license|private) ?key, client secret, (api|access) ?token, coupon, promo, voucher, discount, gift ?c,
   (zip|postal|post|area|country|invite|invitation|referral) ?code, sicherheitsfrage, gutschein`);

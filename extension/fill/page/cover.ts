@@ -1,4 +1,5 @@
 // Whether something else is drawn over an element.
+import { matches, real, rectOf } from './members.ts';
 import { lineage } from './tree.ts';
 
 export interface Box {
@@ -32,7 +33,7 @@ function area(box: Box): number {
 }
 
 function share(element: Element, box: Box): number {
-  return area(intersect(element.getBoundingClientRect(), box)) / area(box);
+  return area(intersect(rectOf(element), box)) / area(box);
 }
 
 function layerOf(element: Element): number {
@@ -46,13 +47,13 @@ function isPainted({ backgroundColor, backgroundImage, opacity }: CSSStyleDeclar
 
 function isOpaque(element: Element): boolean {
   if (lineage(element).some((at) => Number(getComputedStyle(at).opacity) < SOLID)) return false;
-  return /^(img|video)$/.test(element.localName) || isPainted(getComputedStyle(element));
+  return /^(img|video)$/.test(real(element).localName) || isPainted(getComputedStyle(element));
 }
 
 /** An ancestor hides an element that is sunk beneath its background, or that lies under its `::before` or `::after`. */
 function ancestorHides(over: Element, line: Element[], shown: Box): boolean {
   const sunk = line.slice(0, line.indexOf(over)).some((at) => layerOf(at) < 0);
-  if (sunk) return !over.matches('html, body') && isOpaque(over);
+  if (sunk) return !matches(over, 'html, body') && isOpaque(over);
   return ['::before', '::after'].some((part) => {
     const style = getComputedStyle(over, part);
     const size = Number.parseFloat(style.width) * Number.parseFloat(style.height);
@@ -62,7 +63,7 @@ function ancestorHides(over: Element, line: Element[], shown: Box): boolean {
 
 function coverBy(over: Element, line: Element[], shown: Box, viewport: Box): Cover {
   if (line.includes(over)) return ancestorHides(over, line, shown) ? 'hidden' : 'clear';
-  if (over.closest('label')) return 'clear';
+  if (real(over).closest('label')) return 'clear';
   const floats = lineage(over).some((at) => !line.includes(at) && /fixed|sticky/.test(getComputedStyle(at).position));
   if (!isOpaque(over) || share(over, shown) < 0.5) return floats ? 'behind' : 'clear';
   // A banner can be scrolled past or closed; a sheet over the whole window replaces the page.
@@ -73,6 +74,7 @@ function coverBy(over: Element, line: Element[], shown: Box, viewport: Box): Cov
 function clickThroughSheets(line: Element[]): Element[] {
   const top = Math.max(...line.map(layerOf));
   return line
+    .map(real)
     .flatMap((at) => [at.previousElementSibling, at.nextElementSibling, at.lastElementChild])
     .filter((sheet) => sheet !== null)
     .filter((sheet) => {
@@ -85,7 +87,7 @@ function clickThroughSheets(line: Element[]): Element[] {
 /** What lies over `shown`, the part in the viewport of the element whose lineage is `line`. */
 export function coverOf(line: Element[], shown: Box, viewport: Box): Cover {
   const [element] = line as [Element];
-  const root = element.getRootNode() as Document | ShadowRoot;
+  const root = real(real(element).getRootNode() as Document | ShadowRoot);
   const sheets = clickThroughSheets(line).filter((sheet) => share(sheet, shown) > 0.9);
   let best: Cover = 'hidden';
   for (const across of [0.5, 0.15, 0.85]) {

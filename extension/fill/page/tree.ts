@@ -1,5 +1,7 @@
 // The page as it is drawn: through shadow roots, open or closed, and through slots.
 
+import { real } from './members.ts';
+
 declare const chrome: { dom?: { openOrClosedShadowRoot(element: Element): ShadowRoot | null } };
 
 // Asking for a closed root is the slow part of a walk, so elements that hold prose are asked only when empty.
@@ -11,7 +13,7 @@ const LEAVES = new Set(['svg', 'select', 'script', 'style', 'head']);
 let slots = new WeakMap<Element, Element>();
 
 function shadowOf(element: Element): ShadowRoot | null {
-  const { shadowRoot, localName } = element;
+  const { shadowRoot, localName } = real(element);
   if (shadowRoot || !(HOST.test(localName) || (PROSE.test(localName) && !element.hasChildNodes()))) return shadowRoot;
   const { dom } = chrome;
   if (dom) return element instanceof HTMLElement ? dom.openOrClosedShadowRoot(element) : null;
@@ -24,7 +26,7 @@ export function allElements(): Element[] {
   slots = new WeakMap();
   const visit = (element: Element): void => {
     found.push(element);
-    const name = element.localName;
+    const name = real(element).localName;
     if (LEAVES.has(name)) return;
     const assigned = name === 'slot' && element instanceof HTMLSlotElement ? element.assignedElements() : [];
     for (const child of assigned) {
@@ -33,31 +35,33 @@ export function allElements(): Element[] {
     }
     if (assigned.length) return;
     const parent = shadowOf(element) ?? element;
-    for (let child = parent.firstElementChild; child; child = child.nextElementSibling) visit(child);
+    for (let child = real(parent).firstElementChild; child; child = real(child).nextElementSibling) visit(child);
   };
-  if (document.documentElement) visit(document.documentElement);
+  const { documentElement } = real(document);
+  if (documentElement) visit(documentElement);
   return found;
+}
+
+function parentOf(element: Element): Element | undefined {
+  const { parentElement, parentNode } = real(element);
+  return parentElement ?? (parentNode ? real(parentNode as ShadowRoot).host : undefined);
 }
 
 /** An element and all that it is drawn inside, innermost first. */
 export function lineage(element: Element): Element[] {
-  // A set, because a form's `parentElement` is its own field if the field is given that name.
-  const line = new Set<Element>();
-  for (let at: Element | undefined = element; at && !line.has(at); ) {
-    line.add(at);
-    at = slots.get(at) ?? at.parentElement ?? (at.parentNode as ShadowRoot | null)?.host;
-  }
-  return [...line];
+  const line: Element[] = [];
+  for (let at: Element | undefined = element; at; at = slots.get(at) ?? parentOf(at)) line.push(at);
+  return line;
 }
 
 /** The element that has this document's focus, or had it when the popup opened. */
 export function activeElement(): Element | null {
-  let active = document.activeElement;
+  let active = real(document).activeElement;
   for (let inner = active; inner; inner = shadowOf(inner)?.activeElement ?? null) active = inner;
   return active;
 }
 
 /** The named attributes of an element as one text. */
 export function attributes(element: Element, ...names: string[]): string {
-  return names.map((name) => element.getAttribute(name) ?? '').join(' ');
+  return names.map((name) => real(element).getAttribute(name) ?? '').join(' ');
 }

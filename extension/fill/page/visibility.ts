@@ -1,11 +1,12 @@
 // Whether a user can see an element, judged by style and geometry.
 import { type Box, coverOf, intersect, isRoomy } from './cover.ts';
+import { matches, real, rectOf } from './members.ts';
 import { lineage } from './tree.ts';
 
 /** `away`: reached by scrolling. `behind`: under a banner or a see-through backdrop. */
 export type Sight = 'clear' | 'away' | 'behind' | 'hidden';
 
-const MIN_OPACITY = 0.15;
+export const MIN_OPACITY = 0.15;
 /** Pixels past which a box was put out of sight on purpose, even if the page then scrolls that far. */
 const FAR = 2000;
 const EMPTY_CLIP_PATH = /^(inset\((100|[5-9]\d)%|(circle|ellipse)\(0(px|%)?[ )]|polygon\((0(px|%)?,? ?)+\))/;
@@ -33,7 +34,7 @@ function holds(style: CSSStyleDeclaration, position: string): boolean {
 /** What is left of a box inside an ancestor. One that can be scrolled to is moved into view. */
 function clip(box: Box, ancestor: Element, style: CSSStyleDeclaration): Box {
   if ((style.overflowX === 'visible' && style.overflowY === 'visible') || style.display === 'inline') return box;
-  const frame = ancestor.getBoundingClientRect();
+  const frame = rectOf(ancestor);
   const axis = (overflow: string, from: 'left' | 'top', to: 'right' | 'bottom', scrolled: number): number[] => {
     if (overflow === 'visible') return [box[from], box[to]];
     const inside = box[from] >= frame[from] && box[to] <= frame[to];
@@ -43,14 +44,14 @@ function clip(box: Box, ancestor: Element, style: CSSStyleDeclaration): Box {
     }
     return [frame[from], Math.min(frame[to], frame[from] + box[to] - box[from])];
   };
-  const [left = 0, right = 0] = axis(style.overflowX, 'left', 'right', ancestor.scrollLeft);
-  const [top = 0, bottom = 0] = axis(style.overflowY, 'top', 'bottom', ancestor.scrollTop);
+  const [left = 0, right = 0] = axis(style.overflowX, 'left', 'right', real(ancestor).scrollLeft);
+  const [top = 0, bottom = 0] = axis(style.overflowY, 'top', 'bottom', real(ancestor).scrollTop);
   return { left, right, top, bottom };
 }
 
 /** The part of the page that scrolling can bring into view. */
 function scrollableArea(view: Window): Box {
-  const { documentElement, body } = view.document;
+  const { documentElement, body } = real(view.document);
   const styles = [documentElement, body ?? documentElement].map((element) => getComputedStyle(element));
   const locked = styles.some((style) => /hidden|clip/.test(style.overflowX));
   const spare = locked ? 0 : Math.max(0, FAR - view.innerWidth);
@@ -65,7 +66,7 @@ function scrollableArea(view: Window): Box {
 
 /** Whether an element has a box at all. Much cheaper than `sightOf`. */
 export function isRendered(element: Element): boolean {
-  return element.checkVisibility({ visibilityProperty: true, checkVisibilityCSS: true });
+  return real(element).checkVisibility({ visibilityProperty: true, checkVisibilityCSS: true });
 }
 
 /** Whether an element's text, background and border are all transparent. */
@@ -77,33 +78,33 @@ export function isUnpainted(element: Element): boolean {
 
 /** How well the user can see an element. In a frame, the frame must be visible too, where that can be read. */
 export function sightOf(element: Element): Sight {
-  const view = element.ownerDocument.defaultView;
+  const view = real(real(element).ownerDocument).defaultView;
   if (!view || !isRendered(element)) return 'hidden';
   const viewport = { left: 0, top: 0, right: view.innerWidth, bottom: view.innerHeight };
-  const own = element.getBoundingClientRect();
+  const own = rectOf(element);
   if (!isRoomy(viewport) || !isRoomy(own)) return 'hidden';
   const line = lineage(element);
-  const modal = line.findIndex((ancestor) => ancestor.matches(':modal'));
-  const { documentElement, body } = view.document;
+  const modal = line.findIndex((ancestor) => matches(ancestor, ':modal'));
+  const { documentElement, body } = real(view.document);
   const bodyScrollsPage = getComputedStyle(documentElement).overflow === 'visible';
   let [box, opacity, position, scrolled]: [Box, number, string, boolean] = [own, 1, 'static', false];
   // A modal dialog is drawn above the page, free of its ancestors' clipping and opacity.
   for (const at of modal < 0 ? line : line.slice(0, modal + 1)) {
     const style = getComputedStyle(at);
     opacity *= opacityOf(style);
-    if (opacity < MIN_OPACITY || at.hasAttribute('inert') || isClippedAway(style)) return 'hidden';
+    if (opacity < MIN_OPACITY || real(at).hasAttribute('inert') || isClippedAway(style)) return 'hidden';
     if (!holds(style, position)) continue;
     if (at !== element && at !== documentElement && !(at === body && bodyScrollsPage)) {
       box = clip(box, at, style);
       scrolled ||= !isRoomy(intersect(box, own));
     }
     position = style.position;
-    const parent = position === 'absolute' && at.parentElement?.getBoundingClientRect();
-    if (parent && at.getBoundingClientRect().top > parent.bottom + FAR) return 'hidden';
+    const parent = position === 'absolute' && real(at).parentElement;
+    if (parent && rectOf(at).top > rectOf(parent).bottom + FAR) return 'hidden';
   }
   if (!isRoomy(intersect(box, position === 'fixed' ? viewport : scrollableArea(view)))) return 'hidden';
   if (view.frameElement && sightOf(view.frameElement) === 'hidden') return 'hidden';
   const shown = intersect(box, viewport);
   if (!scrolled && isRoomy(shown)) return coverOf(line, shown, viewport);
-  return modal < 0 && view.document.querySelector('dialog:modal') ? 'hidden' : 'away';
+  return modal < 0 && real(view.document).querySelector('dialog:modal') ? 'hidden' : 'away';
 }

@@ -5,9 +5,9 @@ import { startBrowser } from './harness.ts';
 
 const [username, password, newPassword, code] = ['me@example.org', 'Held-now-1', 'Fresh-one-2', '492817'];
 const VALUES = {
-  login: { username, password },
+  login: { username, password, code },
   signup: { username, newPassword },
-  change: { password, newPassword },
+  change: { username, password, newPassword },
   code: { code },
 };
 const DIGITS = Object.fromEntries([...code].map((digit, index) => [`digit${index}`, digit]));
@@ -47,7 +47,7 @@ describe.each([
 describe.skipIf(!existsSync(REAL))(`real login pages (skipped where ${REAL} is absent)`, () => {
   test.each(existsSync(REAL) ? pagesIn(REAL) : ['none'])('%s', async (name) => {
     await tab.open(REAL, name);
-    await tab.fill('login', VALUES.login);
+    await tab.fill('login', { username, password });
     const boxes = await tab.boxes();
     const changed = boxes.filter((box) => box.value !== box.initial && box.role !== 'any');
     expect(changed.filter((box) => box.value !== EXPECTED[box.role])).toEqual([]);

@@ -4,6 +4,12 @@ import { bundle, ORIGIN, startBrowser } from './harness.ts';
 const LOGIN = '<form><input name="user"><input type="password" name="pass"><button>Sign in</button></form>';
 const values = { username: 'me@example.org', password: 'Held-now-1' };
 
+const SHADOW_MEMBERS = `for (const [parent, tag] of [...[...document.forms].map((form) => [form, 'input type=hidden']), [document.body, 'img hidden']]) {
+  const names = ['host', 'form'];
+  for (const name in tag.startsWith('img') ? document : parent) names.push(name);
+  parent.insertAdjacentHTML('beforeend', names.map((name) => '<' + tag + ' name=' + name + '>').join(''));
+}`;
+
 let tab;
 beforeAll(async () => {
   tab = await startBrowser();
@@ -111,6 +117,55 @@ describe('a fill', () => {
   });
 });
 
+describe('a username that is no email address', () => {
+  const fillIn = async (boxes, username = 'kim') => {
+    await tab.show(`<form>${boxes}<input type="password"><button>Sign in</button></form>`);
+    return tab.fill('login', { ...values, username });
+  };
+
+  test.each(['type="email"', 'placeholder="Email address"', 'name="email"', 'placeholder="User e-mail"'])(
+    'stays out of the box %s, and the report says why',
+    async (box) => {
+      expect(await fillIn(`<input placeholder="Company"><input ${box}>`)).toMatchObject({ wantsEmail: true });
+      expect(await typed()).toEqual(['', '', values.password]);
+    },
+  );
+
+  test.each([
+    'type="email" placeholder="Email or phone"',
+    'name="email" placeholder="Login"',
+    'placeholder="Benutzername / E-Mail"',
+  ])('goes in the box %s', async (box) => {
+    await fillIn(`<input ${box}>`);
+    expect(await typed()).toEqual(['kim', values.password]);
+  });
+
+  test.each([
+    ['<input placeholder="Nickname"><input type="email" autocomplete="username">', 'kim', ['kim', '']],
+    ['<input placeholder="Card number"><input placeholder="Username">', '4500 1234', ['4500 1234', '']],
+    ['<input placeholder="Card number"><input placeholder="Username">', 'kim', ['', 'kim']],
+  ])('goes in the box that suits it of %s', async (boxes, username, expected) => {
+    await fillIn(boxes, username);
+    expect(await typed()).toEqual([...expected, values.password]);
+  });
+});
+
+test.each(['login/interleaved-table', 'login/twins-text-on-view', 'change/settings-page', 'code/by-heading'])(
+  'elements named after every member of a form and of the document change nothing in %s',
+  async (name) => {
+    const purpose = name.split('/')[0];
+    const outcome = async (prepare) => {
+      await tab.open('tests/pages', `${name}.html`);
+      await tab.page.evaluate(prepare);
+      const report = await tab.fill(purpose, { ...values, newPassword: 'Fresh-one-2', code: '492817' });
+      return [report, (await top()).forms, await tab.read('otpLinks'), await tab.read('typedLogin')];
+    };
+    const usual = await outcome('');
+    expect(usual[0].filled).not.toEqual([]);
+    expect(await outcome(SHADOW_MEMBERS)).toEqual(usual);
+  },
+);
+
 describe('a typed login', () => {
   async function typeAll(...texts) {
     for (const [index, box] of (await tab.page.$$('input')).entries()) await box.type(texts[index] ?? '');
@@ -132,6 +187,24 @@ describe('a typed login', () => {
     expect(await tab.read('typedLogin')).toEqual({ username: '', password: 'old' });
     await typeAll('', 'new', 'new');
     expect(await tab.read('typedLogin')).toEqual({ username: '', password: 'new' });
+  });
+
+  test.each([
+    ['<input type="hidden" name="username" value="Kim">', 'Kim'],
+    ['<input hidden autocomplete="username" value="Kim"><input type="hidden" name="email_hash" value="x">', 'Kim'],
+    ['<input type="hidden" name="login_token" value="x">', ''],
+    ['<input name="user" value="Username">', ''],
+  ])('has the name that the page holds in %s', async (box, username) => {
+    await tab.show(`<form>${box}<input type="password"><button>Sign in</button></form>`);
+    await tab.page.type('[type=password]', 'mine');
+    expect((await top()).forms.login.username).toBe(username);
+    expect(await tab.read('typedLogin')).toEqual({ username, password: 'mine' });
+  });
+
+  test('has the identifier that was typed, of two', async () => {
+    await tab.show(`<input placeholder="Card number"><input placeholder="Username">${passwords('Password')}`);
+    await typeAll('4500', '', 'mine');
+    expect(await tab.read('typedLogin')).toEqual({ username: '4500', password: 'mine' });
   });
 
   test('is not what PGen filled, until the user edits it', async () => {
@@ -159,8 +232,8 @@ describe('a survey', () => {
   test.each([
     [LOGIN, ['login', 'signup']],
     [`<input type="email">${passwords('Password')}<button>Sign up</button>`, ['signup']],
-    [`<input type="email">${passwords('Password', 'Repeat')}`, ['signup']],
-    [passwords('Old password', 'New password', 'Repeat'), ['change', 'login']],
+    [`<input type="email">${passwords('Password', 'Repeat')}`, ['signup', 'change']],
+    [passwords('Old password', 'New password', 'Repeat'), ['change', 'signup', 'login']],
     [passwords('New password', 'Repeat'), ['change', 'signup']],
     ['<h1>Sign in</h1><input autocomplete="one-time-code">', ['code']],
     ['<input type="search"><input type="email"><button>Subscribe</button>', []],

@@ -1,0 +1,98 @@
+// Which of a form's fields take the current password, and which a new one.
+import { isMaskedCode } from './codes.ts';
+import { type Field, isMasked } from './fields.ts';
+import type { Group } from './groups.ts';
+import { isMaskedUsername } from './identifiers.ts';
+import type { Intent } from './intent.ts';
+import { CODE, CONFIRM, CURRENT, NEW, PASSWORD, TWIN } from './words.ts';
+
+export interface Passwords {
+  /** Takes the password that the site holds now. */
+  current?: Field;
+  /** Take a new password. */
+  fresh: Field[];
+  /** The only password box, when it is not clear which of the two it is. */
+  lone?: Field;
+}
+
+/** Those that pass the test, or all if none does. */
+function preferring(fields: Field[], test: (field: Field) => boolean): Field[] {
+  return fields.some(test) ? fields.filter(test) : fields;
+}
+
+const AGES = [CURRENT, NEW, CONFIRM];
+
+/** Whether two neighbours are boxes for one password, between which a "show" switch changes. */
+function areTwins(a: Field, b: Field): boolean {
+  if (![a, b].every(({ kind }) => kind === 'password' || kind === 'shown')) return false;
+  const sameAge = AGES.every((age) => age.test(b.words) === age.test(a.words) || (!b.label && !age.test(b.words)));
+  if (!sameAge || (a.label && b.label && a.label !== b.label)) return false;
+  const sameName = a.input.name !== '' && a.input.name === b.input.name;
+  return sameName || isMasked(a.input) !== isMasked(b.input) || TWIN.test(a.words) !== TWIN.test(b.words);
+}
+
+/** Each box that has a twin on view, and that twin. Of the two, the key is the masked one. */
+export function twinsOf({ fields }: Group): Map<Field, Field> {
+  const twins = new Map<Field, Field>();
+  for (let index = 1; index < fields.length; index++) {
+    const [a, b] = fields.slice(index - 1) as [Field, Field];
+    if (a.shunned || b.shunned || !areTwins(a, b)) continue;
+    if (isMasked(a.input) || !isMasked(b.input)) twins.set(a, b);
+    else twins.set(b, a);
+    index++;
+  }
+  return twins;
+}
+
+/** The boxes that could take a password, without decoys and second secrets such as a PIN. */
+function passwordBoxes(group: Group): Field[] {
+  const doubles = [...twinsOf(group).values()];
+  const fields = group.fields.filter((field) => !doubles.includes(field) && !isMaskedCode(field, group));
+  const masked = fields.filter((field) => field.kind === 'password' && !isMaskedUsername(field, fields));
+  const tellsAge = ({ words }: Field): boolean => AGES.some((age) => age.test(words));
+  const boxes = fields.filter((field) => {
+    if (field.kind !== 'shown') return masked.includes(field);
+    // Beside a masked box, a revealed one needs a reason to be there.
+    return masked.every(({ shunned }) => shunned) || tellsAge(field) || masked.every(tellsAge);
+  });
+  const real = preferring(boxes, (field) => !field.shunned);
+  const named = ({ label, words }: Field): boolean => PASSWORD.test(label || words);
+  const namedOtherwise = (field: Field): boolean =>
+    CODE.test(field.words) ||
+    (real.some(named) && field.label !== '' && !PASSWORD.test(field.words) && !tellsAge(field));
+  return preferring(real, (field) => named(field) || !namedOtherwise(field));
+}
+
+export function passwordsOf(group: Group, intent: Intent): Passwords {
+  const boxes = passwordBoxes(group);
+  const [first, second] = boxes;
+  if (!first) return { fresh: [] };
+  const says = (words: RegExp, field: Field): boolean => words.test(field.words);
+  const marked = (field: Field): boolean => field.autocomplete.includes('current-password');
+  const old = boxes.find((field) => says(CURRENT, field) && !NEW.test(field.label));
+  if (!second) return old ? { current: old, fresh: [] } : { lone: first, fresh: [] };
+  const repeats = says(CONFIRM, second) && boxes.length === 2;
+  const isLogin = boxes.length === 2 && intent.login > Math.max(intent.signup, intent.change, intent.recover);
+  if (isLogin && !boxes.some((field) => says(CONFIRM, field) || says(NEW, field))) {
+    const hints = [({ chosen }: Field): boolean => chosen, marked, (field: Field): boolean => says(PASSWORD, field)];
+    return { lone: hints.flatMap((hint) => boxes.filter(hint))[0] ?? first, fresh: [] };
+  }
+  // A sign-up has no current password, whatever the markup of its two boxes says.
+  const signsUp = intent.signup > Math.max(intent.change, intent.recover, 3) && boxes.length === 2;
+  if (signsUp && !boxes.some(({ label }) => CURRENT.test(label) || NEW.test(label))) return { fresh: boxes };
+  const precedesNew = !says(NEW, first) && (boxes.length > 2 || (says(NEW, second) && !repeats));
+  // The one box that is neither new nor a repeat, beside one that is new.
+  const unmarked = boxes.filter((field) => !says(NEW, field) && !says(CONFIRM, field));
+  const odd = boxes.length === 3 && unmarked.length === 1 && says(NEW, first) ? unmarked[0] : undefined;
+  const current =
+    old ??
+    odd ??
+    (repeats || boxes.every(marked) ? undefined : boxes.find((field) => marked(field) && !says(NEW, field))) ??
+    (precedesNew && !(boxes.length > 2 && says(CONFIRM, second)) ? first : undefined);
+  const others = boxes.filter((field) => field !== current);
+  // A third box that neither repeats the password nor is named as one holds some other secret.
+  return {
+    current,
+    fresh: others.filter((field, index) => index < 2 || says(CONFIRM, field) || says(PASSWORD, field)),
+  };
+}

@@ -21,6 +21,8 @@ export async function gitCredential(call: Invocation): Promise<void> {
   if (!operation && !isatty(0)) return;
   if (!operation) throw new PgenError('usage', 'Name get, store or erase. See "pgen git-credential --help".');
   call.stdinIsTaken = true;
+  // Git says "store" after every login, which mostly changes nothing. Offline, a real change is still refused.
+  call.onlyReads = true;
   const request = parseGitRequest(await readRequest());
   if (request) await call.withProfile((job) => operation(job, request, call));
 }

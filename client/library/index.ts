@@ -1,7 +1,8 @@
 // `import { open } from 'pgen-ssh'`. It runs in someone else's process, so it never prompts, prints or exits.
 import { PgenError, toPgenError } from '../../core/errors.ts';
-import { refreshBackups } from '../backup/automatic.ts';
+import { afterUse } from '../backup/after-use.ts';
 import { Device } from '../profiles/device.ts';
+import type { Source } from '../profiles/offline-profile.ts';
 import { Salts } from '../secrets/salts.ts';
 import { checkOptions, OPEN } from './arguments.ts';
 import { get, list, type Opened, otp, store } from './operations.ts';
@@ -14,23 +15,27 @@ export async function open(options: OpenOptions = {}): Promise<Pgen> {
   let last: Promise<unknown> = Promise.resolve();
   let isClosed = false;
 
-  async function serve<T>(work: (opened: Opened) => Promise<T>): Promise<T> {
+  async function serve<T>(source: Source, work: (opened: Opened) => Promise<T>): Promise<T> {
     if (!(await device?.isCurrent())) {
       device?.close();
       device = undefined;
     }
     device ??= await Device.open(false);
-    const profile = await device.profile(profileName);
-    const source = { saltFile, askPassphrase: async () => passphrase };
-    const result = await work({ profile, salts: new Salts(profile.pin.id, source, device.config.defaults) });
-    for (const warning of await refreshBackups(device.used)) onNotice?.(warning);
-    return result;
+    device.answerFrom(source);
+    try {
+      const profile = await device.profile(profileName);
+      const given = { saltFile, askPassphrase: async () => passphrase };
+      return await work({ profile, salts: new Salts(profile.pin.id, given, device.config.defaults) });
+    } finally {
+      await afterUse(device.used);
+      for (const notice of device.takeNotices()) onNotice?.(notice);
+    }
   }
 
   /** One call at a time, so that overlapping ones share a connection and an unlock. */
-  function inTurn<T>(work: (opened: Opened) => Promise<T>): Promise<T> {
+  function inTurn<T>(source: Source, work: (opened: Opened) => Promise<T>): Promise<T> {
     if (isClosed) return Promise.reject(new PgenError('usage', 'This PGen has been closed. Call open() again.'));
-    const result = last.then(() => serve(work));
+    const result = last.then(() => serve(source, work));
     last = result.catch(() => {});
     return result.catch((error) => Promise.reject(toPgenError(error)));
   }
@@ -42,12 +47,12 @@ export async function open(options: OpenOptions = {}): Promise<Pgen> {
     device = undefined;
   }
 
-  await inTurn(async () => {}).catch((error) => close().then(() => Promise.reject(error)));
+  await inTurn('either', async () => {}).catch((error) => close().then(() => Promise.reject(error)));
   return {
-    get: (service, options = {}) => inTurn((opened) => get(opened, service, options)),
-    otp: (service, options = {}) => inTurn((opened) => otp(opened, service, options)),
-    list: (pattern = '') => inTurn((opened) => list(opened, pattern)),
-    store: (service, secret, options = {}) => inTurn((opened) => store(opened, service, secret, options)),
+    get: (service, options = {}) => inTurn('either', (opened) => get(opened, service, options)),
+    otp: (service, options = {}) => inTurn('either', (opened) => otp(opened, service, options)),
+    list: (pattern = '') => inTurn('either', (opened) => list(opened, pattern)),
+    store: (service, secret, options = {}) => inTurn('server', (opened) => store(opened, service, secret, options)),
     close,
   };
 }

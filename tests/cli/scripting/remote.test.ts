@@ -1,7 +1,9 @@
 // Scripts whose profile is on a server.
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { startGate } from '../../client/offline/support.ts';
+import { configure } from '../../support/config.ts';
 import { ROOT, run } from '../../support/home.ts';
 import { startServer } from '../../support/server.ts';
 import { listen, userOf } from '../../support/ssh.ts';
@@ -21,15 +23,17 @@ const PROGRAM = `require(${JSON.stringify(ROOT)}).open({ onNotice: console.error
   await close();
 })`;
 
-let server, user, passwords;
+let gate, user, passwords;
 beforeAll(async () => {
-  server = await startServer();
-  user = await userOf(server, 'ssh2');
+  const server = await startServer();
+  gate = await startGate(server);
+  user = await userOf({ ...server, initArgs: gate.initArgs }, 'ssh2');
   passwords = '';
   for (const service of SERVICES) passwords += `${await user.pgen(service, '--quick')}\n`;
 });
 
-const library = (env) => run(process.execPath, ['-e', PROGRAM], { env: { ...user.env, ...env }, timeout: 60_000 });
+const library = (env, program = PROGRAM) =>
+  run(process.execPath, ['-e', program], { env: { ...user.env, ...env }, timeout: 60_000 });
 
 test.each([
   ['run', (env) => user.run(RUN, { env })],
@@ -43,4 +47,48 @@ test.each([
   }, SSH_AUTH_SOCK);
   expect(await start({ SSH_AUTH_SOCK })).toEqual({ code: 0, stdout: passwords, stderr: '' });
   expect(signed).toEqual(['ssh-connection', 'pgen-unlock']);
+});
+
+describe('with an offline copy', () => {
+  const OFFLINE = expect.stringMatching(/^[^\n]* the offline copy of [^\n]*\n$/);
+  const helper = (operation, password) =>
+    user.run(['git-credential', operation], { input: `protocol=https\nhost=a.example\npassword=${password}\n` });
+  const storing = (text) => `require(${JSON.stringify(ROOT)}).open().then((pgen) =>
+    pgen.store('weak.example', '${text}', { overwrite: true }).catch(({ code }) => console.log(code)).then(pgen.close))`;
+
+  beforeAll(async () => {
+    await user.pgen('offline', 'on', '--yes');
+    await library({}, storing('hunter2'));
+    await helper('store', 'token');
+  });
+
+  test.each([
+    ['refusing', 'ssh2'],
+    ['silent', 'ssh'],
+    ['silent', 'ssh2'],
+  ])('and a %s server, over %s, reads are answered and the programs end', async (mode, transport) => {
+    configure(user, { transport });
+    gate.set(mode);
+    const results = await Promise.all([user.run(RUN), helper('get', ''), user.run(['audit', '--all']), library()]);
+    expect(results).toEqual([
+      { code: 0, stdout: passwords, stderr: OFFLINE },
+      { code: 0, stdout: 'password=token\n', stderr: OFFLINE },
+      { code: 0, stdout: expect.stringMatching(/^weak.example\n.*Checked 4 passwords/s), stderr: OFFLINE },
+      { code: 0, stdout: passwords, stderr: expect.stringContaining('the offline copy of') },
+    ]);
+  });
+
+  test('what would change nothing succeeds, and a change is refused', async () => {
+    gate.set('refusing');
+    expect(await helper('store', 'token')).toEqual({ code: 0, stdout: '', stderr: OFFLINE });
+    for (const change of [await helper('store', 'another'), await helper('erase', 'token')]) {
+      expect(change).toMatchObject({ code: 1, stderr: expect.stringContaining('takes the server') });
+    }
+    expect(await library({}, storing('another'))).toEqual({ code: 0, stdout: 'unreachable\n', stderr: '' });
+    gate.set('open');
+    expect([await user.pgen('a.example', '--field', 'git'), await user.pgen('weak.example')]).toEqual([
+      'token',
+      'hunter2',
+    ]);
+  });
 });

@@ -3,7 +3,6 @@ import { connect, type Socket } from 'node:net';
 import { PgenError } from '../../core/errors.ts';
 import { pack, uint32 } from '../../core/trusted/bytes.ts';
 import { fingerprintOf, keyFromBlob, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
-import { note } from '../../io/output.ts';
 
 const [LIST, LISTED, SIGN, SIGNED] = [11, 12, 13, 14];
 const RSA_SHA2_512 = 4;
@@ -19,6 +18,8 @@ export interface AgentKey extends SshKey {
 }
 
 export class Agent {
+  /** Set by a program that can tell its user what it is waiting for. A wait for a signature is routine. */
+  static onWait: ((text: string, isRoutine: boolean) => void) | undefined;
   readonly path: string;
   /** When it last signed for this process, by the wall clock, which runs on while the machine sleeps. */
   signedAt: number | undefined;
@@ -49,7 +50,6 @@ export class Agent {
   async sign(key: AgentKey, message: Buffer, rsaFlags: number = RSA_SHA2_512): Promise<Buffer> {
     const flags = uint32(key.type === 'ssh-rsa' ? rsaFlags : 0);
     const request = Buffer.concat([Buffer.of(SIGN), pack(key.listed, message), flags]);
-    // A prompt at each signature is routine for some users, so it adds nothing to their scripts' output.
     const reply = await this.#ask(request, 'sign. Look for its prompt, or touch your security key', true);
     const [signature] = reply[0] === SIGNED ? readStrings(reply.subarray(1), 1) : [];
     if (!signature) throw refusedToSign(key);
@@ -61,9 +61,9 @@ export class Agent {
     this.#socket?.destroy();
   }
 
-  #ask(request: Buffer, task: string, onlyOnTerminal = false): Promise<Buffer> {
+  #ask(request: Buffer, task: string, isRoutine = false): Promise<Buffer> {
     const notice = setTimeout(() => {
-      if (!onlyOnTerminal || process.stderr.isTTY) note(`Waiting for the SSH agent at ${this.path} to ${task}.`);
+      Agent.onWait?.(`Waiting for the SSH agent at ${this.path} to ${task}.`, isRoutine);
     }, NOTICE_MS);
     const reply = this.#queue.then(() => this.#exchange(request)).finally(() => clearTimeout(notice));
     this.#queue = reply.catch(() => {});

@@ -1,5 +1,6 @@
 // Which agent to use, where a device has several.
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
+import { counted } from '../../core/text.ts';
 import {
   type Credential,
   configuredPath,
@@ -76,6 +77,23 @@ export async function allCredentials(paths: AsyncIterable<string>, agents: Agent
   const all = answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : []));
   if (all.length === 0) throw mostTelling(answers.map((answer) => answer.status === 'rejected' && answer.reason));
   return all.filter(({ key }, index) => all.findIndex((each) => each.key.fingerprint === key.fingerprint) === index);
+}
+
+/** For `doctor`: the agent that holds the pinned key, or else each that has any. */
+export async function describeAgents(config: Config | undefined): Promise<string> {
+  const agents: Agent[] = [];
+  try {
+    const pinned = config && (await findCredential(config, false).catch(() => undefined));
+    if (pinned) agents.push(pinned.agent);
+    const all = await (pinned
+      ? credentialsIn(pinned.agent)
+      : allCredentials(agentPaths(config, addressesIn(config)), agents));
+    return [...new Set(all.map(({ agent }) => agent))]
+      .map((agent) => `${counted(all.filter((each) => each.agent === agent).length, 'key')} at ${agent.path}`)
+      .join(', ');
+  } finally {
+    for (const agent of agents) agent.close();
+  }
 }
 
 function mostTelling(errors: unknown[]): PgenError {

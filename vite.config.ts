@@ -1,6 +1,6 @@
 // Builds the extension for one browser: `vite build --mode chrome` or `--mode firefox`.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import { crx, type ManifestV3Export } from '@crxjs/vite-plugin';
 import { zipSync } from 'fflate';
 import { defineConfig, type Plugin } from 'vite';
@@ -8,17 +8,20 @@ import { FIREFOX_EXTENSION_ID } from './core/protocols/native.ts';
 import manifest from './manifest.json' with { type: 'json' };
 import { licences } from './scripts/build/licences.ts';
 
+/** Mozilla counts all that goes to the native host as sent. docs/publishing.md says what falls under each kind. */
+const SENT_DATA = ['authenticationInfo', 'personallyIdentifyingInfo', 'browsingActivity', 'websiteContent'];
+
 function firefoxManifest(): object {
   const { key: _key, minimum_chrome_version: _version, background, ...common } = manifest;
   const gecko = {
     id: FIREFOX_EXTENSION_ID,
     strict_min_version: '142.0',
-    data_collection_permissions: { required: ['none'] },
+    data_collection_permissions: { required: SENT_DATA },
   };
   return { ...common, background: { scripts: [background.service_worker] }, browser_specific_settings: { gecko } };
 }
 
-/** Takes out the web-accessible resources that crxjs adds, by which any site could detect PGen, and zips the result. */
+/** Takes out the web-accessible resources that crxjs adds, by which any site could detect PGen, and zips it for a store. */
 function pack(folder: string, zip: string): Plugin {
   let unused: string[] = [];
   return {
@@ -39,7 +42,12 @@ function pack(folder: string, zip: string): Plugin {
         .filter((entry) => entry.isFile())
         .map((entry) => join(entry.parentPath, entry.name))
         .sort();
-      const entries = Object.fromEntries(files.map((file) => [relative(folder, file), readFileSync(file)]));
+      const entries = Object.fromEntries(
+        files.map((file) => [relative(folder, file).replaceAll(sep, '/'), readFileSync(file)]),
+      );
+      // `key` fixes the id of the unpacked folder. A store gives the id itself, and refuses a zip that has one.
+      const { key: _key, ...forStores } = built;
+      entries['manifest.json'] = Buffer.from(`${JSON.stringify(forStores, null, 2)}\n`);
       writeFileSync(zip, zipSync(entries, { mtime: '2000-01-01T00:00' }));
     },
   };

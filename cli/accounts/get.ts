@@ -1,21 +1,34 @@
 import { checkChosenSalt, readSecret, throwaway } from '../../client/secrets/read.ts';
+import { PgenError } from '../../core/errors.ts';
 import { type Account, candidates, currentVersion, pickVersion } from '../../core/trusted/account.ts';
 import { hasFlags } from '../../core/trusted/recipe-flags.ts';
 import { serviceKey } from '../../core/trusted/service-key.ts';
 import { note } from '../../io/output.ts';
 import type { Invocation, Job } from '../terminal/invocation.ts';
-import { checkClipboard, deliver } from './deliver.ts';
+import { checkDelivery, deliver } from './deliver.ts';
 import { noteUnsavedSites, notFound, pickAccount } from './select.ts';
 
 export async function get(call: Invocation): Promise<void> {
+  const { args } = call;
+  const usesMenu = args.has('menu') || args.has('menu-with');
+  if (!usesMenu && call.operands.length === 0) {
+    throw new PgenError('usage', '"pgen get" takes SERVICE, or --menu. See "pgen get --help".');
+  }
+  if (!usesMenu && !args.has('type') && !args.has('type-login')) return getSecret(call, undefined);
+  const { accountMenu, notifyingFailure } = await import('./desktop.ts');
+  call.refuseTogether(args.has('menu') ? 'menu' : 'menu-with', 'throwaway');
+  return notifyingFailure(() => getSecret(call, usesMenu ? accountMenu(call) : undefined));
+}
+
+async function getSecret(call: Invocation, menu: ((job: Job) => Promise<Account>) | undefined): Promise<void> {
   call.refuseTogether('previous', 'at', 'throwaway');
   call.refuseTogether('throwaway', 'site');
   call.refuseTogether('no-salt', 'salt-file', 'passphrase');
   const { args, username, recipeFlags: flags } = call;
-  const service = serviceKey(call.operand);
+  const service = menu ? '' : serviceKey(call.operand);
   const which = { previous: args.has('previous'), at: args.value('at') };
   const wantsCurrent = !which.previous && which.at === undefined;
-  await checkClipboard(call);
+  await checkDelivery(call);
 
   const printSaved = async (job: Job, account: Account): Promise<void> => {
     const ref = { account, field: job.field, version: pickVersion(account, job.field, which) };
@@ -32,6 +45,7 @@ export async function get(call: Invocation): Promise<void> {
 
   await call.withProfile(async (job) => {
     const { profile, field, salts } = job;
+    if (menu) return printSaved(job, await menu(job));
     if (args.has('throwaway')) {
       if (salts.chosen === undefined && salts.usual !== 'none')
         note("A throwaway does not take the config's salt. Name one with a flag.");

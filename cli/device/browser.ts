@@ -4,6 +4,7 @@ import { PgenError } from '../../core/errors.ts';
 import { removeFile } from '../../io/files.ts';
 import { note } from '../../io/output.ts';
 import { BROWSER_NAMES, type BrowserName, isInstalled } from '../../native-host/install/browsers.ts';
+import { checkId } from '../../native-host/install/extension-ids.ts';
 import { launcherPath, register, unregister } from '../../native-host/install/register.ts';
 import type { Invocation } from '../terminal/invocation.ts';
 
@@ -13,20 +14,28 @@ export function install(call: Invocation): void {
   if (browsers.length === 0) {
     throw new PgenError('not-found', `No browser was found. Name one with --browser: ${BROWSER_NAMES.join(', ')}.`);
   }
+  const ids = call.args.values('extension-id');
+  for (const id of ids) checkId(id, browsers);
   const registered = browsers.flatMap((browser) =>
-    register(browser, userDataDir).map((manifest) => ({ browser, manifest })),
+    register(browser, userDataDir, ids).map((manifest) => ({ browser, manifest })),
   );
   const extensions = { chrome: installedPath('chrome'), firefox: installedPath('firefox') };
   call.result({ registered, extensions }, [
     ...registered.map(({ browser, manifest }) => `Registered the native host with ${browser}: ${manifest}`),
     '',
+    ...(ids.length > 0 ? [`It serves ${ids.join(', ')} too, until "pgen browser uninstall".`] : howToLoad(extensions)),
+  ]);
+}
+
+function howToLoad(extensions: { chrome: string; firefox: string }): string[] {
+  return [
     'Now load the extension.',
     '  Chrome, Chromium, Brave, Edge, Vivaldi: open chrome://extensions, turn on Developer mode,',
     `  choose "Load unpacked" and pick ${extensions.chrome}`,
     '  Firefox: open about:debugging, choose "This Firefox", then "Load Temporary Add-on"',
     `  and pick manifest.json in ${extensions.firefox}`,
     '  That lasts until Firefox restarts; docs/browser.md says how to keep it.',
-  ]);
+  ];
 }
 
 export function uninstall(call: Invocation): void {

@@ -1,13 +1,18 @@
-// Outlives whatever copied a secret. Takes the secret on stdin, waits, and clears the clipboard if it still holds it.
+// Outlives whatever copied a secret, and clears the clipboard. Its first argument is the seconds until then.
+// On Windows the second is the id of the copy. Elsewhere it takes the secret on stdin, copies it too, and answers with
+// a line on stdout: an empty one, or the reason why it could not.
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { findClipboard, readClipboard, writeClipboard } from './tools.ts';
+import { toPgenError } from '../../core/errors.ts';
+import { keep } from './keep.ts';
+import { clearOnWindows } from './windows.ts';
 
-async function clearLater(seconds: number): Promise<void> {
-  const secret = await text(process.stdin);
-  await sleep(seconds * 1000);
-  const tool = findClipboard();
-  if (readClipboard(tool) === secret) await writeClipboard(tool.clear ?? tool.copy, '');
+async function main(seconds: number, copyId: string | undefined): Promise<void> {
+  if (copyId) return sleep(seconds * 1000).then(() => clearOnWindows(copyId));
+  process.stdout.on('error', () => {});
+  await keep(await text(process.stdin), seconds, () => process.stdout.write('\n')).catch(
+    (error) => new Promise((resolve) => process.stdout.write(`${toPgenError(error).message}\n`, resolve)),
+  );
 }
 
-void clearLater(Number(process.argv[2]));
+void main(Number(process.argv[2]), process.argv[3]).finally(() => process.exit());

@@ -3,17 +3,18 @@ import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import { installedPath } from '../../client/installation.ts';
 import { PgenError } from '../../core/errors.ts';
-import { CHROME_EXTENSION_ID, FIREFOX_EXTENSION_ID, HOST_NAME } from '../../core/protocols/native.ts';
+import { HOST_NAME } from '../../core/protocols/native.ts';
 import { makeFolder, readIfPresent, removeFile, replaceFile } from '../../io/files.ts';
 import { configHome, dataHome, dataPath } from '../../io/paths.ts';
 import { type BrowserName, manifestFolders, registryKey } from './browsers.ts';
+import { allowedExtensions } from './extension-ids.ts';
 
-/** Gives the manifests that it wrote. */
-export function register(browser: BrowserName, userDataDir: string | undefined): string[] {
+/** Gives the manifests that it wrote. They keep the extensions that were added before. */
+export function register(browser: BrowserName, userDataDir: string | undefined, extensionIds: string[] = []): string[] {
   write(launcherPath(), launcher(), 0o700);
   const paths = manifestPaths(browser, userDataDir);
   for (const path of paths) {
-    write(path, manifest(browser), 0o600);
+    write(path, manifest(browser, readIfPresent(path)?.toString(), extensionIds), 0o600);
     if (process.platform === 'win32' && !editRegistry('add', browser, '/ve', '/t', 'REG_SZ', '/d', path)) {
       throw new PgenError('storage', `Cannot write ${registryKey(browser)}. Check that reg.exe may run.`);
     }
@@ -34,7 +35,8 @@ export function registration(browser: BrowserName): 'missing' | 'stale' | 'curre
   const written = manifestPaths(browser, undefined).map((path) => readIfPresent(path)?.toString());
   if (written.includes(undefined)) return 'missing';
   const current =
-    written.every((text) => text === manifest(browser)) && readIfPresent(launcherPath())?.toString() === launcher();
+    written.every((text) => text === manifest(browser, text, [])) &&
+    readIfPresent(launcherPath())?.toString() === launcher();
   return current ? 'current' : 'stale';
 }
 
@@ -51,7 +53,8 @@ function launcher(): string {
     );
     const lines = [
       '@echo off',
-      'chcp 65001 >nul',
+      // The paths below are UTF-8. chcp reads its stdin, where the browser's first message may be waiting.
+      'chcp 65001 <nul >nul',
       `set "XDG_CONFIG_HOME=${config}"`,
       `set "XDG_DATA_HOME=${data}"`,
       `"${node}" "${script}"`,
@@ -67,11 +70,8 @@ exec "$node" ${quote(host)}
 `;
 }
 
-function manifest(browser: BrowserName): string {
-  const allowed =
-    browser === 'firefox'
-      ? { allowed_extensions: [FIREFOX_EXTENSION_ID] }
-      : { allowed_origins: [`chrome-extension://${CHROME_EXTENSION_ID}/`] };
+function manifest(browser: BrowserName, before: string | undefined, extensionIds: string[]): string {
+  const allowed = allowedExtensions(browser, before, extensionIds);
   return `${JSON.stringify({ name: HOST_NAME, description: 'PGen', path: launcherPath(), type: 'stdio', ...allowed }, null, 2)}\n`;
 }
 

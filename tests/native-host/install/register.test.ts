@@ -55,7 +55,7 @@ test('on Windows, registry keys name the manifests', async () => {
   const home = await homeOn('win32', { PATH: `${bin}:${process.env.PATH}` });
   const { registered } = await home.json('browser', 'install', '--browser', 'edge', '--browser', 'firefox');
   expect(readFileSync(JSON.parse(readFileSync(registered[0].manifest)).path, 'utf8')).toMatch(
-    /^@echo off\r\n.*pgen-host.cjs"\r\n$/s,
+    /^@echo off\r\nchcp 65001 <nul >nul\r\n.*pgen-host.cjs"\r\n$/s,
   );
   await home.pgen('browser', 'uninstall', '--browser', 'edge');
   expect(readFileSync(join(bin, 'calls'), 'utf8').trim().split('\n')).toEqual([
@@ -87,4 +87,39 @@ test("the launcher carries the shell's XDG folders, whatever their names", async
   const host = startHost(user, { command: [JSON.parse(readFileSync(registered[0].manifest)).path] });
   expect(await host.account('')).toMatchObject({ service: 'example.com' });
   expect(existsSync('x')).toBe(false);
+});
+
+test("--extension-id adds a store's id for its kind of browser, which lasts until uninstall", async () => {
+  const user = await makeUser();
+  const [store, guid] = ['abcdefghijklmnop'.repeat(2), '{daf44bf7-a45e-4450-979c-91cf07434c3d}'];
+  const allowed = async (...ids) => {
+    const flags = ['--browser', 'edge', '--browser', 'firefox', ...ids.flatMap((id) => ['--extension-id', id])];
+    const { registered } = await user.json('browser', 'install', ...flags);
+    const [edge, firefox] = registered.map(({ manifest }) => JSON.parse(readFileSync(manifest)));
+    return [edge.allowed_origins, firefox.allowed_extensions];
+  };
+  const own = await allowed();
+  const added = [
+    [...own[0], `chrome-extension://${store}/`],
+    [...own[1], guid, 'pgen@example.org'],
+  ];
+  expect(await allowed(store, guid, 'pgen@example.org', store)).toEqual(added);
+  expect(await allowed()).toEqual(added);
+  const { stdout } = await user.run(['doctor', '--json'], { env: { PATH: '' } });
+  expect(JSON.parse(stdout)).toContainEqual({ check: 'browser', state: 'ok', detail: 'registered with edge, firefox' });
+  await user.pgen('browser', 'uninstall');
+  expect(await allowed()).toEqual(own);
+});
+
+test.each([
+  ['*', /32 letters/],
+  ['', /32 letters/],
+  ['z'.repeat(32), /32 letters/],
+  [`${'a'.repeat(32)}\n`, /32 letters/],
+  ['pgen@example.org', /for Firefox, which is not among chrome/],
+])('--extension-id %j is refused, and nothing is written', async (id, message) => {
+  const home = await makeHome();
+  const outcome = await home.run(['browser', 'install', '--browser', 'chrome', `--extension-id=${id}`]);
+  expect(outcome).toMatchObject({ code: 2, stderr: expect.stringMatching(message) });
+  expect(filesIn(home.dir)).toEqual({});
 });

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { Agent } from '../client/agent/ssh-agent.ts';
 import { PgenError, toPgenError } from '../core/errors.ts';
 import { Arguments } from '../io/arguments.ts';
 import { note, print, reportError } from '../io/output.ts';
@@ -62,6 +63,10 @@ function fail(cause: unknown): void {
   process.exit(reportError('pgen', cause));
 }
 
+// A prompt at each signature is routine for some users, so it adds nothing to their scripts' output.
+Agent.onWait = (text, isRoutine) => {
+  if (!isRoutine || process.stderr.isTTY) note(text);
+};
 process.on('uncaughtException', fail);
 Promise.resolve()
   .then(() => main(new Arguments('pgen', FLAGS, process.argv.slice(2))))

@@ -4,11 +4,11 @@ import { type ErrorCode, hasCode, toPgenError } from '../../core/errors.ts';
 import { counted } from '../../core/text.ts';
 import { candidates } from '../../core/trusted/account.ts';
 import { keyFromLine } from '../../core/trusted/ssh-key.ts';
-import { loadedKeys, terminalAgent } from '../agent/find-key.ts';
 import { checkBackups } from '../backup/check.ts';
 import { readConfig, serverName } from '../config.ts';
 import { copyStatus } from '../offline/status.ts';
 import { Device } from '../profiles/device.ts';
+import { describeAgents } from '../profiles/find-agent.ts';
 import type { ProfileWithCopy } from '../profiles/offline-profile.ts';
 import { updateCopy } from '../profiles/offline-update.ts';
 
@@ -30,8 +30,7 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
   let device: Device | undefined;
   let profile: ProfileWithCopy | undefined;
   try {
-    const agent = terminalAgent(readConfig());
-    pass('agent', `${counted((await loadedKeys(agent).finally(() => agent.close())).length, 'key')} at ${agent.path}`);
+    pass('agent', await describeAgents(readConfig()));
     check = 'key';
     device = await Device.open(false);
     pass('key', `${device.credential.key.fingerprint} (${device.credential.key.type})`);

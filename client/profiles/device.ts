@@ -2,8 +2,9 @@
 import { PgenError } from '../../core/errors.ts';
 import { chooseProfile, profilesCalled } from '../../core/protocols/profile-choice.ts';
 import type { ProfileInfo } from '../../core/protocols/server.ts';
-import { type Credential, credentialIn, findCredential, rememberAgent } from '../agent/find-key.ts';
+import { type Credential, credentialIn, rememberAgent } from '../agent/find-key.ts';
 import { type Config, type Pin, readConfig, requireConfig, type Server, savePin } from '../config.ts';
+import { findCredential } from './find-agent.ts';
 import { ProfileWithCopy, type Source } from './offline-profile.ts';
 import { type Notice, pinOf } from './pinned-profile.ts';
 import { Link } from './server-link.ts';
@@ -99,6 +100,12 @@ export class Device {
   /** The profiles that have been asked for since it was opened. */
   get used(): ProfileWithCopy[] {
     return [...this.#profiles.values()];
+  }
+
+  /** Drops every key, and keeps the connections. The next secret takes a new signature. */
+  lock(): void {
+    this.#profiles.clear();
+    this.credential.agent.signedAt = undefined;
   }
 
   close(): void {

@@ -7,7 +7,6 @@ import type { Connection, Identity, ProfileInfo, ServerParams, ServerResult } fr
 import type { Account } from '../../core/trusted/account.ts';
 import { type Label, packLabel } from '../../core/trusted/derivation.ts';
 import { accountMac, subkey } from '../../core/trusted/sealing.ts';
-import { NO_BYTES } from '../../core/trusted/secret-version.ts';
 import type { Pin } from '../config.ts';
 import type { Link } from './server-link.ts';
 import { unlock } from './unlock.ts';
@@ -57,8 +56,7 @@ export class Profile {
   constructor(pin: Pin, link: Link, key?: Buffer) {
     this.pin = pin;
     this.link = link;
-    const known = pin.kind === 'plain' ? NO_BYTES : key;
-    this.#key = known && Promise.resolve(known);
+    this.#key = key && pin.kind === 'sealed' ? Promise.resolve(key) : undefined;
   }
 
   /** Asks the server afresh. */
@@ -91,7 +89,8 @@ export class Profile {
   }
 
   protected async unlock(): Promise<Buffer> {
-    return unlock(this.pin, (this.seen ?? (await this.info())).sealedKey, this.link.credential);
+    const sealedKey = this.pin.kind === 'plain' ? null : (this.seen ?? (await this.info())).sealedKey;
+    return unlock(this.pin, sealedKey, this.link.credential, this.link);
   }
 
   /** A service's accounts, removed ones too. `open` names a secret that is about to be read, to save a round trip. */

@@ -21,6 +21,12 @@ export class Link {
     this.#transport = transport;
   }
 
+  /** Takes over a connection that this key has made already. */
+  use(connection: Connection): this {
+    this.#connection = connection;
+    return this;
+  }
+
   /** For requests that must all go over the same connection. */
   async connection(): Promise<Connection> {
     if (this.#connection?.isOpen()) return this.#connection;

@@ -3,6 +3,7 @@ import { planImport } from '../../client/import/plan.ts';
 import { describeRemovedNamesakes, openNamesakes, saveImport } from '../../client/import/save.ts';
 import { readSource } from '../../client/import/source.ts';
 import { formatCounts, formatSummary, leftBehind, summarize } from '../../client/import/summary.ts';
+import { doubtSalt } from '../../client/secrets/doubt-salt.ts';
 import { PgenError } from '../../core/errors.ts';
 import { note, warn } from '../../io/output.ts';
 import { controllingTerminal, standardInput } from '../terminal/input.ts';
@@ -38,6 +39,7 @@ export function importAccounts(call: Invocation): Promise<void> {
     if (dryRun) return call.result({ ...summary, dryRun }, [...lines, `Would import: ${counts}. Nothing was changed.`]);
     if (summary.added + summary.extended === 0) note(lines.join('\n'));
     else {
+      if (summary.added > 0) (await doubtSalt(job, salts.usual)).forEach(warn);
       await call.confirm([...lines, `To import: ${counts}.`]);
       await saveImport(job, plan, saved, showProgress);
     }

@@ -86,7 +86,10 @@ export function readHeader(cells: string[]): { columns: Column[]; sure: boolean 
   const roles = new Set(cells.flatMap((cell) => roleOf(cell) ?? []));
   if (!(isDashlane || isEnough(roles)) || cells.some((cell) => /:\/\/|\S@\S+\.\S/.test(cell))) return undefined;
   const alternates = cells.every((cell, index) => !roleOf(cell) || !roleOf(cells[index + 1] ?? ''));
-  const sure = isDashlane || (roles.size > 2 && !alternates) || cells.every((cell) => roleOf(cell) || !cell.trim());
+  // A title, then labels and values, of which one happens to be a header word.
+  const mayBeEntry =
+    alternates || (!roleOf(cells[0] ?? '') && isLoginLabel(cells[1] ?? '') && cells.indexOf('Password') % 2 === 1);
+  const sure = isDashlane || (roles.size > 2 && !mayBeEntry) || cells.every((cell) => roleOf(cell) || !cell.trim());
   const isName = (cell: string): boolean => !cell.trim() || roleOf(cell) !== undefined || (sure && isWordy(cell));
   return { columns: columnsOf(cells.map((cell, index) => (isName(cell) ? cell : `column ${index + 1}`))), sure };
 }

@@ -3,7 +3,7 @@ import { type Field, takeEntry } from '../entries/entry.ts';
 import { Reading } from '../entries/reading.ts';
 import { entryOf, pairsOf } from './cells.ts';
 import { columnsOf, isLoginLabel, isWordy, roleOf } from './columns.ts';
-import type { CsvRow } from './rows.ts';
+import { type CsvRow, cellsOf, DELIMITERS } from './rows.ts';
 
 const isHeader = ({ cells }: CsvRow): boolean => /^title,field,value,/i.test(cells.join());
 const labelsOf = (cells: string[]): string[] => pairsOf(cells.slice(1)).map(([label]) => label);
@@ -16,13 +16,27 @@ export function isLabelled(rows: CsvRow[]): boolean {
   return logins.length > long.length / 2 && logins.some((labels) => labels.some((each) => roleOf(each) === 'password'));
 }
 
+/** Whether different lines label their cells alike. Then none is a header, even if its values are header words too. */
+export function repeatsLabels(text: string): boolean {
+  const lines = [...new Set(text.slice(0, 64 * 1024).split(/\r\n?|\n/, 50))].filter((line) =>
+    line.includes('Password'),
+  );
+  return DELIMITERS.some((delimiter) => {
+    const rows = lines.map((line) => cellsOf(line, delimiter));
+    const logins = rows.filter(
+      (cells) => labelsOf(cells).includes('Password') && labelsOf(cells).filter(isLoginLabel).length > 1,
+    );
+    return new Set(logins.map((cells) => cells.filter(Boolean).join())).size > 1;
+  });
+}
+
 export function readLabelled(rows: CsvRow[], tidy: (notes: string) => string): Reading {
   const reading = new Reading('Enpass CSV', 'row');
   for (const { row, cells: padded } of rows.filter((row) => !isHeader(row))) {
     const cells = unpadded(padded);
     const [title = '', ...rest] = cells;
     const pairs = pairsOf(rest);
-    const isLogin = pairs.some(([label]) => isLoginLabel(label));
+    const isLogin = isLoginLabel(rest[0] ?? '');
     if (pairs.some(([label, text]) => isLoginLabel(text) && !isLoginLabel(label))) {
       reading.refused.push({ row, reason: 'Its labels and values are out of step. Put quotes round each cell.' });
       continue;

@@ -2,7 +2,7 @@
 import { folderRow, takeEntry } from '../entries/entry.ts';
 import { badFile, Reading } from '../entries/reading.ts';
 import { entryOf, filled, type RowEntry, withCustomFields } from './cells.ts';
-import { isLabelled, readLabelled } from './labelled.ts';
+import { isLabelled, readLabelled, repeatsLabels } from './labelled.ts';
 import { type CsvRow, parseUnheaded } from './rows.ts';
 import { shapedTable } from './shapes.ts';
 import { headedTable, namedTable, type Table } from './table.ts';
@@ -11,7 +11,8 @@ import { headedTable, namedTable, type Table } from './table.ts';
 export function readCsv(text: string, names: string | undefined): Reading {
   // Where every line ends in a CR, those within notes came with the file's line ends.
   const tidy = /(?<!\r)\n/.test(text) ? (notes: string) => notes : (notes: string) => notes.replace(/\r\n?/g, '\n');
-  const table = names === undefined ? headedTable(text) : namedTable(text, names);
+  if (names !== undefined) return readTable(namedTable(text, names), tidy);
+  const table = repeatsLabels(text) ? undefined : headedTable(text);
   if (table) return readTable(table, tidy);
   const { rows, delimiter } = parseUnheaded(text);
   if (isLabelled(rows)) return readLabelled(rows, tidy);

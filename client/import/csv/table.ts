@@ -1,6 +1,6 @@
 // Finding the table in a CSV file: its header, its delimiter and its quoting.
 import { badFile } from '../entries/reading.ts';
-import { type Column, isLoginLabel, namedColumns, programOf, readHeader } from './columns.ts';
+import { type Column, isLoginLabel, namedColumns, programOf, readHeader, roleOf } from './columns.ts';
 import { type CsvRow, cellsOf, DELIMITERS, parseRows, parseUnheaded, unbroken } from './rows.ts';
 
 const HEADER_WITHIN = { lines: 50, characters: 64 * 1024 };
@@ -33,7 +33,7 @@ export function headedTable(text: string): Table | undefined {
       const program = programOf(header);
       const table = { program, header, columns, delimiter, above, doubtful: !sure };
       const found = { ...table, ...rowsBelow(text.slice(above.join('').length), table) };
-      return sure || standsOut(found) ? checkedWidths(found) : undefined;
+      return (sure && !isLabelRow(found)) || standsOut(found) ? checkedWidths(found) : undefined;
     }
   }
   return undefined;
@@ -57,6 +57,13 @@ function rowsBelow(
   const escaped = mayBeEscaped && parseRows(body, delimiter, above.length, '\\');
   const rows = Array.isArray(escaped) ? escaped : unbroken(parseRows(body, delimiter, above.length));
   return { rows: rows.slice(1), unescaped: rows === escaped };
+}
+
+/** Whether most rows repeat its header words, so that those are labels and its other cells are values. */
+function isLabelRow({ header, rows }: Table): boolean {
+  const words = [...header.keys()].filter((index) => roleOf(header[index] ?? ''));
+  const repeats = ({ cells }: CsvRow): boolean => words.filter((index) => cells[index] === header[index]).length > 1;
+  return words.length < header.filter(Boolean).length && rows.filter(repeats).length > rows.length / 2;
 }
 
 /** Whether a doubtful header is unlike the other rows: it is the first of its width, and they hold no labels. */

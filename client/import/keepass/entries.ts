@@ -26,7 +26,9 @@ export function takeItems(reading: Reading, items: Item[], progress: Progress): 
       own: snapshot.own,
       strings: new Map([...snapshot.strings].map(([key, text]) => [key, resolve(snapshot, key, text)])),
     });
-    const current = { ...item, ...resolved(item), history: item.history.map(resolved) };
+    // KeePassXC leaves the custom data out of the copy that it adds to the history.
+    const history = item.history.map(({ strings, own = item.own }) => ({ strings, own }));
+    const current = { ...item, ...resolved(item), history: history.map(resolved) };
     const row = entryName({ folder: item.folder, title: nameIn(current, 'Title') }, index);
     if (item.discarded) reading.skipped.push({ row, reason: item.discarded });
     else takeItem(reading, row, current);

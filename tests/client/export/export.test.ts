@@ -30,6 +30,18 @@ test('it warns and asks first, and writes a private file that replaces another o
   await expect(user.export('--format', 'xml')).rejects.toThrow('exited with 2');
 });
 
+test('it never overwrites a backup or the salt file, even with --yes', async () => {
+  const user = await makeMover();
+  const [backup, salt] = [join(tempDir(), 'pgen.backup'), fileOf('pepper')];
+  await user.pgen('backup', backup);
+  const before = readFileSync(backup);
+  for (const format of ['json', 'csv', 'kdbx']) {
+    await expect(user.export('--format', format, '--output', backup)).rejects.toThrow('is a PGen backup');
+  }
+  await expect(user.export('--salt-file', salt, '--output', salt)).rejects.toThrow('is your salt file');
+  expect([readFileSync(backup), readFileSync(salt, 'utf8')]).toEqual([before, 'pepper']);
+});
+
 test('JSON holds whatever an account has, and survives a round trip whole', async () => {
   const [user, other] = await Promise.all([makeMover(), makeMover()]);
   const first = await user.pgen('My Bank', '-u', 'Me', '--site', 'bank.example', '--site', 'b.example', '--quick');

@@ -82,12 +82,10 @@ describe('a file that cannot be read for sure gets a message with the cause, and
     [/neither UTF-8 nor Windows-1252/, bytes(`${HEADER}a,,me,hunter2\x81,`)],
     [/not valid JSON/, '[{"service":"a","password":hunter2}]'],
     [/Item 1 .*"password"/, '[{"service":"a","password":["hunter2"]}]'],
-    [/neither Bitwarden nor PGen/, '{"password":"hunter2"}'],
-    [/encrypted export.*export again/, '{"encrypted":true,"passwordProtected":true,"data":"hunter2"}'],
-    [/1pux.*export as CSV/, zip('export.attributes')],
+    [/no export of Bitwarden/, '{"password":"hunter2"}'],
+    [/encrypted export.*export again/, '{"encrypted":true,"data":"hunter2"}'],
     [/spreadsheet. Save it/, zip('[Content_Types].xml')],
     [/spreadsheet. Save it/, bytes('\xd0\xcf\x11\xe0\xa1\xb1')],
-    [/archive. Unpack it/, zip('passwords.csv')],
     [/empty/, '\n'],
   ])('%s', async ([cause, content]) => {
     const { message } = await read(content).catch((error) => error);

@@ -123,7 +123,7 @@ test("Bitwarden's JSON keeps further sites, fields, history and cards, and names
     { name: 'Visa', notes: null, card: { number: '4111', code: '007', brand: null } },
     { name: 'Gone', deletedDate: '2020', login: { password: 'x' } },
   ];
-  const { accounts, notImported, skipped } = await read(
+  const { accounts, warnings, skipped } = await read(
     JSON.stringify({ encrypted: false, folders: [{ id: 'f', name: 'Work/Old' }], items }),
   );
   expect(accounts).toEqual([
@@ -146,6 +146,6 @@ test("Bitwarden's JSON keeps further sites, fields, history and cards, and names
       fields: { number: '4111', code: '007' },
     },
   ]);
-  expect(notImported).toEqual({ passkeys: [1] });
+  expect(warnings).toEqual([warning('passkey is NOT imported', [1]), warning('never', [1])]);
   expect(skipped).toMatchObject([{ row: 3 }]);
 });

@@ -70,12 +70,27 @@ test('an existing account is never overwritten, but gains a field that it lacks'
   ]);
 });
 
-test('another password for a removed account makes a new one', async () => {
+test('another password for a removed account makes a new one, warns of the fields left behind, and loses no version', async () => {
   const user = await makeMover(['--plain']);
   await user.import(HEADER + row('a.example', 'old', 'old note'));
   await user.pgen('remove', 'a.example', '--yes');
-  await user.import(HEADER + row('a.example', 'new'));
+  const { stderr } = await user.run(['import', fileOf(HEADER + row('a.example', 'new')), '--yes']);
+  expect(stderr).toMatch(/Warning: a.example \(me\) had been removed.*account: notes\. "pgen undo/);
   expect(essentials(await user.export())).toEqual([['a.example', 'me', 'new', '']]);
+  expect(await user.pgen('a.example', '--at', '1')).toBe('old');
+  expect(await user.pgen('a.example', '--field', 'notes', '--at', '1')).toBe('old note');
+});
+
+test('logins that differ by their path, or without a site by their folder, all come in, and only once', async () => {
+  const user = await makeMover();
+  const file =
+    'name,url,password,folder\nA,http://a.example/wiki,1,\nB,http://a.example/mail,2,\nPIN,,3,Home\nPIN,,4,Work\n';
+  expect(await user.import(file)).toMatchObject({ added: 4, conflicts: [] });
+  expect(await user.import(file)).toMatchObject({ added: 0, present: 4 });
+  expect((await user.json('list')).map(({ service }) => service)).toEqual(['a.example', 'a.example/2', 'pin', 'pin/2']);
+  expect(await user.pgen('export', '--format', 'csv', '--yes')).toMatch(
+    /"A","http:..a.example.wiki".*\n"B","http:..a.example.mail"/,
+  );
 });
 
 test('new secrets take the chosen salt, without which they cannot be compared', async () => {
@@ -87,6 +102,8 @@ test('new secrets take the chosen salt, without which they cannot be compared', 
   expect(await user.import(THREE, '--salt-file', salt)).toMatchObject({ added: 0, present: 3 });
   const conflicts = Array(3).fill({ reason: expect.stringContaining('--salt-file') });
   expect(await user.import(THREE, '--keep-both')).toMatchObject({ added: 0, conflicts });
+  const mistyped = await user.run(['import', fileOf(HEADER + row('d.example', 'x')), '--salt-file', fileOf('peper')]);
+  expect(mistyped.stderr).toContain('Warning: This salt file opens none');
 });
 
 test('it is all or nothing, also when the server refuses the last of many accounts', async () => {

@@ -1,11 +1,12 @@
-import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { SHARED, tempDir } from '../../support/home.ts';
-import { essentials, fileOf, makeMover, TRICKY, TRICKY_FILE } from './support.ts';
+import { keepassxc } from './keepass/vaults.ts';
+import { essentials, fileOf, makeMover, read, TRICKY, TRICKY_FILE } from './support.ts';
 
 const EXPORTS = join(SHARED, 'exports');
+const VAULTS = join(SHARED, 'vaults');
 
 function expectedEntries() {
   const yaml = readFileSync(join(EXPORTS, 'expected.yml'), 'utf8');
@@ -49,6 +50,61 @@ describe('the sample exports of pass-import', () => {
   });
 });
 
+describe('the sample vaults of pass-import and KeePassXC', () => {
+  const open = (name, options) => read(readFileSync(join(VAULTS, name)), options);
+
+  test.for([
+    ['keepass.kdbx', 'KeePass KDBX'],
+    ['keepass.xml', 'KeePass XML'],
+    ['enpass.json', 'Enpass JSON'],
+    ['dashlane.json', 'Dashlane JSON'],
+    ['dashlane.csv', 'Dashlane CSV'],
+    ['enpass.csv', 'Enpass CSV'],
+    ['keeper.csv', 'Keeper CSV'],
+    ['roboform.csv', 'RoboForm CSV'],
+    ['synology.csv', 'Synology CSV'],
+  ])('%s gives its expected reading', async ([name, format], { skip }) => {
+    skip(!existsSync(VAULTS), '../shared/vaults is absent');
+    const reading = await open(`pass-import/${name}`, { password: 'correct horse battery staple' });
+    const hasFolders = !/dashlane|synology|enpass.csv/.test(name);
+    const expected = expectedEntries()
+      .filter(({ login, comments }) => login || comments)
+      .map(({ title, login = '', password = '', comments = '', group }) => [
+        title.replace('https://', ''),
+        login,
+        password,
+        comments,
+        hasFolders ? group : '',
+      ]);
+    const found = reading.accounts
+      .filter(({ folder, username, notes }) => folder !== 'TOTP' && (username || notes))
+      .map(({ service, title = service, username, password, notes, folder = '' }) => [
+        title.replace('https://', ''),
+        username,
+        password,
+        notes,
+        folder,
+      ]);
+    expect(reading).toMatchObject({ format, refused: [] });
+    expect(found.sort()).toEqual(expected.sort());
+  });
+
+  test.for([
+    ['Format400.kdbx', 't', ['Format400']],
+    ['NewDatabase.kdbx', 'a', ['Password', 'SecurePassword']],
+    ['bitwarden_encrypted_export.json', 'a', ['TYsbQUyeD3qrav']],
+    ['bitwarden_encrypted_argon2id_export.json', 'a', ['TYsbQUyeD3qrav']],
+    ['1PasswordExport.1pux', '', ['password', 'uuid005password', '12345678', 'password']],
+    ['FileKeyBinary.kdbx', '', [], 'FileKeyBinary.key'],
+    ['FileKeyHex.kdbx', '', [], 'FileKeyHex.key'],
+    ['FileKeyXmlV2.kdbx', '', [], 'FileKeyXmlV2.keyx'],
+  ])('%s opens', async ([name, password, passwords, key], { skip }) => {
+    skip(!existsSync(VAULTS), '../shared/vaults is absent');
+    const { accounts } = await open(`keepassxc/${name}`, { password, keyFile: key && join(VAULTS, 'keepassxc', key) });
+    expect(accounts.flatMap((account) => account.password || [])).toEqual(passwords);
+  });
+});
+
 test('the tricky sample imports to its expected reading', async () => {
   const user = await makeMover();
   await user.pgen('import', TRICKY_FILE, '--yes');
@@ -56,23 +112,17 @@ test('the tricky sample imports to its expected reading', async () => {
   expect(await user.pgen('space.example')).toBe(' spaces at both ends ');
 });
 
-test("KeePassXC's own export imports, without its recycle bin, and its database is explained", async () => {
-  const cli = (args, input) =>
-    execFileSync('keepassxc-cli', args, {
-      input,
-      stdio: 'pipe',
-      env: { PATH: process.env.PATH, HOME: tempDir(), LANG: 'C.UTF-8', QT_QPA_PLATFORM: 'offscreen' },
-    });
+test("KeePassXC's own export imports, without its recycle bin", async () => {
   const [database, key] = [join(tempDir(), 'vault.kdbx'), fileOf('a key file')];
   const open = ['--quiet', '--no-password', '--key-file', key, database];
   const password = ' "ü\\, = ';
-  cli(['db-create', '--quiet', '--decryption-time', '100', '--set-key-file', key, database]);
+  keepassxc(['db-create', '--quiet', '--decryption-time', '100', '--set-key-file', key, database]);
   const login = ['-u', 'zoë', '--url', 'https://www.shop.example/login', '-p'];
-  cli(['add', ...open, 'Old', ...login], 'deleted\n');
-  cli(['add', ...open, 'Shop', ...login, '--notes', 'one\ntwo'], `${password}\n`);
-  cli(['rm', ...open, 'Old']);
+  keepassxc(['add', ...open, 'Old', ...login], 'deleted\n');
+  keepassxc(['add', ...open, 'Shop', ...login, '--notes', 'one\ntwo'], `${password}\n`);
+  keepassxc(['rm', ...open, 'Old']);
   const user = await makeMover();
-  expect(await user.import(cli(['export', '--format', 'csv', ...open]))).toMatchObject({
+  expect(await user.import(keepassxc(['export', '--format', 'csv', ...open]))).toMatchObject({
     format: 'KeePassXC CSV',
     skipped: [{ reason: 'It is in the recycle bin.' }],
   });
@@ -87,5 +137,4 @@ test("KeePassXC's own export imports, without its recycle bin, and its database 
       urls: ['https://www.shop.example/login'],
     },
   ]);
-  await expect(user.pgen('import', database)).rejects.toThrow(/KeePass database.*export it as CSV/);
 });

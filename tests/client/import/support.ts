@@ -26,8 +26,8 @@ export async function makeMover(args, options) {
 }
 
 /** Reads an export without a profile. Its accounts are as the JSON export shows them. */
-export async function read(content, { password = '', ...options } = {}) {
-  const source = { path: 'export', password: async () => password, progress() {}, deriving: (work) => work() };
+export async function read(content, { password = '', ask = async () => password, ...options } = {}) {
+  const source = { path: 'export', password: ask, progress() {}, deriving: (work) => work() };
   const reading = await readExport(Buffer.from(content), { ...source, ...options });
   return {
     ...reading,

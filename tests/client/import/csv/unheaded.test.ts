@@ -1,0 +1,102 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { read, warning } from '../support.ts';
+
+const csv = (rows) =>
+  rows.map((cells) => `${cells.map((cell) => `"${cell.replaceAll('"', '""')}"`).join()}\n`).join('');
+const labelled = (title, user, password, url) => [title, 'Username', user, 'Password', password, 'URL', url, ''];
+
+test('rows that label their own cells are all entries, the first one too', async () => {
+  const rows = [
+    labelled('Shop', 'kim', 'Tr0ub4dor&3', 'https://a.example'),
+    labelled('Mail', 'k', 'password', 'b.example'),
+  ];
+  expect((await read(csv(rows))).accounts).toEqual([
+    { service: 'a.example', title: 'Shop', username: 'kim', password: 'Tr0ub4dor&3', notes: '', sites: ['a.example'] },
+    { service: 'b.example', title: 'Mail', username: 'k', password: 'password', notes: '', sites: ['b.example'] },
+  ]);
+});
+
+test('such a row is no header even if a value is a header word', async () => {
+  const first = labelled('Router', 'user', 'sunshine', 'router');
+  for (const next of [labelled('Mail', 'kim', 'pw', 'b.example'), ['Safe', 'a note']]) {
+    const { accounts } = await read(csv([first, next]));
+    expect(accounts).toMatchObject([{ service: 'router', username: 'user', password: 'sunshine' }, {}]);
+  }
+});
+
+test("Keeper's shape is read with its custom fields, and a warning says how", async () => {
+  const row = [
+    'Home\\Shops',
+    'Shop',
+    'kim',
+    'x7!kq',
+    'https://a.example',
+    'a note',
+    '',
+    'PIN',
+    '42',
+    'TFC:Keeper',
+    'otpauth://totp/a?secret=JBSWY3DPEHPK3PXP',
+  ];
+  expect(await read(csv([row]))).toMatchObject({
+    accounts: [{ folder: 'Home/Shops', username: 'kim', password: 'x7!kq', fields: { pin: '42' }, otp: row.at(-1) }],
+    warnings: [warning('read as folder, title, username, password, url', [1])],
+  });
+});
+
+test('a shape that leaves doubt is refused with an example of --columns, which then reads it', async () => {
+  const text = 'a.example,sunshine,kim,x,42\nb.example,letmein,lee,y,43\n';
+  await expect(read(text)).rejects.toThrow(/name its 5 columns .* --columns title,url,username,password,notes/);
+  expect((await read(text, { columns: 'url,password,username,-,door' })).accounts).toMatchObject([
+    { service: 'a.example', username: 'kim', password: 'sunshine', fields: { door: '42' } },
+    { service: 'b.example', username: 'lee', password: 'letmein' },
+  ]);
+  await expect(read(text, { columns: 'url,password' })).rejects.toThrow('more cells than there are named columns');
+  await expect(read(text, { columns: 'url,user' })).rejects.toThrow('--columns needs password');
+});
+
+test('however the cells of a file without a header are ordered, no password reaches a name or a message', async () => {
+  const cells = (n) => [
+    `Shop ${n}`,
+    `https://s${n}.example/`,
+    `kim${n}`,
+    'Username',
+    'Password',
+    'URL',
+    'login',
+    'a note',
+    '',
+    'Home',
+  ];
+  const layouts = fc.tuple(
+    fc.shuffledSubarray([...cells(0).keys()], { minLength: 1 }),
+    fc.nat(10),
+    fc.constantFrom('Hunter&2', 'hunter2hunter', 'hunter-two-77', 'hunter'),
+    fc.integer({ min: 1, max: 3 }),
+  );
+  let imported = 0;
+  for (const [order, at, password, count] of fc.sample(layouts, { seed: 3, numRuns: 1500 })) {
+    const label = order.indexOf(cells(0).indexOf('Password'));
+    const place = label < 0 ? at : label + 1;
+    const rows = Array.from({ length: count }, (_, n) =>
+      order.map((index) => cells(n)[index]).toSpliced(place, 0, password),
+    );
+    const { accounts = [], ...said } = await read(csv(rows)).catch(({ message }) => ({ message }));
+    const names = accounts.map(({ password, notes, otp, fields = {}, ...rest }) => [rest, Object.keys(fields)]);
+    expect(JSON.stringify([names, said]), csv(rows)).not.toMatch(/hunter/i);
+    imported += accounts.length;
+  }
+  expect(imported).toBeGreaterThan(0);
+});
+
+test.for([
+  ['type,name,url,username,password\nfolder,Work,,,\nlogin,A,,me,pw'],
+  ['url,username,password,extra,name,grouping\nhttp://group,,,,,Work\n,me,pw,,A,Work'],
+  ['Folder,Display Name,Login,Pwd\nWork,,,\nWork,A,me,pw'],
+])('a row that only describes a folder is skipped, case %#', async ([text]) => {
+  expect(await read(text)).toMatchObject({
+    accounts: [{ service: 'a' }],
+    skipped: [{ reason: 'It only describes a folder.' }],
+  });
+});

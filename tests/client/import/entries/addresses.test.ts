@@ -1,0 +1,43 @@
+import { expect, test } from 'vitest';
+import { HEADER, read } from '../support.ts';
+
+const accountOf = async (title, url) => {
+  const { accounts, ...said } = await read(`${HEADER}"${title}","${url}",me,pw,`);
+  return { ...accounts[0], said };
+};
+
+test.for([
+  ['a.example; https://b.example/in', ['a.example', 'b.example']],
+  ['a.example,b.example c.example', ['a.example', 'b.example', 'c.example']],
+  ['https://a.example/x\nhttps://b.example:8443', ['a.example', 'b.example:8443']],
+  ['https://*.c.example/*', ['c.example']],
+  ['*://*.c.example', ['c.example']],
+  ['https://a.example/?next=b.example,c.example', ['a.example']],
+  ['https://a.example/in?to=https://b.example', ['a.example']],
+  ['https://*.com/*', []],
+  ['https://*.github.io', []],
+])('the cell "%s" gives the sites %j', async ([cell, sites]) => {
+  expect((await accountOf('A', cell)).sites).toEqual(sites);
+});
+
+test.for([
+  'kim:hunter2@db.example',
+  'https://kim:hunter2@db.example/in',
+  'postgres://kim:hunter2@db.example/app',
+  'jdbc:mysql://kim:hunter2@db.example',
+  'kim:hun/ter2#hunter2@db.example',
+  'kim:p@hunter2@db.example',
+  'https://kim:hunter2 x@db.example',
+  'ssh://hunter2@db.example',
+  'https://db.example/?password=hunter2',
+])('the credentials in %s stay secret, as an address or as a title', async (text) => {
+  for (const { fields, ...shown } of [
+    await accountOf('', text),
+    await accountOf(text, ''),
+    await accountOf(`See ${text}`, ''),
+  ]) {
+    expect(JSON.stringify([shown, Object.keys(fields)])).not.toMatch(/hunter2/);
+    expect(shown.service).toContain('db.example');
+    expect(Object.values(fields).join()).toContain(text);
+  }
+});

@@ -3,41 +3,37 @@ import type { Device } from '../client/profiles/device.ts';
 import { PgenError } from '../core/errors.ts';
 import { answer, errorReply, type Handlers, parseMessage, type Reply } from '../core/protocols/message.ts';
 import { NATIVE_OPERATIONS, type NativeOperations } from '../core/protocols/native.ts';
+import { PASSKEY_OPERATIONS, type PasskeyOperations } from '../core/protocols/passkeys.ts';
 import { frame, frameSplitter } from './framing.ts';
+import { passkeyHandlers } from './passkeys/handlers.ts';
+import { catchUp, refresh } from './requests/catching-up.ts';
 import { change, create, recipe, suggest } from './requests/changes.ts';
 import { match, search } from './requests/listings.ts';
 import { check, copy, fill, reveal } from './requests/secrets.ts';
 import { links, remember } from './requests/sites.ts';
 import { forgetOpened, weakness } from './requests/weakness.ts';
 import { Session } from './session.ts';
+import { opOf, sourceFor } from './sources.ts';
 
 const session = new Session();
 
-/** The device that the latest request used. */
-let used: WeakRef<Device> | undefined;
-
-async function device(): Promise<Device> {
-  const current = await session.device();
-  used = new WeakRef(current);
-  return current;
-}
-
-function backupWarnings(): string[] {
-  return session.backupWarnings.map((warning) => `Warning: ${warning}`);
-}
+const device = (): Promise<Device> => session.device();
 
 /** Adds what the device has had to say to a result. After a failure, that waits for the next one. */
 function withNotices(reply: Reply): Reply {
   const result = reply.result as { notices?: string[] } | undefined;
-  const more = (result && used?.deref()?.takeNotices()) ?? [];
+  const more = (result && session.current?.takeNotices()) ?? [];
   return more.length === 0
     ? reply
     : { ...reply, result: { ...result, notices: [...(result?.notices ?? []), ...more] } };
 }
 
-const handlers: Handlers<NativeOperations> = {
-  match: async (params) => match(await device(), params, backupWarnings()),
-  search: async (params) => search(await device(), params, backupWarnings()),
+const OPERATIONS = { ...NATIVE_OPERATIONS, ...PASSKEY_OPERATIONS };
+
+const handlers: Handlers<NativeOperations & PasskeyOperations> = {
+  ...passkeyHandlers(device),
+  match: async (params) => match(await device(), params),
+  search: async (params) => search(await device(), params),
   check: async (params) => check(await device(), params),
   fill: async (params) => fill(await device(), params),
   reveal: async (params) => reveal(await device(), params),
@@ -49,7 +45,7 @@ const handlers: Handlers<NativeOperations> = {
   change: async (params) => change(await device(), params),
   remember: async (params) => remember(await device(), params),
   links: async (params) => links(await device(), params),
-  refresh: () => ({ changed: false }),
+  refresh,
   weakness,
   lock() {
     forgetOpened();
@@ -58,24 +54,39 @@ const handlers: Handlers<NativeOperations> = {
   },
 };
 
-async function replyTo(message: string | PgenError): Promise<Reply> {
+let queue = Promise.resolve();
+
+function inTurn(work: () => Promise<void>): Promise<void> {
+  const done = queue.then(work);
+  queue = done.catch(() => {});
+  return done;
+}
+
+async function serve(message: string | PgenError): Promise<void> {
+  const send = (reply: Reply): void => void process.stdout.write(frame(withNotices(reply)));
   try {
     if (message instanceof PgenError) throw message;
-    return withNotices(await answer(NATIVE_OPERATIONS, handlers, parseMessage(message)));
+    const request = parseMessage(message);
+    // It waits for the server, which must not hold up a fill.
+    if (opOf(request) === 'refresh') return void answer(OPERATIONS, handlers, request).then(send);
+    session.source = sourceFor(request);
+    send(await answer(OPERATIONS, handlers, request));
   } catch (error) {
-    return errorReply(null, error);
+    send(errorReply(null, error));
   }
+  catchUp(session.current, inTurn);
+  await session.afterReply();
+}
+
+async function end(): Promise<void> {
+  await queue;
+  await refresh();
+  await inTurn(async () => session.close());
 }
 
 const split = frameSplitter();
-let queue = Promise.resolve();
 process.stdout.on('error', () => process.stdin.destroy());
 process.stdin.on('data', (chunk: Buffer) => {
-  for (const message of split(chunk)) {
-    queue = queue.then(async () => {
-      process.stdout.write(frame(await replyTo(message)));
-      await session.afterReply();
-    });
-  }
+  for (const message of split(chunk)) void inTurn(() => serve(message));
 });
-for (const event of ['end', 'close']) process.stdin.on(event, () => void queue.then(() => session.close()));
+for (const event of ['end', 'close']) process.stdin.on(event, () => void end());

@@ -3,14 +3,13 @@ import { existsSync } from 'node:fs';
 import { putBack } from '../../core/accounts/put-back.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import type { ProfileInfo, ServerParams } from '../../core/protocols/server.ts';
-import { timeAgo } from '../../core/text.ts';
 import { type Account, candidates, currentVersion } from '../../core/trusted/account.ts';
 import type { Label } from '../../core/trusted/derivation.ts';
 import { readIfPresent, readStart } from '../../io/files.ts';
 import { isUnchanged } from '../../io/shared-file.ts';
-import { profileFlag, serverName } from '../config.ts';
+import { profileFlag } from '../config.ts';
 import { Copy, copyPath, sealedKeysIn } from './offline-file.ts';
-import { accountsOf, compareAll, describeLoss, keptVersions, seemsToLack } from './offline-witness.ts';
+import { accountsOf, compareAll, describeLoss, describeOffline, keptVersions, seemsToLack } from './offline-witness.ts';
 import { isSameState, Profile } from './pinned-profile.ts';
 import { unlock } from './unlock.ts';
 
@@ -109,16 +108,6 @@ export class ProfileWithCopy extends Profile {
     this.#source = 'server';
   }
 
-  /** Tells the user that the copy is answering, and how old it is. */
-  sayOffline(copy: Copy, reason: string): void {
-    const time = copy.currentAt;
-    const age = `${timeAgo(Date.parse(time), Date.now())} (${time.slice(0, 16).replace('T', ' ')} UTC)`;
-    this.notify({
-      isWarning: false,
-      text: `${reason} the offline copy of "${this.pin.name}", last up to date ${age}.`,
-    });
-  }
-
   /** Before the server has spoken, the copy's own sealed key serves. */
   protected override async unlock(): Promise<Buffer> {
     const { id } = this.pin;
@@ -140,15 +129,14 @@ export class ProfileWithCopy extends Profile {
   async #read<T>(ask: () => Promise<T>, lookUp: Lookup<T>): Promise<T> {
     if (this.isOffline || this.#source === 'copy') {
       const copy = await this.copy();
-      if (copy) return this.#answer(copy, 'Using', lookUp(copy).found);
+      if (copy) return this.#answer(copy, false, lookUp(copy).found);
       if (this.pin.server === 'local') return ask();
       throw noCopy(this);
     }
     if (this.#source === 'server' || !this.hasCopy) return ask().catch((error) => this.#explain(error));
 
-    const outOfReach = `${serverName(this.pin.server)} is out of reach. Using`;
     const recent = Date.now() < this.#silentUntil && this.#copy && lookUp(this.#copy);
-    if (recent && this.#copy && recent.answers) return this.#answer(this.#copy, outOfReach, recent.found);
+    if (recent && this.#copy && recent.answers) return this.#answer(this.#copy, true, recent.found);
 
     let state = 'waiting' as 'waiting' | 'answered' | 'out';
     const asked = ask();
@@ -173,13 +161,13 @@ export class ProfileWithCopy extends Profile {
     }
     this.link.close();
     if (isSilent) this.#silentUntil = Date.now() + SILENCE_LASTS_MS;
-    return this.#answer(copy, outOfReach, found);
+    return this.#answer(copy, true, found);
   }
 
-  #answer<T>(copy: Copy, reason: string, found: T): T {
+  #answer<T>(copy: Copy, wasTried: boolean, found: T): T {
     if (this.isOffline) return found;
     this.isOffline = true;
-    this.sayOffline(copy, reason);
+    this.notify({ isWarning: false, text: describeOffline(this, copy, wasTried) });
     this.#warnOfKept(copy);
     return found;
   }

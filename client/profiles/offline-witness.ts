@@ -1,8 +1,9 @@
 // The offline copy as a witness: it knows which versions the server had, and so sees when some are gone.
 import { describeMissing, type Held, missingFrom, versionsIn } from '../../core/accounts/missing.ts';
 import { listAll } from '../../core/protocols/list-pages.ts';
+import { timeAgo } from '../../core/text.ts';
 import type { Account } from '../../core/trusted/account.ts';
-import { profileFlag } from '../config.ts';
+import { profileFlag, serverName } from '../config.ts';
 import { stillWanted } from './given-up.ts';
 import type { Copy, Entry } from './offline-file.ts';
 import type { Profile } from './pinned-profile.ts';
@@ -39,6 +40,14 @@ export function describeLoss({ pin }: Profile, missing: Held[]): string {
     `  To put them back: pgen offline restore${flag}\n` +
     `  If they are meant to be gone: pgen offline accept-loss${flag}`
   );
+}
+
+/** Says that the copy is answering, and how old it is. */
+export function describeOffline({ pin }: Profile, copy: Copy, serverWasTried: boolean): string {
+  const time = copy.currentAt;
+  const age = `${timeAgo(Date.parse(time), Date.now())} (${time.slice(0, 16).replace('T', ' ')} UTC)`;
+  const reason = serverWasTried ? `${serverName(pin.server)} is out of reach. ` : '';
+  return `${reason}Using the offline copy of "${pin.name}", last up to date ${age}.`;
 }
 
 export function accountsOf(entries: Entry[]): Account[] {

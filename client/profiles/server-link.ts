@@ -13,6 +13,8 @@ export class Link {
   readonly #transport: Config['transport'];
   #connection: Connection | undefined;
   #attempt: { connecting: Promise<Connection>; stop(): void } | undefined;
+  /** From a silence until the next answer. */
+  #isSilent = false;
   readonly #onSilence = new Set<() => void>();
 
   constructor(server: Server, credential: Credential, transport: Config['transport']) {
@@ -37,6 +39,7 @@ export class Link {
 
   /** Waits until `asked` has settled, or the server has been silent for a while. Says which came first. */
   async isSilentOn(asked: Promise<unknown>): Promise<boolean> {
+    if (this.#isSilent) return true;
     let listener = (): void => {};
     const silence = new Promise<boolean>((resolve) => {
       listener = () => resolve(true);
@@ -54,7 +57,9 @@ export class Link {
     } catch (error) {
       if (!(reused && SAFE_TO_REPEAT.includes(op) && hasCode(error, 'unreachable'))) throw error;
       this.close();
-      return (await this.connection()).call(op, params);
+      return await (await this.connection()).call(op, params);
+    } finally {
+      this.#isSilent = false;
     }
   };
 
@@ -62,7 +67,7 @@ export class Link {
   close(): void {
     this.#attempt?.stop();
     this.#connection?.close();
-    [this.#attempt, this.#connection] = [undefined, undefined];
+    [this.#attempt, this.#connection, this.#isSilent] = [undefined, undefined, false];
   }
 
   #connect(): { connecting: Promise<Connection>; stop(): void } {
@@ -77,6 +82,7 @@ export class Link {
       abort = () => controller.abort();
       if (isStopped) abort();
       const quiet = (): void => {
+        this.#isSilent = true;
         for (const listener of this.#onSilence) listener();
       };
       return connectRemote(server, credential, this.#transport ?? 'auto', { quiet, signal: controller.signal });

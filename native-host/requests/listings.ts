@@ -1,39 +1,40 @@
 // Lists of accounts, from every profile of this device.
+
+import { afterUse } from '../../client/backup/after-use.ts';
 import type { Device } from '../../client/profiles/device.ts';
-import type { Profile } from '../../client/profiles/pinned-profile.ts';
+import type { ProfileWithCopy } from '../../client/profiles/offline-profile.ts';
+import { isSameState, type Profile } from '../../client/profiles/pinned-profile.ts';
 import { titleReader } from '../../client/titles/titles.ts';
 import { searchAccounts } from '../../core/accounts/search.ts';
 import type { Titles } from '../../core/accounts/titles.ts';
 import { toPgenError } from '../../core/errors.ts';
 import { HOST_LEVEL, type NativeParams, type NativeResult, type Summary } from '../../core/protocols/native.ts';
-import { PERSONAL } from '../../core/protocols/server.ts';
+import type { ProfileInfo } from '../../core/protocols/server.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { serviceKey } from '../../core/trusted/service-key.ts';
 import { domainOf, rankOf } from '../../core/trusted/site-match.ts';
 import { type Found, matchOf, sharedDomains, summaryOf } from './accounts.ts';
+import { explore, listAtOnce } from './catching-up.ts';
 import { isPrivateHttp } from './plain-http.ts';
 
 const MAX_LISTED = 100;
 
-// Keyed by what closing the device lets go of, so both end with it.
-const explored = new WeakMap<Device, string[]>();
-const searchable = new WeakMap<Profile, { revision: number; accounts: Account[] }>();
+// Keyed by what closing the device lets go of, so it ends with it.
+const searchable = new WeakMap<Profile, { state: ProfileInfo; accounts: Account[] }>();
 
-export async function match(
-  device: Device,
-  { origin }: NativeParams<'match'>,
-  warnings: string[],
-): Promise<NativeResult<'match'>> {
+export async function match(device: Device, { origin }: NativeParams<'match'>): Promise<NativeResult<'match'>> {
   const domain = domainOf(origin);
   const shared = sharedDomains(origin);
   const domains = [...new Set([domain, ...shared.map((each) => domainOf(`https://${each}`))])];
   const { found, notices } = await gather(device, (profile) => accountsUnder(profile, domains));
+  // A loss that a backup shows must be known before the user picks an account. With a copy, that comes by `refresh`.
+  await afterUse(device.used.filter(({ hasCopy }) => !hasCopy));
   const fitting = found
     .filter(({ account }) => matchOf(account, origin, shared) !== 'unrelated')
     .map((each) => ({ ...each, rank: rankOf(each.account.sites, origin) }))
     .sort((a, b) => a.rank - b.rank);
   return {
-    ...(await listing(device, fitting, origin, shared, [...notices, ...warnings])),
+    ...(await listing(device, fitting, origin, shared, notices)),
     service: serviceKey(origin),
     privateHttp: isPrivateHttp(origin),
   };
@@ -42,43 +43,44 @@ export async function match(
 export async function search(
   device: Device,
   { text, origin }: NativeParams<'search'>,
-  warnings: string[],
 ): Promise<NativeResult<'search'>> {
   const { found, notices } = await gather(device, async (profile) =>
     searchAccounts(await everyAccount(profile), text, await titleReader(profile)),
   );
   const leads = ({ account }: Found): number => Number(account.service.startsWith(text.trim().toLowerCase()));
   found.sort((a, b) => leads(b) - leads(a));
-  return listing(device, found, origin, sharedDomains(origin), [...notices, ...warnings]);
+  return listing(device, found, origin, sharedDomains(origin), notices);
 }
 
-async function accountsUnder(profile: Profile, [first, ...others]: string[]): Promise<Account[]> {
-  // The first answer unlocks the profile, which must happen once.
-  const own = await profile.list(first);
-  const more = await Promise.all(others.map((domain) => profile.list(domain)));
-  return [...new Map([own, ...more].flat().map((account) => [account.id, account])).values()];
+async function accountsUnder(profile: ProfileWithCopy, domains: string[]): Promise<Account[]> {
+  const copied = await Promise.all(domains.map((domain) => listAtOnce(profile, domain)));
+  const ask = (): Promise<Account[]>[] =>
+    profile.hasCopy ? [profile.list()] : domains.map((domain) => profile.list(domain));
+  const lists = copied.every((list) => list !== undefined) ? copied : await Promise.all(ask());
+  return [...new Map(lists.flat().map((account) => [account.id, account])).values()];
 }
 
 /** Searching happens here, not on the server, which so never sees what is typed. */
-export async function everyAccount(profile: Profile): Promise<Account[]> {
-  const { revision } = await profile.info();
+export async function everyAccount(profile: ProfileWithCopy): Promise<Account[]> {
+  if (profile.hasCopy) return (await listAtOnce(profile)) ?? profile.list();
+  const state = await profile.info();
   const held = searchable.get(profile);
-  if (held?.revision === revision) return held.accounts;
+  if (held && isSameState(held.state, state)) return held.accounts;
   searchable.delete(profile);
   const accounts = await profile.list();
-  searchable.set(profile, { revision, accounts });
+  searchable.set(profile, { state, accounts });
   return accounts;
 }
 
 /** A profile that cannot be read becomes a notice, unless none can. */
 export async function gather(
   device: Device,
-  read: (profile: Profile) => Promise<Account[]>,
+  read: (profile: ProfileWithCopy) => Promise<Account[]>,
 ): Promise<{ found: Found[]; notices: string[] }> {
   const found: Found[][] = [];
   const failures: { name: string; error: unknown }[] = [];
-  const reached: Profile[] = [];
-  const visit = async (profile: Profile): Promise<void> => {
+  const reached: ProfileWithCopy[] = [];
+  const visit = async (profile: ProfileWithCopy): Promise<void> => {
     try {
       found.push((await read(profile)).filter(({ removed }) => !removed).map((account) => ({ profile, account })));
       reached.push(profile);
@@ -88,19 +90,13 @@ export async function gather(
   };
   for (const pin of device.config.profiles) await visit(device.pinned(pin));
   if (reached.length === 0) throw failures[0]?.error;
-  if (!explored.has(device)) {
-    const hints: string[] = [];
-    explored.set(device, hints);
-    const others = await device.unpinned(reached.map(({ link }) => link));
-    // A personal profile that is not pinned has been left behind, and would give other passwords under the same label.
-    for (const other of others.filter(({ name }) => name !== PERSONAL)) {
-      await device.pin(other).then(visit, (error) => hints.push(toPgenError(error).message));
-    }
-  }
+  const online = reached.filter(({ heardAt }) => heardAt !== undefined).map(({ link }) => link);
+  const { pinned, hints } = await explore(device, online);
+  for (const profile of pinned) await visit(profile);
   const notices = failures.map(
     ({ name, error }) => `The profile "${name}" could not be read. ${toPgenError(error).message}`,
   );
-  return { found: found.flat(), notices: [...notices, ...(explored.get(device) ?? [])] };
+  return { found: found.flat(), notices: [...notices, ...hints] };
 }
 
 async function listing(

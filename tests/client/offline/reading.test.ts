@@ -29,7 +29,13 @@ describe('a device with a copy', () => {
   });
 
   test('reads everything as it does online, and --offline tries no connection', async () => {
-    const reads = [['list'], ['show', 'example.com'], ['export', '--partial', '--yes'], ['verify'], ['list', '--removed']];
+    const reads = [
+      ['list'],
+      ['show', 'example.com'],
+      ['export', '--partial', '--yes'],
+      ['verify'],
+      ['list', '--removed'],
+    ];
     const outputs = async (...more) => {
       const results = await Promise.all(reads.map((args) => laptop.run([...args, ...more])));
       return results.map(({ code, stdout }) => [code, stdout.replace(/"exported": ".*"/, '')]);
@@ -42,7 +48,9 @@ describe('a device with a copy', () => {
     expect(gate.connections).toBe(connections);
     gate.set('refusing');
     expect(await outputs()).toEqual(online);
-    expect(await saved.passwords(laptop)).toEqual(saved.before);
+    const earlier = [['example.com'], ['example.com', '--previous'], ['router']];
+    const texts = await Promise.all(earlier.map((args) => laptop.pgen(...args)));
+    expect(texts).toEqual([saved.before[0], saved.before[1], 'hunter2']);
   });
 
   test('refuses changes and throwaways whole, and queues nothing', async () => {
@@ -54,7 +62,6 @@ describe('a device with a copy', () => {
       ['new.example', '--quick'],
       ['console.example', '--field', 'pin', '--quick'],
       ['console.example', '--throwaway'],
-      ['keys', 'list'],
     ];
     const refused = { code: 1, stdout: '', stderr: expect.stringMatching(/pgen: .*offline/) };
     for (const args of changes) expect(await laptop.run([...args, '--offline'], { input: 'x' })).toEqual(refused);
@@ -92,8 +99,8 @@ describe('a device with a copy', () => {
     const names = ['a', 'b', 'c', 'd', 'e'].map((name) => `${name}.together`);
     const made = await Promise.all(names.map((name) => laptop.run([name, '--quick'])));
     expect(made.filter(({ stderr }) => stderr.includes('Warning'))).toEqual([]);
-    const { accounts } = JSON.parse(await laptop.pgen('export', '--partial', '--yes', '--offline'));
-    for (const { stdout } of made) expect(JSON.stringify(accounts)).toContain(JSON.stringify(stdout.trimEnd()));
+    const exported = await laptop.pgen('export', '--partial', '--yes', '--offline');
+    for (const { stdout } of made) expect(exported).toContain(JSON.stringify(stdout.trimEnd()));
   });
 
   test.each([
@@ -126,7 +133,7 @@ describe('a device with a copy', () => {
     writeFileSync(laptop.config, config.replace(/"ssh-ed25519 [^"]*"/, `"${otherKey}"`));
     expect(await laptop.run(['console.example'])).toEqual(failure(/host key/));
     writeFileSync(laptop.config, config);
-    server.admin('revoke', key.pub, '--yes');
+    server.admin('revoke', key.pub);
     const refused = await laptop.run(['console.example', '--json']);
     expect(refused).toEqual(failure(/"unauthorized"/));
     expect(refused.stderr).not.toContain('offline');

@@ -48,6 +48,8 @@ const Summary = v.object({
   removed: v.boolean(),
   /** The change that an undo would take back, such as 'rotate'. */
   lastChange: v.nullable(text),
+  /** How many it has, if any. They are not among `secrets`. */
+  passkeys: maybe(v.number()),
   secrets: v.array(
     v.object({
       field: text,

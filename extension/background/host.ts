@@ -1,6 +1,7 @@
 import browser from 'webextension-polyfill';
 import { PgenError } from '../../core/errors.ts';
 import { HOST_NAME, NATIVE_OPERATIONS } from '../../core/protocols/native.ts';
+import { PASSKEY_OPERATIONS } from '../../core/protocols/passkeys.ts';
 import { noticesIn } from '../notices.ts';
 import { callOverPort } from '../port.ts';
 
@@ -11,7 +12,11 @@ function hostLost(reason: string): PgenError {
   return new PgenError('no-host', `${cause} Run "pgen browser install" in a terminal.`);
 }
 
-const call = callOverPort(NATIVE_OPERATIONS, () => browser.runtime.connectNative(HOST_NAME), hostLost);
+const call = callOverPort(
+  { ...NATIVE_OPERATIONS, ...PASSKEY_OPERATIONS },
+  () => browser.runtime.connectNative(HOST_NAME),
+  hostLost,
+);
 const listeners = new Set<Set<string>>();
 
 /** Asks the native host. Its port stays open, which keeps both the host and this script running. */

@@ -1,5 +1,8 @@
 // The background script: the only part that talks to both the native host and a page.
 import browser from 'webextension-polyfill';
+import { listenForPasskeys } from '../passkeys/background/serve.ts';
+import { askHost } from './host.ts';
+import { setNews } from './news.ts';
 import { servePopup } from './popup-requests.ts';
 import { fillOnlyMatch } from './quick-fill.ts';
 
@@ -8,7 +11,8 @@ async function addMenuEntry(): Promise<void> {
   browser.contextMenus.create({ id: 'fill-only-match', title: 'Fill with PGen', contexts: ['editable'] });
 }
 
-browser.runtime.onConnect.addListener(servePopup);
+const servePasskeys = listenForPasskeys(askHost, setNews);
+browser.runtime.onConnect.addListener((port) => servePasskeys(port) || servePopup(port));
 browser.runtime.onInstalled.addListener(addMenuEntry);
 browser.runtime.onStartup.addListener(addMenuEntry);
 browser.commands.onCommand.addListener((_command, tab) => fillOnlyMatch(tab));

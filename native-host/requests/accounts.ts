@@ -8,6 +8,7 @@ import { Salts } from '../../client/secrets/salts.ts';
 import { titleReader } from '../../client/titles/titles.ts';
 import { shownTitles, type Titles } from '../../core/accounts/titles.ts';
 import { PgenError } from '../../core/errors.ts';
+import { passkeyFields } from '../../core/passkeys/fields.ts';
 import type { AccountRef, Salt, SiteMatch, Summary } from '../../core/protocols/native.ts';
 import { type Account, currentSecrets, previousVersion } from '../../core/trusted/account.ts';
 import { isDerived } from '../../core/trusted/secret-version.ts';
@@ -76,6 +77,7 @@ export function summaryOf(
     match: origin === undefined ? 'unrelated' : matchOf(account, origin, shared),
     ...(origin && isPrivateHttp(origin) && rememberedOrigins(id).includes(origin) && { remembered: true }),
     lastChange: account.history.at(-1)?.action ?? null,
+    ...(passkeyFields(account).length > 0 && { passkeys: passkeyFields(account).length }),
     secrets: currentSecrets(account).map(({ field, version }) => ({
       field,
       stored: !isDerived(version),

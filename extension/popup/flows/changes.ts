@@ -15,6 +15,8 @@ const UNDONE = new Map([
   ['create', 'new account'],
   ['remove', 'removal'],
   ['edit', 'edit'],
+  ['add passkey', 'new passkey'],
+  ['remove passkey', 'removal of a passkey'],
   ['import', 'import'],
 ]);
 

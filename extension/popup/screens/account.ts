@@ -1,5 +1,6 @@
 // One account: its secrets, and everything that can be done with it.
 import { shownSite } from '../../../core/accounts/international.ts';
+import { counted } from '../../../core/text.ts';
 import { loginWith, matchesPage, takesNewPassword } from '../../page-needs.ts';
 import type { Forms } from '../../protocol.ts';
 import { type Change, changeAccount, undoLabel } from '../flows/changes.ts';
@@ -114,6 +115,10 @@ function menuItems(tab: Tab, entry: Entry, changer: Changer): Child[] {
   const forget = changer(() => setRemembered(entry, page?.origin ?? '', false), 'PGen will ask before it fills here.');
   return [
     page && !matchesPage(account) && menuItem('plus', 'Add this site', addSite, site),
+    account.passkeys !== undefined &&
+      menuItem('key', counted(account.passkeys, 'passkey'), async () =>
+        (await import('../../passkeys/views/list.ts')).showPasskeys(entry),
+      ),
     password && menuItem('rotate', 'Change password', () => showChangePassword(tab, entry)),
     page &&
       password?.hasPrevious &&

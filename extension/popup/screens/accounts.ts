@@ -3,6 +3,7 @@ import { shownSite } from '../../../core/accounts/international.ts';
 import { toPgenError } from '../../../core/errors.ts';
 import type { NativeResult, Summary } from '../../../core/protocols/native.ts';
 import { accountsMeant, loginWith, matchesPage } from '../../page-needs.ts';
+import { passkeyBar } from '../../passkeys/views/bar.ts';
 import type { Forms } from '../../protocol.ts';
 import { warnIfRemembered } from '../flows/plain-http.ts';
 import { accountList, type Group } from '../parts/account-list.ts';
@@ -144,7 +145,7 @@ export function accountsView(tab: Tab, first: Listing, lock: () => unknown): Vie
   // It stands in the header, but comes last for the Tab key.
   footer.append(button('Lock', lock, 'quiet lock', 'lock'));
   return {
-    element: h('div', { class: 'screen' }, header, main, footer),
+    element: h('div', { class: 'screen' }, header, main, passkeyBar(tab.page), footer),
     focus: search,
     resume: () => load(list.selected()?.id),
   };

@@ -22,14 +22,13 @@ export async function confirm(title: string, body: Child[], yes: string, kind = 
 /** `more` goes under the question. */
 export function confirmConcern(account: Summary, target: Target, concern: Concern, more?: Child): Promise<boolean> {
   const { title, origin, text, yes } = questionAbout(account, target, concern);
-  const warning = hero('warning', 'warning', h('p', { class: 'origin' }, bothWays(origin)), h('p', {}, text));
+  const warning = hero('warning', 'warning', ...spellingsOf(origin), h('p', {}, text));
   return confirm(title, [warning, h('div', { class: 'card padded' }, identity(account)), more], yes, 'danger');
 }
 
 /** Where the address is what the user must judge, its punycode is always there. */
-function bothWays(origin: string): string {
-  const own = inOwnScript(origin);
-  return own === origin ? origin : `${own} (${origin})`;
+function spellingsOf(origin: string): HTMLElement[] {
+  return [...new Set([origin, inOwnScript(origin)])].map((text) => h('p', { class: 'origin' }, text));
 }
 
 function questionAbout({ sites }: Summary, { origin, topOrigin }: Target, concern: Concern): Question {

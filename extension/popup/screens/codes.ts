@@ -23,6 +23,9 @@ export async function showSetUpCodes(tab: Tab, entry: Entry): Promise<void> {
   const pasted = input('', { required: true, class: 'mono', 'data-focus': true });
   const found = h('div', { class: 'stack', 'aria-live': 'polite' }, page && h('small', {}, 'Looking at the page…'));
 
+  /** What "Save" takes while the box is empty: the page's only link. */
+  let offered = '';
+
   async function save(text: string): Promise<void> {
     const change = { action: 'store', field: 'otp', text } as const;
     const saving = hasSecret(entry.account, 'otp')
@@ -39,7 +42,7 @@ export async function showSetUpCodes(tab: Tab, entry: Entry): Promise<void> {
     field('Setup key or link', pasted, 'The site shows it beside its QR code, often under “Can’t scan it?”.'),
   ];
   const view = {
-    element: screen('Set up one-time codes', body, [submitButton('Save')], () => save(pasted.value.trim())),
+    element: screen('Set up one-time codes', body, [submitButton('Save')], () => save(pasted.value.trim() || offered)),
   };
   show(view);
   if (!page) return;
@@ -58,7 +61,10 @@ export async function showSetUpCodes(tab: Tab, entry: Entry): Promise<void> {
     foreign && note('This page is not a site of this account.'),
     h('div', { class: 'card' }, ...items),
   );
-  if (pasted.value === '' && items.length === 1 && !foreign) items[0]?.focus();
+  if (links.length > 1 || foreign) return;
+  offered = links[0] ?? '';
+  pasted.required = false;
+  pasted.placeholder = 'The one on this page';
 }
 
 async function linksOn(page: Page): Promise<string[]> {

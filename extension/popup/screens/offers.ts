@@ -40,24 +40,25 @@ export function offerFor(tab: Tab, { forms, accounts, selected, settled, settle 
   const chosen = (fitting: Summary[]): { account: Summary } => ({
     account: fitting.find(({ id }) => id === selected()?.id) ?? fitting[0] ?? first,
   });
-  const offer = (text: string, label: string, action: () => unknown): Offer => ({
-    element: card(text, button(label, action, 'quiet'), 'slim'),
-  });
-  if (typed) {
-    return offer('You typed a password.', 'Update saved password', async () => {
-      if (!(await updatePassword(tab, chosen(meant)))) return;
-      settle();
-      say('The password is updated. The page is as you left it.');
-    });
+  async function update(): Promise<void> {
+    if (!(await updatePassword(tab, chosen(meant)))) return;
+    settle();
+    say('The password is updated. The page is as you left it.');
   }
-  const refusable = meant.filter(mayBeRefused);
-  if (refusable.length > 0 && takesNewPassword(forms) && !forms.change?.roles.includes('password')) {
-    return offer('Password refused?', 'Adjust and try again', () => showTryAgain(tab, chosen(refusable)));
-  }
-  if (forms.code && !meant.some((account) => hasSecret(account, 'otp'))) {
-    return offer('Asked for a code?', 'Set up one-time codes', () => showSetUpCodes(tab, chosen(meant)));
-  }
-  return undefined;
+  const refusable =
+    takesNewPassword(forms) && !forms.change?.roles.includes('password') ? meant.filter(mayBeRefused) : [];
+  const lacksCodes = forms.code && !meant.some((account) => hasSecret(account, 'otp'));
+  const cards = [
+    refusable.length > 0 &&
+      slim('Password refused?', 'Adjust and try again', () => showTryAgain(tab, chosen(refusable))),
+    typed && slim('You typed a password.', 'Update saved password', update),
+    lacksCodes && slim('Asked for a code?', 'Set up one-time codes', () => showSetUpCodes(tab, chosen(meant))),
+  ];
+  return cards.some(Boolean) ? { element: h('div', { class: 'stack' }, ...cards) } : undefined;
+}
+
+function slim(text: string, label: string, action: () => unknown): HTMLElement {
+  return card(text, button(label, action, 'quiet'), 'slim');
 }
 
 function forWhom(username: string): string {

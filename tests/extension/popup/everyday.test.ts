@@ -56,6 +56,7 @@ test('an international name is shown in its own script, and an imitation with it
   await popup.sees(ME);
   await popup.enter();
   await popup.sees('This account is for bücher.test.');
+  await popup.sees('https://xn--');
   await audit(popup, 'international');
 });
 

@@ -46,7 +46,7 @@ test('the keyboard alone reaches an account’s details, and comes back to the s
   for (const key of ['ArrowDown', 'ArrowDown', 'ArrowUp', 'Tab', 'Enter']) await popup.press(key);
   await popup.sees('Remove');
   const reached = new Set();
-  for (let tabs = 0; tabs < 12; tabs++) {
+  for (let tabs = 0; tabs < 16; tabs++) {
     reached.add(
       await popup.page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent),
     );

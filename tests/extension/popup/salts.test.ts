@@ -1,4 +1,4 @@
-// Accounts with a second factor.
+// Accounts with a salt file or a passphrase.
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -56,10 +56,11 @@ test('a salt file is asked for until it is the right one, and then no more', asy
   await expectFields(browser.page, login);
 });
 
-test('an account can be made with a salt file', async () => {
+test('an account can be made with a salt file, with a warning if that opens no other', async () => {
   const file = saltFile('new');
-  await answer(await signUpWith('new-file.test', 'file'), 'Path of the salt file', file);
-  await closed();
+  const popup = await signUpWith('new-file.test', 'file');
+  await answer(popup, 'Path of the salt file', file);
+  await popup.sees('Warning: ');
   expect((await fieldsOf(browser.page)).again).toBe(await user.pgen('new-file.test', '--salt-file', file));
   expect((await user.json('show', 'new-file.test')).versions[0].salt).toBe('file');
 });

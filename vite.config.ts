@@ -27,10 +27,12 @@ function pack(folder: string, zip: string): Plugin {
   return {
     name: 'pgen-pack',
     writeBundle(_options, bundle): void {
-      // crxjs also leaves the fill script behind as a module, which nothing loads.
+      // crxjs also leaves each script for pages behind as a module, which nothing loads.
       const chunks = Object.values(bundle).filter((file) => file.type === 'chunk');
       unused = chunks
-        .filter((chunk) => chunk.facadeModuleId?.includes('/extension/fill/index.ts'))
+        .filter((chunk) =>
+          /\/extension\/(fill\/index|passkeys\/page\/(relay|stand-in))\.ts/.test(chunk.facadeModuleId ?? ''),
+        )
         .map((chunk) => chunk.fileName);
     },
     closeBundle(): void {
@@ -64,6 +66,12 @@ export default defineConfig(({ mode }) => {
       licences,
       pack(outDir, `dist/pgen-${browser}.zip`),
     ],
-    build: { outDir, target: ['chrome127', 'firefox142'], assetsInlineLimit: 0, modulePreload: { polyfill: false } },
+    build: {
+      outDir,
+      target: ['chrome127', 'firefox142'],
+      assetsInlineLimit: 0,
+      modulePreload: { polyfill: false },
+      rollupOptions: { input: ['extension/passkeys/views/window.html'] },
+    },
   };
 });

@@ -5,6 +5,7 @@ import { auditing } from './audit.ts';
 import { importing, manyClients } from './bulk.ts';
 import { atScale, besidePass, throughSshd } from './fetching.ts';
 import { popup } from './popup.ts';
+import { importingVault } from './vault.ts';
 
 const PARTS = {
   pass: besidePass,
@@ -13,6 +14,7 @@ const PARTS = {
   scale: atScale,
   clients: manyClients,
   import: importing,
+  vault: importingVault,
   audit: auditing,
 };
 

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what a task needs and the machine lacks: the npm packages, and Debian packages.
-# Usage: setup.sh start|test|bench
+# Usage: setup.sh start|test|bench|windows
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -10,10 +10,12 @@ case "${1:-}" in
   start) wanted=$demo ;;
   test) wanted="$demo firefox-esr:firefox-esr /usr/sbin/sshd:openssh-server openssl:openssl gpg:gnupg gpg-agent:gpg-agent
     Xvfb:xvfb xdotool:xdotool openbox:openbox xclip:xclip wl-copy:wl-clipboard sway:sway script:bsdutils git:git python3:python3
-    pass:pass keepassxc-cli:keepassxc /usr/lib/python3/dist-packages/fido2/server.py:python3-fido2 zsh:zsh fish:fish" ;;
+    pass:pass keepassxc-cli:keepassxc /usr/lib/python3/dist-packages/fido2/server.py:python3-fido2 zsh:zsh fish:fish xterm:xterm foot:foot wtype:wtype setxkbmap:x11-xkb-utils
+    rofi:rofi dmenu:suckless-tools fuzzel:fuzzel wofi:wofi fzf:fzf zbarimg:zbar-tools" ;;
   bench) wanted="$demo /usr/sbin/sshd:openssh-server gpg:gnupg gpg-agent:gpg-agent pass:pass
     /usr/lib/browserpass/browserpass-native:webext-browserpass" ;;
-  *) echo 'Usage: setup.sh start|test|bench' >&2; exit 2 ;;
+  windows) wanted='ssh-agent:openssh-client Xvfb:xvfb wine:wine /usr/lib/wine/wine64:wine64' ;;
+  *) echo 'Usage: setup.sh start|test|bench|windows' >&2; exit 2 ;;
 esac
 
 missing=''

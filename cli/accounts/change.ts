@@ -26,7 +26,7 @@ import { note } from '../../io/output.ts';
 import { COMMON_FLAGS } from '../terminal/flags.ts';
 import type { Invocation, Job } from '../terminal/invocation.ts';
 import { startingFlags } from './create.ts';
-import { checkClipboard, deliver } from './deliver.ts';
+import { checkDelivery, deliver } from './deliver.ts';
 import { namedAccounts, pickAccount, requireAccount } from './select.ts';
 import { editedTitles } from './titles.ts';
 
@@ -57,7 +57,7 @@ export function edit(call: Invocation): Promise<void> {
 }
 
 export async function rotate(call: Invocation): Promise<void> {
-  await checkClipboard(call);
+  await checkDelivery(call);
   await call.withProfile(async (job) => {
     const account = await requireAccount(call, job.profile);
     const derived = isDerived(pickVersion(account, job.field));

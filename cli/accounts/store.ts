@@ -10,7 +10,7 @@ import { note } from '../../io/output.ts';
 import { standardInput } from '../terminal/input.ts';
 import type { Invocation } from '../terminal/invocation.ts';
 import { askSecret } from '../terminal/prompts.ts';
-import { checkClipboard, deliver } from './deliver.ts';
+import { awaitReceiver, checkDelivery, deliver } from './deliver.ts';
 import { confirmAnother, newNames, noteUnsavedSites, pickAccount, requireAccount } from './select.ts';
 
 export function store(call: Invocation): Promise<void> {
@@ -38,7 +38,7 @@ export function store(call: Invocation): Promise<void> {
 }
 
 export async function otp(call: Invocation): Promise<void> {
-  await checkClipboard(call);
+  await checkDelivery(call);
   await call.withProfile(async (job) => {
     const account = await requireAccount(call, job.profile);
     const version = currentVersion(account, OTP);
@@ -50,7 +50,9 @@ export async function otp(call: Invocation): Promise<void> {
     }
     const ref = { account, field: OTP, version };
     checkChosenSalt(ref, job.salts);
-    const { code, expires } = otpCode(parseOtp((await readSecret(job.profile, ref, job.salts)).text), Date.now());
+    const seed = parseOtp((await readSecret(job.profile, ref, job.salts)).text);
+    await awaitReceiver(call);
+    const { code, expires } = otpCode(seed, Date.now());
     await deliver(call, { ...job, field: 'one-time code' }, account, code, {
       field: OTP,
       code,

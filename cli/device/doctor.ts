@@ -1,4 +1,4 @@
-import { findClipboard } from '../../client/clipboard/tools.ts';
+import { clipboardSystem } from '../../client/clipboard/tools.ts';
 import { checkChain, type Finding } from '../../client/doctor/checks.ts';
 import { formatTable } from '../../core/accounts/describe.ts';
 import { PgenError, toPgenError } from '../../core/errors.ts';
@@ -35,7 +35,7 @@ function checkBrowsers(): Finding {
 
 function checkClipboard(): Finding {
   try {
-    return { check: 'clipboard', state: 'ok', detail: findClipboard().copy[0] };
+    return { check: 'clipboard', state: 'ok', detail: clipboardSystem() };
   } catch (error) {
     return { check: 'clipboard', state: 'warning', detail: toPgenError(error).message };
   }

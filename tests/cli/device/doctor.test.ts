@@ -40,10 +40,10 @@ test('doctor names the broken link and its fix', async () => {
 
 test('doctor warns about the browser and the clipboard', async () => {
   const user = await makeUser();
-  const bare = { PATH: '', DISPLAY: ':0' };
+  const bare = { PATH: '', WAYLAND_DISPLAY: 'none' };
   expect(await diagnose(user, bare)).toMatchObject({
     browser: { state: 'warning', detail: expect.stringContaining('pgen browser install') },
-    clipboard: { state: 'warning', detail: expect.stringContaining('Install xclip') },
+    clipboard: { state: 'warning', detail: expect.stringContaining('Install wl-clipboard') },
   });
   await user.pgen('browser', 'install', '--browser', 'firefox');
   expect((await diagnose(user, bare)).browser.state).toBe('ok');

@@ -6,6 +6,7 @@ export const PASSKEY_COMMANDS: Command[] = [
     operands: ['[PATTERN]'],
     summary: 'list passkeys by site, user and date',
     flags: ['removed'],
+    reads: true,
     examples: ['', 'example.com --json'],
     load: async () => (await import('./commands.ts')).list,
   },

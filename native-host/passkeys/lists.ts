@@ -65,7 +65,9 @@ export function refOf({ profile, account }: Found): AccountRef {
 
 /** The site's accounts of this user, then a new account in each profile, then the site's other accounts. */
 async function places(device: Device, all: Survey, origin: string, rpId: string, { user }: Creation): Promise<Place[]> {
-  const sealed = device.config.profiles.filter(({ kind }) => kind === 'sealed').map((pin) => device.pinned(pin));
+  const sealed: Profile[] = device.config.profiles
+    .filter(({ kind }) => kind === 'sealed')
+    .map((pin) => device.pinned(pin));
   if (sealed.length === 0) await passkeyKeys(await device.profile());
   const names = namesFor({ rpId, userName: fitName(user.name) });
   const holders = new Set(all.passkeys.flatMap((held) => (held.rpId === rpId ? held.account : [])));

@@ -4,7 +4,6 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import { isLong, isQuick, TEST_FILES } from './tests/support/kinds.ts';
 
-const ON_A_SCREEN = ['tests/extension/desktop.test.ts', 'tests/extension/firefox.test.ts'];
 const QUICK = TEST_FILES.filter(isQuick);
 
 /** Long files first and quick ones last, so that every core has work to the end. */
@@ -28,13 +27,7 @@ export default defineConfig({
     sequence: { sequencer: LongestFirst },
     projects: [
       { extends: true, test: { name: 'quick', include: QUICK } },
-      { extends: true, test: { name: 'slow', include: ['tests/**/*.test.ts'], exclude: [...QUICK, ...ON_A_SCREEN] } },
-      // These send keys and clicks through X11 with no word on whether a window was ready for them, so they run last, on
-      // a quiet machine, and get a second try.
-      {
-        extends: true,
-        test: { name: 'screen', include: ON_A_SCREEN, retry: 1, maxWorkers: 1, sequence: { groupOrder: 1 } },
-      },
+      { extends: true, test: { name: 'slow', include: ['tests/**/*.test.ts'], exclude: QUICK } },
     ],
   },
 });

@@ -9,7 +9,9 @@ const NOBODY = 65534;
 
 /** Starts Xvfb. Gives the variables that lead to it. */
 export async function startX11() {
-  const server = spawn('Xvfb', ['-displayfd', '1', '-nolisten', 'tcp', '-noreset'], {
+  // -r turns off key repeat. On a busy machine xdotool can be late to release a key, and a repeated shortcut closes the
+  // popup that it has just opened.
+  const server = spawn('Xvfb', ['-displayfd', '1', '-nolisten', 'tcp', '-noreset', '-r'], {
     stdio: ['ignore', 'pipe', 'ignore'],
   });
   atEnd(() => server.kill());

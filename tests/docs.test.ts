@@ -7,6 +7,7 @@ import { COMMANDS } from '../cli/command-table.ts';
 import { FLAGS } from '../cli/terminal/flags.ts';
 import { ERROR_CODES } from '../core/errors.ts';
 import { NATIVE_OPERATIONS } from '../core/protocols/native.ts';
+import { PASSKEY_OPERATIONS } from '../core/protocols/passkeys.ts';
 import { SERVER_OPERATIONS } from '../core/protocols/server.ts';
 import { fromPhrase } from '../core/trusted/recovery-phrase.ts';
 import { startX11 } from './support/displays.ts';
@@ -75,7 +76,7 @@ test('every command, flag, operation and error code is in the manual', () => {
   expect(missing(commands, read('docs/commands.md') + read('docs/import-export.md'))).toEqual([]);
   expect(
     missing(
-      [...ERROR_CODES, ...Object.keys({ ...SERVER_OPERATIONS, ...NATIVE_OPERATIONS })],
+      [...ERROR_CODES, ...Object.keys({ ...SERVER_OPERATIONS, ...NATIVE_OPERATIONS, ...PASSKEY_OPERATIONS })],
       read('docs/protocols.md'),
     ),
   ).toEqual([]);

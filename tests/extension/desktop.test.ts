@@ -1,10 +1,12 @@
 // What takes a real screen: the shortcuts, the context menu and the clipboard.
+import { mkdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { drive, fieldsOf, LOGIN_FORM } from '../support/browser.ts';
 import { configure } from '../support/config.ts';
 import { makeUser } from '../support/home.ts';
 import { startDesktop } from './desktop.ts';
-import { addAccount, browserFor, EMPTY, eventually, expectFields, inBackground, ME, toolbarButton } from './helpers.ts';
+import { addAccount, browserFor, EMPTY, eventually, expectFields, inBackground, ME, store } from './helpers.ts';
 
 let user, desktop, browser, login;
 
@@ -38,9 +40,9 @@ test('Alt+Shift+K fills the only match without the popup', async () => {
 test.each([
   ['https://evil.test/', LOGIN_FORM, 'No account matches evil.test'],
   ['https://example.com/', '<p>Welcome</p>', 'There was nothing to fill'],
-])('on %s, it marks the toolbar button when it fills nothing', async (url, html, words) => {
+])('on %s, it says so in the popup when it fills nothing', async (url, html, words) => {
   await pressOn(url, 'alt+shift+k', html);
-  await eventually(() => toolbarButton(browser)).toEqual({ badge: '!', title: expect.stringContaining(words) });
+  await drive(await browser.waitForPopup()).sees(words);
   expect(Object.values(await fieldsOf(browser.page)).join('')).toBe('');
 });
 
@@ -55,6 +57,64 @@ test('it opens the popup where there is something to confirm or to choose', asyn
     await drive(await browser.waitForPopup()).sees(words);
     expect(await fieldsOf(browser.page)).toEqual(EMPTY);
   }
+});
+
+async function typeAndPress(url, fields) {
+  await browser.visit(url, LOGIN_FORM);
+  for (const [name, text] of Object.entries(fields)) await browser.page.type(`[name=${name}]`, text);
+  await eventually(() => inBackground(browser, async () => (await chrome.windows.getLastFocused()).focused)).toBe(true);
+  desktop.key('alt+shift+k');
+}
+
+test('it fills the account of a typed username, and leaves a stranger’s typed login alone', async () => {
+  await addAccount(user, 'typed.test', 'first');
+  const second = await addAccount(user, 'typed.test', 'second');
+  await typeAndPress('https://typed.test/', { username: 'second' });
+  await expectFields(browser.page, second);
+  const typed = { username: 'stranger', password: 'their own' };
+  await typeAndPress('https://example.com/', typed);
+  await drive(await browser.waitForPopup()).sees('Save this login');
+  expect(await fieldsOf(browser.page)).toEqual(typed);
+});
+
+test('it fills a one-time code', async () => {
+  await store(user, 'code.test', 'otpauth://totp/a?secret=JBSWY3DPEHPK3PXP&period=100000000', '--field', 'otp');
+  await pressOn(
+    'https://code.test/',
+    'alt+shift+k',
+    '<label>Code <input name="code" autocomplete="one-time-code"></label>',
+  );
+  await expectFields(browser.page, { code: await user.pgen('otp', 'code.test') });
+});
+
+test('it still asks on a router whose plain HTTP is remembered', async () => {
+  await addAccount(user, 'nas.local');
+  await browser.visit('http://nas.local/', LOGIN_FORM);
+  let popup = await browser.popup();
+  await popup.enter();
+  await popup.toggle('Remember this address on this device');
+  await popup.click('Fill anyway');
+  await eventually(browser.isPopupOpen).toBe(false);
+  await pressOn('http://nas.local/', 'alt+shift+k');
+  popup = drive(await browser.waitForPopup());
+  await popup.sees('has a question');
+  await popup.enter();
+  await popup.sees('Fill without encryption?');
+  expect(await fieldsOf(browser.page)).toEqual(EMPTY);
+});
+
+test('it shows a warning that comes with a fill', async () => {
+  const warned = await addAccount(user, 'warned.test');
+  mkdirSync(join(user.dir, 'disk'));
+  await user.pgen('backup', 'disk/backup', '--auto');
+  rmSync(join(user.dir, 'disk'), { recursive: true });
+  await user.pgen('rotate', 'typed.test', '--username', 'first', '--yes');
+  await browser.visit('https://warned.test/');
+  await (await browser.popup()).sees(ME);
+  await pressOn('https://warned.test/', 'alt+shift+k');
+  await drive(await browser.waitForPopup()).sees('Warning: ');
+  expect(await fieldsOf(browser.page)).toEqual(warned);
+  await user.pgen('backup', '--no-auto');
 });
 
 test('the context menu of a field fills its form', async () => {

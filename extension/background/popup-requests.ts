@@ -36,8 +36,13 @@ export function servePopup(port: Runtime.Port): void {
   port.onMessage.addListener(async (message) => {
     const reply = await answer(POPUP_OPERATIONS, handlers, message);
     if (open) port.postMessage(reply);
-    else await addNews(noticesIn(reply.result));
+    else await addNews(noticesIn(reply.result).filter((notice) => notice.startsWith('Warning') || !isRefresh(message)));
   });
+}
+
+/** That the server is out of reach is no news once nobody is looking at the list. */
+function isRefresh(message: unknown): boolean {
+  return (message as { op?: unknown } | null)?.op === 'refresh';
 }
 
 function popupHandlers(deliver: Deliver): Handlers<PopupOperations> {

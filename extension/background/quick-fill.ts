@@ -2,9 +2,11 @@
 import type { Tabs } from 'webextension-polyfill';
 import { shownSite } from '../../core/accounts/international.ts';
 import { toPgenError } from '../../core/errors.ts';
+import type { NativeResult } from '../../core/protocols/native.ts';
 import { gistOf, NEWS_SEPARATOR } from '../notices.ts';
 import { webOrigin } from '../origins.ts';
 import { accountsMeant, hasTypedPassword, loginWith, matchesPage } from '../page-needs.ts';
+import type { Forms } from '../protocol.ts';
 import { fill } from './fill.ts';
 import { formsOf } from './frames.ts';
 import { askHost, withNotices } from './host.ts';
@@ -30,7 +32,7 @@ async function attempt(tab: Tabs.Tab | undefined): Promise<string | undefined> {
   const page = { tabId: tab.id, origin };
   const frames = await surveyPage(page);
   const forms = formsOf(page, frames);
-  const { accounts, service } = await askHost('match', { origin });
+  const { accounts, service } = await matching(origin, forms);
   const meant = accountsMeant(accounts, forms);
   if (meant.length === 0 && hasTypedPassword(forms)) return 'No account matches what you typed, so nothing was filled.';
   const [account, ...others] = meant.length > 0 ? meant : accounts.filter(matchesPage);
@@ -41,4 +43,11 @@ async function attempt(tab: Tabs.Tab | undefined): Promise<string | undefined> {
   const needsSalt = ending.kind === 'failed' && ending.code.startsWith('needs-');
   if (ending.kind !== 'confirm' && !needsSalt) return newsOf(outcome);
   return 'PGen has a question before it fills this page. Choose the account.';
+}
+
+/** The first list may come from the offline copy, which can lack what another device has added. */
+async function matching(origin: string, forms: Forms): Promise<NativeResult<'match'>> {
+  const first = await askHost('match', { origin });
+  if (first.level === undefined || accountsMeant(first.accounts, forms).length > 0) return first;
+  return (await askHost('refresh', {})).changed ? askHost('match', { origin }) : first;
 }

@@ -1,6 +1,6 @@
 // The popup starts here: it finds its tab, and shows that tab's accounts or what stands in the way.
 import browser from 'webextension-polyfill';
-import { toPgenError } from '../../core/errors.ts';
+import { type PgenError, toPgenError } from '../../core/errors.ts';
 import { HOST_LEVEL, type NativeResult } from '../../core/protocols/native.ts';
 import { NEWS_SEPARATOR } from '../notices.ts';
 import { webOrigin } from '../origins.ts';
@@ -42,6 +42,10 @@ function showAlone(element: HTMLElement): void {
   restart({ element });
 }
 
+function fail(error: PgenError): void {
+  showAlone(faultScreen(error, start));
+}
+
 async function lock(tab: Tab): Promise<void> {
   if (hostCannot(tab, 'lock from here')) return;
   try {
@@ -63,11 +67,11 @@ async function start(): Promise<void> {
       : { ...(await ask('search', { text: '' })), service: '', privateHttp: false };
     plainHttp.canRemember = privateHttp ?? false;
     const tab = tabOf(page, service, listing);
-    restart(accountsView(tab, listing, () => lock(tab)));
+    restart(accountsView(tab, listing, { lock: () => lock(tab), fail }));
     performance.mark('accounts-shown');
   } catch (cause) {
     const error = toPgenError(cause);
-    showAlone(faultScreen(error, start));
+    fail(error);
     shown = error.message;
   }
   const message = await news;

@@ -1,6 +1,6 @@
 // The first screen: the page's accounts, and a search across all of them.
 import { shownSite } from '../../../core/accounts/international.ts';
-import { toPgenError } from '../../../core/errors.ts';
+import { type PgenError, toPgenError } from '../../../core/errors.ts';
 import type { NativeResult, Summary } from '../../../core/protocols/native.ts';
 import { accountsMeant, loginWith, matchesPage } from '../../page-needs.ts';
 import { passkeyBar } from '../../passkeys/views/bar.ts';
@@ -25,7 +25,13 @@ type Listing = NativeResult<'search'>;
 
 const STEPS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1, PageDown: 6, PageUp: -6 };
 
-export function accountsView(tab: Tab, first: Listing, lock: () => unknown): View {
+/** The ways in which this screen gives way to another for good. */
+interface Exits {
+  lock(): unknown;
+  fail(error: PgenError): void;
+}
+
+export function accountsView(tab: Tab, first: Listing, { lock, fail }: Exits): View {
   const search = input('', {
     role: 'combobox',
     placeholder: 'Search all accounts',
@@ -100,7 +106,9 @@ export function accountsView(tab: Tab, first: Listing, lock: () => unknown): Vie
         return loading === mine;
       },
       (error) => {
-        say(toPgenError(error).message, 'error');
+        // Accounts that the server now refuses must not stay listed.
+        if (text === '' && search.isConnected) fail(toPgenError(error));
+        else say(toPgenError(error).message, 'error');
         return false;
       },
     );

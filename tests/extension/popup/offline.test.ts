@@ -1,0 +1,62 @@
+// The popup of a device that has an offline copy.
+import { beforeAll, expect, test } from 'vitest';
+import { snapshot, twoDevices } from '../../client/offline/support.ts';
+import { fieldsOf, LOGIN_FORM } from '../../support/browser.ts';
+import { startHost } from '../../support/host.ts';
+import { addAccount, audit, browserFor, eventually, expectFields, ME } from '../helpers.ts';
+
+let key, server, gate, laptop, desktop, browser, login;
+
+beforeAll(async () => {
+  ({ key, server, gate, laptop, desktop } = await twoDevices());
+  login = await addAccount(laptop, 'example.com');
+  browser = await browserFor(laptop);
+});
+
+async function popupOn(host) {
+  await browser.visit(`https://${host}/`, LOGIN_FORM);
+  return browser.popup();
+}
+
+test('an account that another device has added joins the list', async () => {
+  const added = await addAccount(desktop, 'added.test');
+  const popup = await popupOn('added.test');
+  await popup.sees(ME);
+  await popup.enter();
+  await expectFields(browser.page, added);
+});
+
+test('with the server out of reach it says so and how old the copy is, and fills', async () => {
+  gate.set('refusing');
+  const popup = await popupOn('example.com');
+  await popup.sees('offline copy');
+  expect(await popup.text()).toContain(' ago');
+  await audit(popup, 'offline');
+  await popup.enter();
+  await eventually(browser.isPopupOpen).toBe(false);
+  expect(await fieldsOf(browser.page)).toEqual(login);
+
+  const host = startHost(laptop);
+  const target = { origin: 'https://id.test', topOrigin: 'https://example.com' };
+  const request = { account: await host.account('example.com'), target, confirmed: ['foreign-frame'] };
+  expect((await host.call('fill', request)).secret).toBe(login.password);
+  gate.set('open');
+});
+
+test('it warns when versions have vanished from the server', async () => {
+  const rollBack = snapshot(server.data);
+  await laptop.pgen('rotate', 'example.com', '--yes');
+  rollBack();
+  const popup = await popupOn('example.com');
+  await popup.sees('Warning: The server lacks 1 version');
+  await audit(popup, 'rollback');
+  await laptop.pgen('offline', 'restore', '--yes');
+});
+
+test('a revoked key gets its error, and no list', async () => {
+  server.admin('revoke', key.pub);
+  gate.set('open');
+  const popup = await popupOn('example.com');
+  await popup.sees('The server refused your key');
+  expect(await popup.text()).not.toContain(ME);
+});

@@ -9,6 +9,7 @@ import { type Account, accountName, candidates, PASSWORD } from '../../core/trus
 import { describeRecipe } from '../../core/trusted/recipe.ts';
 import { hasFlags, layFlags, type RecipeFlags, readRecipeFlags } from '../../core/trusted/recipe-flags.ts';
 import { makeRecipe } from '../../core/trusted/recipe-from-flags.ts';
+import { refuseCredentials } from '../../core/trusted/service-key.ts';
 import { Arguments } from '../../io/arguments.ts';
 import { note, warn } from '../../io/output.ts';
 import { FLAGS, type FlagName, RECIPE_FLAGS } from '../terminal/flags.ts';
@@ -26,6 +27,7 @@ export async function offerAccount(call: Invocation, job: Job, siblings: Account
   if (job.profile.isOffline) throw notFound(call, await job.profile.list(), 'Nothing can be created offline.');
   job.profile.requireServer();
   const names = newNames(call);
+  refuseCredentials(names.service);
   let flags = startingFlags(call, job, names.sites);
   const isMeant = await confirmAnother(call, siblings);
   if (!call.args.has('quick') && !call.args.has('yes')) {

@@ -4,7 +4,7 @@ import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { nearMatches } from '../../core/accounts/search.ts';
 import { PgenError } from '../../core/errors.ts';
 import { type Account, accountName, ambiguity, candidates, removedOnes } from '../../core/trusted/account.ts';
-import { firstSites, serviceKey, siteKey } from '../../core/trusted/service-key.ts';
+import { firstSites, refuseCredentials, serviceKey, siteKey } from '../../core/trusted/service-key.ts';
 import { note } from '../../io/output.ts';
 import type { Invocation } from '../terminal/invocation.ts';
 import { verbHint } from '../terminal/verbs.ts';
@@ -52,6 +52,7 @@ export function notFound(call: Invocation, all: Account[], next: string): PgenEr
       call.username,
     ).length > 0;
   const near = nearMatches(candidates(all, undefined), service).map(accountName);
+  if (!wasRemoved) refuseCredentials(service);
   const fact = wasRemoved ? `${name} was removed; "pgen undo" brings it back.` : `There is no account ${name}.`;
   return new PgenError(
     'not-found',

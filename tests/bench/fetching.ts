@@ -1,23 +1,13 @@
 // One password, by each way there is to get one.
-import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { atEnd, makeKey, makeUser, PGEN } from '../support/home.ts';
+import { makeKey, makeUser, PGEN } from '../support/home.ts';
 import { startHost } from '../support/host.ts';
-import { startServer } from '../support/server.ts';
 import { NO_SSHD, startSshd } from '../support/sshd.ts';
+import { roundTrips } from './far-away.ts';
 import { exec, ms, mustHold, peakMegabytes, race, report, reportRatio } from './measure.ts';
-import { passStore, populate } from './profiles.ts';
+import { passStore, populate, remoteProfile } from './profiles.ts';
 
 const BROWSERPASS = '/usr/lib/browserpass/browserpass-native';
-
-export async function remoteProfile(count, start = startServer, flags = []) {
-  const key = makeKey();
-  const server = await start(key);
-  const user = await makeUser([...server.initArgs, ...flags], { key });
-  return { server, user, pick: await populate(user, count) };
-}
 
 function pgenGets(user, pick) {
   return (round) =>
@@ -89,36 +79,6 @@ export async function throughSshd() {
   reportRatio(work, ours, 'stock `ssh`', theirs, 1);
   await roundTrips('sshd', sealed);
   await roundTrips('the standalone server', await remoteProfile(1000));
-}
-
-/** Counts by how much longer a fetch takes through a relay that adds 200 ms to each round trip. */
-async function roundTrips(name, { server, user, pick }) {
-  let delay = 0;
-  const relay = createServer({ noDelay: true }, (near) => {
-    const far = connect({ host: '127.0.0.1', port: server.port, noDelay: true });
-    for (const [from, to] of [
-      [near, far],
-      [far, near],
-    ]) {
-      from.on('error', () => {}).on('close', () => setTimeout(() => to.destroy(), delay));
-      from.on('data', (chunk) => setTimeout(() => to.write(chunk), delay));
-    }
-  });
-  await once(relay.listen(0, '127.0.0.1'), 'listening');
-  atEnd(() => relay.close());
-  writeFileSync(
-    user.config,
-    readFileSync(user.config, 'utf8').replace(`:${server.port}"`, `:${relay.address().port}"`),
-  );
-  const delayedBy = (oneWay) => async (round) => {
-    delay = oneWay;
-    mustHold(await user.pgen(pick(round).service), pick(round).password);
-  };
-  const [near, far] = await race(3, [delayedBy(25), delayedBy(125)]);
-  report(
-    `Round trips of a cold fetch from ${name}`,
-    `${((far - near) / 200).toFixed(1)} and one for TCP; ${ms(near + 50)} at 50 ms each`,
-  );
 }
 
 export async function atScale() {

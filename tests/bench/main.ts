@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { cleanUp } from '../support/home.ts';
 import { auditing } from './audit.ts';
 import { importing, manyClients } from './bulk.ts';
+import { offline } from './far-away.ts';
 import { atScale, besidePass, throughSshd } from './fetching.ts';
 import { popup } from './popup.ts';
 import { importingVault } from './vault.ts';
@@ -11,6 +12,7 @@ const PARTS = {
   pass: besidePass,
   sshd: throughSshd,
   popup,
+  offline,
   scale: atScale,
   clients: manyClients,
   import: importing,

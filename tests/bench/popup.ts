@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { drive, LOGIN_FORM, openBrowser } from '../support/browser.ts';
 import { atEnd } from '../support/home.ts';
-import { remoteProfile } from './fetching.ts';
 import { median, ms, mustHold, report } from './measure.ts';
+import { remoteProfile } from './profiles.ts';
 
 const WATCHER = `<script>
   const filled = new Promise((resolve) => document.querySelector('[name=password]').addEventListener('input', ({ target }) => {
@@ -11,31 +11,42 @@ const WATCHER = `<script>
   }));
 </script>`;
 
-export async function popup() {
-  const { user, pick } = await remoteProfile(1000);
+export async function popupBrowser(user) {
   const browser = await openBrowser(user);
   atEnd(browser.close);
+  return browser;
+}
+
+/** Opens the popup on a login page of `host`. `shown` is the time from its own start to its list, `click` from the click. */
+export async function openPopup(browser, host) {
   const extension = (await browser.browser.extensions()).get(browser.extensionId);
+  const page = await browser.visit(`https://${host}/page`, LOGIN_FORM + WATCHER);
+  await sleep(500);
+  const clicked = Date.now();
+  await extension.triggerAction(page);
+  // Driving the popup while it opens would take the processor from it.
+  await sleep(1200);
+  const { page: window, enter } = drive(await browser.waitForPopup());
+  const [origin, shown] = await window.evaluate(() => [
+    performance.timeOrigin,
+    performance.getEntriesByName('accounts-shown')[0].startTime,
+  ]);
+  return { page, window, enter, shown, click: origin + shown - clicked };
+}
+
+export async function popup() {
+  const { user, pick } = await remoteProfile(1000);
+  const browser = await popupBrowser(user);
   const times = { click: [], open: [], fill: [] };
   for (let round = 0; round < 33; round++) {
-    const page = await browser.visit(`https://${pick(round).service}/page`, LOGIN_FORM + WATCHER);
-    await sleep(500);
-    const clicked = Date.now();
-    await extension.triggerAction(page);
-    // Driving the popup while it opens would take the processor from it.
-    await sleep(700);
-    const { page: window, enter } = drive(await browser.waitForPopup());
-    const [origin, shown] = await window.evaluate(() => [
-      performance.timeOrigin,
-      performance.getEntriesByName('accounts-shown')[0].startTime,
-    ]);
+    const { page, enter, shown, click } = await openPopup(browser, pick(round).service);
     await sleep(300);
     const pressed = Date.now();
     await enter();
     const { at, value } = await page.evaluate('filled');
     mustHold(value, pick(round).password);
     if (round < 3) continue;
-    times.click.push(origin + shown - clicked);
+    times.click.push(click);
     times.open.push(shown);
     times.fill.push(at - pressed);
   }

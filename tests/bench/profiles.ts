@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { Device } from '../../client/profiles/device.ts';
 import { createAccount } from '../../core/accounts/changes.ts';
 import { makeVersion, NO_BYTES, newLabel } from '../../core/trusted/secret-version.ts';
-import { atEnd, tempDir } from '../support/home.ts';
+import { atEnd, makeKey, makeUser, tempDir } from '../support/home.ts';
+import { startServer } from '../support/server.ts';
 import { exec } from './measure.ts';
 
 /** Opens a home's profile in this process. */
@@ -38,6 +39,16 @@ export async function populate(user, count, profile = undefined) {
     password,
   }));
   return Object.assign((round) => entries[(round * 7919) % count], { entries });
+}
+
+/** A device that has used its profile since it was filled, so that its offline copy is up to date. */
+export async function remoteProfile(count, start = startServer, flags = []) {
+  const key = makeKey();
+  const server = await start(key);
+  const user = await makeUser([...server.initArgs, ...flags], { key });
+  const pick = await populate(user, count);
+  await user.pgen(pick(0).service);
+  return { server, user, pick };
 }
 
 /** The key is Curve25519 with no passphrase, which is pass at its fastest. Gives the environment that uses it. */

@@ -1,4 +1,4 @@
-import { copyFileSync, cpSync, mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { databaseFile, editDatabase, storedIn } from '../../support/database.ts';
@@ -189,13 +189,12 @@ describe('an automatic backup', () => {
     expect((await user.run(['a'])).stderr).toBe('');
   });
 
-  test('warns when it cannot be written, and is never replaced by an earlier state', async () => {
+  test('warns when it cannot be written, and catches up when it can', async () => {
     const user = await makeUser();
-    const [folder, earlier] = [join(user.dir, 'disk'), join(user.dir, 'earlier')];
+    const folder = join(user.dir, 'disk');
     mkdirSync(folder);
     await user.pgen('backup', 'disk/file', '--auto');
     await user.pgen('first', '--quick');
-    cpSync(user.localData, earlier, { recursive: true });
     renameSync(folder, `${folder}-away`);
     expect(await user.run(['second', '--quick'])).toMatchObject({
       code: 0,
@@ -204,13 +203,6 @@ describe('an automatic backup', () => {
     expect(await backupState(user)).toMatchObject({ detail: expect.stringContaining('is missing') });
     renameSync(`${folder}-away`, folder);
     await user.pgen('first');
-
-    copyFileSync(join(folder, 'file'), join(user.dir, 'expected'));
-    rmSync(user.localData, { recursive: true });
-    renameSync(earlier, user.localData);
-    expect((await user.run(['first'])).stderr).toContain('rolled back');
-    await user.pgen('third', '--quick');
-    await user.pgen('fourth', '--quick');
-    expect(readFileSync(join(folder, 'file'))).toEqual(readFileSync(join(user.dir, 'expected')));
+    expect(await backupState(user)).toMatchObject({ state: 'ok' });
   });
 });

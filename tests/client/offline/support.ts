@@ -1,7 +1,6 @@
-import { cpSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { atEnd, makeKey, makeUser, tempDir } from '../../support/home.ts';
+import { atEnd, makeKey, makeUser } from '../../support/home.ts';
 import { startServer } from '../../support/server.ts';
 
 /** Stands between clients and a server. `mode` is 'open', 'refusing', 'silent' or 'portal'. It counts what passes. */
@@ -53,12 +52,4 @@ export async function twoDevices() {
   return { key, server, gate, laptop, desktop, copyFile };
 }
 
-/** Notes a server's profiles as they are. Gives the function that rolls them back to that. */
-export function snapshot(data) {
-  const [profiles, saved] = [join(data, 'profiles'), join(tempDir(), 'saved')];
-  cpSync(profiles, saved, { recursive: true });
-  return () => {
-    rmSync(profiles, { recursive: true });
-    cpSync(saved, profiles, { recursive: true });
-  };
-}
+export { snapshot } from '../../support/snapshot.ts';

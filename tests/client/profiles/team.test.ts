@@ -104,11 +104,15 @@ test('the log says which key opened or changed which account, and holds no secre
 test('a removed key gets nothing more, even with the phrase; what it had opened is listed', async () => {
   const host = startHost(member);
   const account = await host.account('wiki');
+  for (const name of ['closed', 'erased']) await member.pgen(name, '--quick', ...TEAM);
+  await owner.pgen('remove', 'closed', '--yes', ...TEAM);
+  await owner.pgen('remove', 'erased', '--purge', '--yes', ...TEAM);
   const { opened, all } = await owner.json('keys', 'remove', member.key.fingerprint, '--yes', ...TEAM);
   expect([all, opened.map(({ service }) => service)]).toEqual([
     false,
-    ['bank', 'example.com', 'router', 'wiki.example'],
+    ['bank', 'closed', 'example.com', 'router', 'wiki.example', 'erased'],
   ]);
+  expect(opened.flatMap(({ service, removed }) => (removed ? service : []))).toEqual(['closed', 'erased']);
   expect(await shared.passwords(owner)).toEqual(shared.before);
 
   await owner.pgen('rotate', 'wiki.example', '--yes', ...TEAM);
@@ -131,7 +135,7 @@ test('removing an owner who took a backup lists every account', async () => {
   await second.pgen('backup', 'file');
   expect(await owner.json('keys', 'remove', second.key.pub, '--yes', ...TEAM)).toMatchObject({
     all: true,
-    opened: { length: 5 },
+    opened: { length: 7 },
   });
 });
 

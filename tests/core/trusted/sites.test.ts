@@ -65,6 +65,10 @@ test.each([
   ['example.com:8443', 'https://example.com:8443', 'exact'],
   ['example.com:8443', 'https://example.com', 'related'],
   ['localhost:3000', 'http://localhost:4000', 'related'],
+  ['localhost', 'http://localhost:4000', 'related'],
+  ['10.0.0.1', 'https://10.0.0.1:8443', 'related'],
+  ['[::1]', 'http://[::1]:8080', 'related'],
+  ['10.0.0.1', 'http://10.0.0.1', 'exact'],
   ['10.0.0.1', 'https://10.0.0.1', 'exact'],
   ['10.0.0.1', 'https://11.0.0.1', 'unrelated'],
 ])('%s on %s is %s', (site, origin, match) => {

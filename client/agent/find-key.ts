@@ -1,12 +1,12 @@
-// Finding the agent that holds the user's key.
+// The keys in an agent, and the places where agents are.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
+import { hasCode, PgenError } from '../../core/errors.ts';
 import { isCertificate, unknownKey } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent, replaceFile } from '../../io/files.ts';
 import { configPath, expandHome, homeFolder } from '../../io/paths.ts';
 import type { Config } from '../config.ts';
-import { Agent, type AgentKey } from './ssh-agent.ts';
+import type { Agent, AgentKey } from './ssh-agent.ts';
 
 const WINDOWS_AGENT = '\\\\.\\pipe\\openssh-ssh-agent';
 const IN_RUNTIME_FOLDER = ['gnupg/S.gpg-agent.ssh', 'gcr/ssh', 'keyring/ssh', 'ssh-agent.socket', 'openssh_agent'];
@@ -25,18 +25,10 @@ export interface Credential {
   certificate: Buffer | undefined;
 }
 
-/** The agent that a terminal command uses: the config's, or the one that `ssh` would. */
-export function terminalAgent(config: Config | undefined): Agent {
-  const path = configuredPath(config);
-  if (path) return new Agent(path);
-  throw new PgenError(
-    'no-agent',
-    'No SSH agent was found: SSH_AUTH_SOCK is not set. Start one with eval "$(ssh-agent)", then run ssh-add.',
-  );
-}
+export type Credentials = [Credential, ...Credential[]];
 
 /** The agent's keys, of which there is at least one. */
-export async function loadedKeys(agent: Agent): Promise<AgentKey[]> {
+async function loadedKeys(agent: Agent): Promise<AgentKey[]> {
   const keys = await agent.keys();
   if (keys.length > 0) return keys;
   const [unknown] = agent.unknownKeys;
@@ -68,26 +60,6 @@ export async function credentialIn(agent: Agent, fingerprints: string[]): Promis
   throw new PgenError(
     'key-missing',
     `The SSH agent does not hold your PGen key, ${fingerprints[0]}. Add it with ssh-add, or choose another with "pgen init --key".`,
-  );
-}
-
-/** Finds the pinned key. With `search`, as for a browser that lacks the shell's variables, it tries other agents too. */
-export async function findCredential(config: Config, search: boolean): Promise<Credential> {
-  const others = search ? [lastAgent(), ...usualPaths()] : [];
-  const paths = new Set([configuredPath(config), ...others].flatMap((path) => path || []));
-  const failures: PgenError[] = [];
-  for (const agent of paths.size > 0 ? [...paths].map((path) => new Agent(path)) : [terminalAgent(config)]) {
-    try {
-      return await credentialIn(agent, [config.key, ...(config.spareKeys ?? [])]);
-    } catch (error) {
-      agent.close();
-      failures.push(toPgenError(error));
-    }
-  }
-  throw (
-    failures.find((error) => hasCode(error, 'agent-locked')) ??
-    failures.find((error) => hasCode(error, 'key-missing')) ??
-    failures[0]
   );
 }
 

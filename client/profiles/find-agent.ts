@@ -3,6 +3,7 @@ import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
 import { counted } from '../../core/text.ts';
 import {
   type Credential,
+  type Credentials,
   configuredPath,
   credentialIn,
   credentialsIn,
@@ -71,12 +72,15 @@ export async function findKey(paths: AsyncIterable<string>, fingerprints: string
 }
 
 /** Every key of every agent that answers, of which there is at least one. The caller closes `agents`. */
-export async function allCredentials(paths: AsyncIterable<string>, agents: Agent[]): Promise<Credential[]> {
+export async function allCredentials(paths: AsyncIterable<string>, agents: Agent[]): Promise<Credentials> {
   for await (const path of paths) agents.push(new Agent(path));
   const answers = await Promise.allSettled(agents.map(credentialsIn));
   const all = answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : []));
-  if (all.length === 0) throw mostTelling(answers.map((answer) => answer.status === 'rejected' && answer.reason));
-  return all.filter(({ key }, index) => all.findIndex((each) => each.key.fingerprint === key.fingerprint) === index);
+  const [first, ...others] = all.filter(
+    ({ key }, index) => all.findIndex((each) => each.key.fingerprint === key.fingerprint) === index,
+  );
+  if (first) return [first, ...others];
+  throw mostTelling(answers.map((answer) => answer.status === 'rejected' && answer.reason));
 }
 
 /** For `doctor`: the agent that holds the pinned key, or else each that has any. */

@@ -2,11 +2,12 @@
 import { existsSync } from 'node:fs';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import type { ServerResult } from '../../core/protocols/server.ts';
-import { FINGERPRINT, type SshKey, signsRepeatably } from '../../core/trusted/ssh-key.ts';
+import { FINGERPRINT, type SshKey, signsRepeatably, unknownKey } from '../../core/trusted/ssh-key.ts';
 import { readKeyFile } from '../../io/text-file.ts';
-import { type Credential, credentialIn, loadedKeys, terminalAgent } from '../agent/find-key.ts';
+import type { Credential, Credentials } from '../agent/find-key.ts';
 import type { Agent } from '../agent/ssh-agent.ts';
 import { type Config, readConfig, type Server } from '../config.ts';
+import { addressesIn, agentPaths, allCredentials, findKey } from '../profiles/find-agent.ts';
 import { Link } from '../profiles/server-link.ts';
 
 /** How set-up talks to the user. What is optional is absent where nothing may be asked. */
@@ -52,23 +53,14 @@ export async function withLogin<T>(
   work: (login: Login) => Promise<T>,
 ): Promise<T> {
   const config = readConfig();
-  const agent = terminalAgent(config);
+  const agents: Agent[] = [];
   const links: Link[] = [];
   try {
-    const fingerprints = await keysToTry(agent, options.key, config, dialogue);
-    const server = await settleServer(options, config, await credentialIn(agent, fingerprints), dialogue);
+    const credentials = await keysToTry(options, config, dialogue, agents);
+    const server = await settleServer(options, config, credentials[0], dialogue);
+    links.push(...(await linksTo(server, credentials, config?.transport)));
     const logins: Login[] = [];
-    for (const fingerprint of fingerprints) {
-      const link = new Link(server, await credentialIn(agent, [fingerprint]), config?.transport);
-      links.push(link);
-      try {
-        logins.push({ config, link, known: await link.call('profiles', {}) });
-        // Each further login could be a prompt from the agent, or a failure in the server's log.
-        if (server !== 'local') break;
-      } catch (error) {
-        if (!hasCode(error, 'unauthorized') || fingerprints.length === 1) throw error;
-      }
-    }
+    for (const link of links) logins.push({ config, link, known: await link.call('profiles', {}) });
     const login =
       logins.find(({ known }) => known.default) ?? logins.find(({ known }) => known.profiles.length > 0) ?? logins[0];
     if (login) return await work(login);
@@ -78,28 +70,54 @@ export async function withLogin<T>(
     );
   } finally {
     for (const link of links) link.close();
-    agent.close();
+    for (const agent of agents) agent.close();
   }
 }
 
+/** On a remote server only the first key that is accepted logs in: each further one could be a prompt from the agent. */
+async function linksTo(server: Server, credentials: Credentials, transport: Config['transport']): Promise<Link[]> {
+  if (server === 'local' || credentials.length === 1)
+    return credentials.map((each) => new Link(server, each, transport));
+  const { connectWithAny } = await import('../ssh/connect.ts');
+  const accepted = await connectWithAny(server, credentials, transport ?? 'auto');
+  return accepted ? [new Link(server, accepted.credential, transport).use(accepted.connection)] : [];
+}
+
+/** Those that can seal come first. Each agent that is left open joins `agents`. */
 async function keysToTry(
-  agent: Agent,
-  given: string | undefined,
+  options: LoginOptions,
   config: Config | undefined,
   dialogue: Dialogue,
-): Promise<string[]> {
-  const loaded = new Map((await loadedKeys(agent)).map((key) => [key.fingerprint, key]));
-  if (given !== undefined) {
-    const fingerprint = fingerprintFrom(given);
-    if (loaded.has(fingerprint)) return [fingerprint];
-    throw new PgenError('key-missing', `The SSH agent does not hold the key ${fingerprint}. Add it with ssh-add.`);
+  agents: Agent[],
+): Promise<Credentials> {
+  const named = options.server === undefined ? [] : [options.server === 'local' ? undefined : options.server];
+  const addresses = [...named, ...(config || named.length === 0 ? addressesIn(config) : [])];
+  const given = options.key === undefined ? undefined : fingerprintFrom(options.key);
+  const wanted = given ?? config?.key;
+  const found =
+    wanted &&
+    (await findKey(agentPaths(config, addresses), [wanted]).catch((error) => {
+      if (!hasCode(error, 'key-missing', 'agent-locked')) throw error;
+    }));
+  if (found) {
+    agents.push(found.agent);
+    return [found];
   }
-  if (config && loaded.has(config.key)) return [config.key];
-  const keys = [...loaded.values()].sort((a, b) => Number(signsRepeatably(b)) - Number(signsRepeatably(a)));
-  if (keys.length === 1 || !dialogue.choose) return keys.map(({ fingerprint }) => fingerprint);
-  const choices = keys.map(({ type, fingerprint, comment }): [string, string] => [
-    `${fingerprint} ${comment} (${type})`,
-    fingerprint,
+  const all = await allCredentials(agentPaths(config, addresses), agents);
+  if (given !== undefined) {
+    const unknown = agents.flatMap(({ unknownKeys }) => unknownKeys).find(({ fingerprint }) => fingerprint === given);
+    throw new PgenError(
+      'key-missing',
+      unknown
+        ? `${given} is ${unknownKey(unknown.type)}`
+        : `The SSH agent does not hold the key ${given}. Add it with ssh-add.`,
+    );
+  }
+  all.sort((a, b) => Number(signsRepeatably(b.key)) - Number(signsRepeatably(a.key)));
+  if (all.length === 1 || !dialogue.choose) return all;
+  const choices = all.map((each): [string, Credential] => [
+    `${each.key.fingerprint} ${each.key.comment} (${each.key.type})`,
+    each,
   ]);
   return [await dialogue.choose('Which key should PGen use?', choices)];
 }

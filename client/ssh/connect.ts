@@ -5,12 +5,12 @@ import type { Connection } from '../../core/protocols/server.ts';
 import { FINGERPRINT, formatKey, keyFromLine, type SshKey, signsRepeatably } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
 import { expandHome } from '../../io/paths.ts';
-import type { Credential } from '../agent/find-key.ts';
+import type { Credential, Credentials } from '../agent/find-key.ts';
 import type { Config, RemoteServer } from '../config.ts';
 import { hostKeyChanged, hostKeyRevoked, unreachable } from './failures.ts';
 import { type KnownHost, knownHosts } from './known-hosts.ts';
 import { resolveTarget, type Target } from './ssh-config.ts';
-import type { Credentials, Transport } from './transport.ts';
+import type { Transport } from './transport.ts';
 import type { Watch } from './watchdog.ts';
 
 const HOST_KEY_TYPES = ['ssh-ed25519', 'ecdsa-sha2-nistp256', 'ecdsa-sha2-nistp384', 'ecdsa-sha2-nistp521', 'ssh-rsa'];
@@ -47,7 +47,7 @@ export async function connectRemote(
 }
 
 /**
- * Logs in with the first of an agent's keys that the server accepts, if there is one. Each connection offers as many
+ * Logs in with the first of the keys that the server accepts, if there is one. Each connection offers as many
  * as the server allows, since sshd bans an address whose connections keep failing.
  */
 export async function connectWithAny(
@@ -58,7 +58,8 @@ export async function connectWithAny(
   const { target, hostKey } = await pinnedTarget(server, {});
   let untried = given.map((credential) => withCertificate(credential, target));
   // The system's ssh offers keys in the agent's order, so those that can seal get a connection before the others.
-  const sort = (each: Credential): string => (takesSsh(choice, target, each) ? `${signsRepeatably(each.key)}` : 'ssh2');
+  const sort = (each: Credential): string =>
+    `${each.agent.path} ${takesSsh(choice, target, each) ? signsRepeatably(each.key) : 'ssh2'}`;
   for (let failures = 0; untried[0]; failures++) {
     const [first, ...others] = untried;
     const batch: Credentials = [first, ...others.filter((each) => sort(each) === sort(first)).slice(0, MAX_OFFERS - 1)];

@@ -6,11 +6,12 @@ import { PgenError, toPgenError } from '../../core/errors.ts';
 import type { Connection } from '../../core/protocols/server.ts';
 import { keyFromBlob, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { gatherWrites } from '../../io/socket.ts';
+import type { Credentials } from '../agent/find-key.ts';
 import { abandoned, hostKeyChanged, lost, notPgen, silent, unauthorized, unreachable } from './failures.ts';
 import { lookUpUntil } from './look-up.ts';
 import type { Target } from './ssh-config.ts';
 import { type LoginEvents, logIn, sendNothing } from './ssh2-login.ts';
-import { type Credentials, hostKeyAlgorithms, type LoginWatch, type Transport } from './transport.ts';
+import { hostKeyAlgorithms, type LoginWatch, type Transport } from './transport.ts';
 import { onAbort, type Watch, Watchdog } from './watchdog.ts';
 import { Wire } from './wire.ts';
 

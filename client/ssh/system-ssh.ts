@@ -2,13 +2,13 @@
 import type { Connection } from '../../core/protocols/server.ts';
 import { formatKey, keyFromLine, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
-import type { Credential } from '../agent/find-key.ts';
+import type { Credential, Credentials } from '../agent/find-key.ts';
 import { type Agent, refusedToSign } from '../agent/ssh-agent.ts';
 import { hostKeyChanged, unauthorized } from './failures.ts';
 import { Scratch } from './scratch-folder.ts';
 import type { Target } from './ssh-config.ts';
 import { literal, NAME, Ssh } from './ssh-process.ts';
-import { type Credentials, hostKeyAlgorithms, type LoginWatch, type Transport } from './transport.ts';
+import { hostKeyAlgorithms, type LoginWatch, type Transport } from './transport.ts';
 import { Wire } from './wire.ts';
 
 const DENIED = /Permission denied \(|Too many authentication failures/i;

@@ -1,13 +1,10 @@
 // What the two ways of speaking SSH have in common.
 import type { Connection } from '../../core/protocols/server.ts';
 import type { SshKey } from '../../core/trusted/ssh-key.ts';
-import type { Credential } from '../agent/find-key.ts';
+import type { Credential, Credentials } from '../agent/find-key.ts';
 import type { Agent } from '../agent/ssh-agent.ts';
 import type { Target } from './ssh-config.ts';
 import type { Watch } from './watchdog.ts';
-
-/** Keys of one agent. */
-export type Credentials = [Credential, ...Credential[]];
 
 export interface LoginWatch extends Watch {
   /** Hears of each key as it is offered. The last is the one that logged in, if any did. */
@@ -15,7 +12,7 @@ export interface LoginWatch extends Watch {
 }
 
 export interface Transport {
-  /** Logs in with the first key that is accepted, to a server that proves it has `hostKey`. */
+  /** Logs in with the first of one agent's keys that is accepted, to a server that proves it has `hostKey`. */
   connect(target: Target, hostKey: SshKey, credentials: Credentials, watch: LoginWatch): Promise<Connection>;
   /** The server's host key of the first of `types` that it has, unproven. It does not log in, but a jump host may ask `agent`. */
   hostKey(target: Target, types: string[], agent: Agent): Promise<SshKey | undefined>;

@@ -50,7 +50,7 @@ function kindOf(url: URL | undefined, setting: (name: string) => string): OtpSee
       'The one-time-code seed is of a kind that PGen does not know: it computes TOTP and Steam codes. Keep using the app that the seed came from.',
     );
   }
-  const [, labelled = ''] = /^\/(.*?)(:|%3a|$)/.exec(url?.pathname.toLowerCase().replaceAll('%20', ' ') ?? '') ?? [];
+  const [, labelled = ''] = /^\/(.*?)(:|%3a)/.exec(url?.pathname.toLowerCase().replaceAll('%20', ' ') ?? '') ?? [];
   const marked = stated.includes('steam') || setting('digits') === 's' || STEAM_PREFIX.test(setting('secret'));
   return marked || STEAM_ISSUER.test(setting('issuer') || labelled.trim()) ? 'steam' : 'totp';
 }

@@ -15,7 +15,7 @@ const CLASSES = [
 
 /** The recipe that `flags` ask for in a new version, or the reason why there is none. */
 export function makeRecipe(flags: RecipeFlags): Recipe {
-  return frozenRecipe(flags);
+  return frozenRecipe(tidyFlags(flags));
 }
 
 /** The flags as a new version keeps them, so that every release reads them alike. */

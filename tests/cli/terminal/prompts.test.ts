@@ -135,6 +135,14 @@ test('store takes a secret at a hidden prompt', async () => {
   expect(await user.pgen('router')).toBe(' hunter2 ');
 });
 
+test('in a hidden line Ctrl+W erases a word, and no other control key becomes part of the secret', async () => {
+  const typed = (first, second) =>
+    converse(user, ['store', 'words', '--yes'], [['New password', first], ...(second ? [['Repeat', second]] : [])]);
+  await typed('\x17öpen 🔑 wrong-word  \x17sesame', 'slip\x17öpen 🔑 sesame');
+  expect(await user.pgen('words')).toBe('öpen 🔑 sesame');
+  expect(await typed('open\x01sesame')).toMatchObject({ code: 1, screen: expect.stringContaining('control key') });
+});
+
 test('a stored secret cannot drive the terminal', async () => {
   await user.run(['store', 'escapes'], { input: 'a\x1b[2Jb' });
   expect((await converse(user, ['escapes'])).screen).toContain('a\\u001b[2Jb');

@@ -1,14 +1,16 @@
 import { execFileSync } from 'node:child_process';
 import { createHash, generateKeyPairSync, sign } from 'node:crypto';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { pack, uint32 } from '../../../core/trusted/bytes.ts';
 import { fingerprintOf, readStrings } from '../../../core/trusted/ssh-key.ts';
 import { configure } from '../../support/config.ts';
-import { atEnd, makeHome, makeKey, tempDir } from '../../support/home.ts';
+import { makeHome, makeKey, tempDir } from '../../support/home.ts';
+import { runReleased } from '../../support/released.ts';
 import { startServer } from '../../support/server.ts';
 import { listen, onBothServers, TRANSPORTS, userOf } from '../../support/ssh.ts';
+import { homeWithGpgAgent } from './gpg-agent.ts';
 
 /** A user whose real agent asks `script` to confirm each use of the key. A plain profile signs only to log in. */
 async function confirmingUser(transport, script) {
@@ -42,10 +44,12 @@ async function securityKey(kind) {
     socket: join(tempDir(), 'agent'),
     fingerprint: fingerprintOf(blob),
     touched: true,
+    signatures: 0,
   };
   const answer = (request) => {
     if (request[0] === 11) return Buffer.concat([Buffer.of(12), uint32(1), pack(blob, 'security key')]);
     if (request[0] !== 13) return Buffer.of(5);
+    key.signatures++;
     const flagsAndCounter = Buffer.of(Number(key.touched), 0, 0, 0, 7);
     const signed = Buffer.concat([sha256('ssh:'), flagsAndCounter, sha256(readStrings(request.subarray(1), 2)[1])]);
     const raw = sign(ed ? null : 'sha256', signed, { key: privateKey, dsaEncoding: 'ieee-p1363' });
@@ -114,26 +118,43 @@ test.each(['ed25519', 'rsa'])('gpg-agent gives the same passwords as ssh-agent w
   const user = await userOf(server, 'auto', { key: makeKey(type) });
   const password = await user.pgen('example.com', '--quick');
 
-  const home = await makeHome({ key: user.key });
-  home.agent.kill();
-  const folder = join(home.dir, '.gnupg');
-  mkdirSync(folder, { mode: 0o700 });
-  // gpg-agent wants a passphrase for each key that it takes in. This gives it none.
-  const pinentry = join(folder, 'pinentry');
-  writeFileSync(pinentry, '#!/bin/sh\necho OK\nwhile read -r line; do echo OK; [ "$line" = BYE ] && exit; done\n', {
-    mode: 0o755,
-  });
-  writeFileSync(join(folder, 'gpg-agent.conf'), `enable-ssh-support\ndisable-scdaemon\npinentry-program ${pinentry}\n`);
-  const gpgconf = (...args) =>
-    execFileSync('gpgconf', ['--homedir', folder, ...args], { env: home.env, encoding: 'utf8' }).trim();
-  gpgconf('--launch', 'gpg-agent');
-  atEnd(() => gpgconf('--kill', 'gpg-agent'));
-  home.env.SSH_AUTH_SOCK = gpgconf('--list-dirs', 'agent-ssh-socket');
-  home.sshAdd(user.key.file);
-
+  const home = await homeWithGpgAgent(user.key);
   await home.pgen('init', '--quick', ...server.initArgs);
   for (const transport of TRANSPORTS) {
     configure(home, { transport });
     expect(await home.pgen('example.com')).toBe(password);
   }
+});
+
+test("gpg-agent's short RSA signatures seal, and a device file that the release wrote for one still opens", async () => {
+  // With a modulus of 2,050 bits, about one signature in three begins with a zero byte.
+  const file = join(tempDir(), 'key');
+  execFileSync('ssh-keygen', ['-q', '-t', 'rsa', '-b', '2050', '-N', '', '-f', file]);
+  const home = await homeWithGpgAgent({ file });
+  const deviceFile = (id) => join(home.dir, '.local/share/pgen/device-keys', id);
+  let id;
+  for (let count = 0; count < 80 && !(id && existsSync(deviceFile(id))); count++) {
+    id = JSON.parse(
+      (await runReleased(home, ['init', '--quick', '--json', '--profile', `p${count}`])).stdout,
+    ).profileId;
+  }
+  const { stdout } = await runReleased(home, ['example.com', '--quick', '--profile', id]);
+  expect([await home.pgen('example.com', '--profile', id), existsSync(deviceFile(id))]).toEqual([stdout.trim(), true]);
+
+  await home.pgen('init', '--quick', '--profile', id);
+  expect([await home.pgen('example.com', '--profile', id), existsSync(deviceFile(id))]).toEqual([stdout.trim(), false]);
+  const env = { SSH_AUTH_SOCK: (await makeHome({ key: { file } })).env.SSH_AUTH_SOCK };
+  expect((await runReleased(home, ['example.com', '--profile', id], { env: { ...home.env, ...env } })).stdout).toBe(
+    stdout,
+  );
+});
+
+test('with the local server, a security key is asked to sign', async () => {
+  const [home, key] = [await makeHome(), await securityKey('ed25519')];
+  home.env.SSH_AUTH_SOCK = key.socket;
+  await home.pgen('init', '--quick');
+  await home.pgen('example.com', '--quick');
+  const before = key.signatures;
+  await home.pgen('example.com');
+  expect(key.signatures).toBe(before + 1);
 });

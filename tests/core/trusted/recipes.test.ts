@@ -7,7 +7,7 @@ import { entropyBits } from '../../../core/accounts/entropy.ts';
 import { PgenError } from '../../../core/errors.ts';
 import { deriveText } from '../../../core/trusted/derivation.ts';
 import { combineRules, parseRules } from '../../../core/trusted/password-rules.ts';
-import { makeRecipe } from '../../../core/trusted/recipe-from-flags.ts';
+import { frozenRecipe, makeRecipe } from '../../../core/trusted/recipe-from-flags.ts';
 import { SHARED } from '../../support/home.ts';
 import vectors from '../../vectors/recipes-1.json';
 
@@ -67,7 +67,7 @@ function breaches(rules, text) {
 }
 
 test.each(vectors)('flags give their frozen recipe: $flags', ({ flags, recipe }) => {
-  const made = makeRecipe(flags);
+  const made = frozenRecipe(flags);
   expect(made.required ? { ...made, required: made.required.toSorted() } : made).toEqual(recipe);
 });
 
@@ -156,6 +156,20 @@ test('the rules parser reads any text or refuses it', () => {
     }
   };
   fc.assert(fc.property(fc.array(pieces, { maxLength: 14 }), survives), { seed: 2, numRuns: 3000 });
+});
+
+test.each([
+  ['allowed: ; required: digit', 'required: digit'],
+  ['required: digit; Allowed:', 'required: digit'],
+  ['allowed:;required:;minlength: ;maxlength: 9', 'maxlength: 9'],
+  ['allowed: [a-z]', 'allowed: [az]'],
+  ['required: [_-]; allowed: lower', 'required: [_]; allowed: lower'],
+  ['allowed: [--_-]]', 'allowed: [-_]]'],
+  ['required: [é-]; allowed: lower', 'allowed: lower'],
+  ['allowed: [;allowed:;]', 'allowed: [;:adelow]'],
+])("a new recipe reads %j as Apple's parser does", (rules, plainly) => {
+  expect(makeRecipe({ rules })).toEqual(frozenRecipe({ rules: plainly }));
+  expect(makeRecipe({ rules: combineRules([rules, 'minlength: 4']) }).alphabet).toBe(makeRecipe({ rules }).alphabet);
 });
 
 test('combined rules meet each of their parts', () => {

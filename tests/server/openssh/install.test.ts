@@ -40,6 +40,21 @@ withSshd('pgen-server install', () => {
     expect(readdirSync(site.data)).toEqual([]);
   });
 
+  test("reads sshd's keywords in mixed case, as OpenSSH 10.4 prints them", async () => {
+    const [site, bin] = [await makeSite(), tempDir()];
+    const script = `out=$(/usr/sbin/sshd "$@") || exit\necho "$out" | sed -E 's/^(.)(...)(.)/\\U\\1\\E\\2\\U\\3/; s/ (yes|no|none)$/ \\U\\1/'`;
+    writeFileSync(join(bin, 'sshd'), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+    appendFileSync(site.config, 'AllowUsers somebody\n');
+    const env = { PATH: `${bin}:${process.env.PATH}`, HOME: bin };
+    expect(await pgenServer(['install', ...site.installArgs], { env })).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining('AllowUsers list'),
+    });
+    expect((await pgenServer(['host-key', '--data', site.data], { env })).stdout).toContain(
+      site.hostKeys.ed25519.fingerprint,
+    );
+  });
+
   test('--dry-run shows the block and changes nothing', async () => {
     const site = await makeSite();
     const before = traces(site);

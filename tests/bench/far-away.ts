@@ -73,7 +73,7 @@ async function firstPopup({ user, pick }) {
   const times = [];
   for (let round = 0; round < 13; round++) {
     const { page, window, shown } = await openPopup(browser, pick(round).service);
-    mustHold(await window.evaluate(() => document.body.innerText), 'me@example.org');
+    mustHold(await window.evaluate(() => document.body.textContent), 'me@example.org');
     if (round >= 2) times.push(shown);
     await window.close();
     await page.close();

@@ -81,6 +81,7 @@ test.each(SEEDS)('a random sequence loses and shows no secret (seed %i)', { time
   expect(readable.length).toBeGreaterThan(0);
   for (const [timestamp, text] of readable.slice(0, 8)) {
     const { account, field } = all.get(timestamp);
-    expect(await world.desktop.pgen(account.service, '--field', field, '--at', timestamp)).toBe(text);
+    const which = ['--username', account.username, '--field', field, '--at', timestamp];
+    expect(await world.desktop.pgen(account.service, ...which)).toBe(text);
   }
 });

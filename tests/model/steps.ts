@@ -36,7 +36,7 @@ export const STEPS = {
     const { account, field, version } = pick([...versionsIn(live(accounts)).values()]) ?? {};
     return (
       account && {
-        args: ['edit', account.service, '--field', field, '--at', version.timestamp],
+        args: ['edit', account.service, '-u', account.username, '--field', field, '--at', version.timestamp],
         check() {
           const edited = after().find(({ id }) => id === account.id);
           expect(currentOf(edited, field).timestamp).toBe(version.timestamp);
@@ -61,7 +61,7 @@ export const STEPS = {
     const [purges, field] = [versionsIn([meant]), world.chance(0.2) ? ['--field', 'password'] : []];
     const flags = [...field, ...(meant.removed && world.chance(0.4) ? ['--removed'] : [])];
     return {
-      args: ['remove', meant.service, '--purge', '--json', ...flags],
+      args: ['remove', meant.service, '-u', meant.username, '--purge', '--json', ...flags],
       purges,
       check({ code, stdout }, gone) {
         if (code !== 0 || device !== world.laptop) return;

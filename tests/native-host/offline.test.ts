@@ -68,6 +68,13 @@ test('without a copy, the first list warns of what the automatic backup has and 
   ]);
 });
 
+test('a shared profile without a copy does not keep the list waiting for a silent server', async () => {
+  await laptop.pgen('init', '--quick', '--profile', 'team');
+  gate.set('silent');
+  const { total, notices } = await startHost(laptop).call('match', { origin });
+  expect([total, notices]).toEqual([2, [expect.stringMatching(/"team" could not be read. Its server is silent/)]]);
+});
+
 test('a revoked key gets no secret and no further list, and the copy stays', async () => {
   const [host, copy] = [startHost(laptop), readFileSync(copyFile)];
   server.admin('revoke', key.pub);

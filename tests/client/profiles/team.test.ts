@@ -44,6 +44,9 @@ test('the host shows matches from all profiles, labelled, also on a device that 
   const device = await makeHome({ key: member.key });
   await device.pgen('init', '--quick', ...server.initArgs);
   const host = startHost(device);
+  // The first list comes from the offline copy, and the popup then asks what the server has had to add.
+  await host.call('match', { origin: 'https://example.com' });
+  expect((await host.call('refresh', {})).changed).toBe(true);
   const { accounts } = await host.call('match', { origin: 'https://example.com' });
   expect(accounts.map(({ profileName }) => profileName)).toEqual(['personal', 'team']);
   expect(await host.call('reveal', { account: accounts[1] })).toEqual({ secret: shared.before[0] });

@@ -87,7 +87,7 @@ test.each([
   ['https://sso.example.org', 'https://evil.net', ['unrelated']],
   ['https://example.com', 'https://evil.net', ['unrelated']],
 ])('a document of %s in a page of %s raises %j', (origin, topOrigin, concerns) => {
-  const account = { sites: ['example.com', '127.0.0.1'], frames: ['https://sso.example.org'] };
+  const account = { sites: ['example.com', '127.0.0.1:8080'], frames: ['https://sso.example.org'] };
   expect(concernsOf(account, { origin, topOrigin })).toEqual(concerns);
 });
 

@@ -13,6 +13,7 @@ import { hostKeyIn } from './host-key.ts';
 import { SERVER_LIMITS } from './limits.ts';
 import { Lobby } from './lobby.ts';
 import { signedLogin } from './signature.ts';
+import { announceSignatures } from './signature-list.ts';
 
 /** No large Diffie-Hellman groups and no compression: either lets a stranger use up the processor. */
 const ALGORITHMS: Algorithms = {
@@ -59,6 +60,7 @@ export class StandaloneServer {
       clearTimeout(deadline);
       deadline = setTimeout(() => socket.destroy(), SERVER_LIMITS.loginMs);
       client.on('error', () => socket.destroySoon());
+      announceSignatures(client);
       this.#logIn(client, socket, (fingerprint) => {
         const refusal = this.#lobby.admit(socket, fingerprint);
         if (!refusal) clearTimeout(deadline);

@@ -1,7 +1,7 @@
 // Checks the signature of a login, which ssh2 leaves to its user and can do for plain keys only.
 import { createHash, createPublicKey, type JsonWebKey, verify } from 'node:crypto';
 import type { PublicKeyAuthContext } from 'ssh2';
-import { readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
+import { fullSignature, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
 
 const CURVES = new Map([
   ['nistp256', { crv: 'P-256', hash: 'sha256' }],
@@ -46,7 +46,7 @@ function check(key: SshKey, { key: offered, blob, signature, hashAlgo }: PublicK
   if (!second) return false;
   if (key.type === 'ssh-rsa') {
     const hash = certified ? RSA_HASHES.get(String(name)) : hashAlgo;
-    return hash !== undefined && valid(hash, { kty: 'RSA', e: text(first), n: text(second) }, bare);
+    return hash !== undefined && valid(hash, { kty: 'RSA', e: text(first), n: text(second) }, fullSignature(key, bare));
   }
   const curve = CURVES.get(String(first));
   if (!curve) return false;

@@ -9,8 +9,9 @@ import { configure } from '../../support/config.ts';
 import { makeHome, makeKey, tempDir } from '../../support/home.ts';
 import { runReleased } from '../../support/released.ts';
 import { startServer } from '../../support/server.ts';
-import { listen, onBothServers, TRANSPORTS, userOf } from '../../support/ssh.ts';
+import { connector, listen, onBothServers, TRANSPORTS, userOf } from '../../support/ssh.ts';
 import { homeWithGpgAgent } from './gpg-agent.ts';
+import { standInAgent } from './stand-in.ts';
 
 /** A user whose real agent asks `script` to confirm each use of the key. A plain profile signs only to log in. */
 async function confirmingUser(transport, script) {
@@ -70,6 +71,13 @@ async function securityKey(kind) {
   return key;
 }
 
+/** With a modulus of 2,050 bits, about one signature in three begins with a zero byte. */
+function oddRsaKey() {
+  const file = join(tempDir(), 'key');
+  const made = execFileSync('ssh-keygen', ['-t', 'rsa', '-b', '2050', '-N', '', '-f', file], { encoding: 'utf8' });
+  return { file, pub: `${file}.pub`, fingerprint: /SHA256:\S+/.exec(made)[0] };
+}
+
 describe('an agent that asks before it signs', () => {
   test.concurrent.for(TRANSPORTS)('may take 30 s, and is asked once, over %s', async (transport, { expect }) => {
     const { user, password, asked } = await confirmingUser(transport, 'sleep 30; echo asked >>"$0.log"');
@@ -127,9 +135,7 @@ test.each(['ed25519', 'rsa'])('gpg-agent gives the same passwords as ssh-agent w
 });
 
 test("gpg-agent's short RSA signatures seal, and a device file that the release wrote for one still opens", async () => {
-  // With a modulus of 2,050 bits, about one signature in three begins with a zero byte.
-  const file = join(tempDir(), 'key');
-  execFileSync('ssh-keygen', ['-q', '-t', 'rsa', '-b', '2050', '-N', '', '-f', file]);
+  const { file } = oddRsaKey();
   const home = await homeWithGpgAgent({ file });
   const deviceFile = (id) => join(home.dir, '.local/share/pgen/device-keys', id);
   let id;
@@ -147,6 +153,20 @@ test("gpg-agent's short RSA signatures seal, and a device file that the release 
   expect((await runReleased(home, ['example.com', '--profile', id], { env: { ...home.env, ...env } })).stdout).toBe(
     stdout,
   );
+});
+
+test.each(TRANSPORTS)("gpg-agent's short RSA signatures log in over %s", async (transport) => {
+  const home = await homeWithGpgAgent(oddRsaKey());
+  let short = 0;
+  const agent = await standInAgent(home, async ({ signs }, forward) => {
+    const reply = await forward();
+    if (signs && readStrings(readStrings(reply.subarray(1), 1)[0], 2)[1].length < 257) short++;
+    return reply;
+  });
+  home.env.SSH_AUTH_SOCK = agent.path;
+  const connect = await connector(home, await startServer(home.key), transport);
+  for (let count = 0; count < 80 && short === 0; count++) (await connect()).close();
+  expect(short).toBe(1);
 });
 
 test('with the local server, a security key is asked to sign', async () => {

@@ -1,8 +1,8 @@
 // `import { open } from 'pgen-ssh'`. It runs in someone else's process, so it never prompts, prints or exits.
 import { PgenError, toPgenError } from '../../core/errors.ts';
 import { afterUse } from '../backup/after-use.ts';
-import { Device } from '../profiles/device.ts';
 import type { Source } from '../profiles/offline-profile.ts';
+import { Session } from '../profiles/session.ts';
 import { Salts } from '../secrets/salts.ts';
 import { checkOptions, OPEN } from './arguments.ts';
 import { get, list, type Opened, otp, store } from './operations.ts';
@@ -11,16 +11,12 @@ import type { OpenOptions, Pgen } from './types.ts';
 export async function open(options: OpenOptions = {}): Promise<Pgen> {
   checkOptions(options, OPEN);
   const { profile: profileName, saltFile, passphrase, onNotice } = options;
-  let device: Device | undefined;
+  const session = new Session(false);
   let last: Promise<unknown> = Promise.resolve();
   let isClosed = false;
 
   async function serve<T>(source: Source, work: (opened: Opened) => Promise<T>): Promise<T> {
-    if (!(await device?.isCurrent())) {
-      device?.close();
-      device = undefined;
-    }
-    device ??= await Device.open(false);
+    const device = await session.device();
     device.answerFrom(source);
     try {
       const profile = await device.profile(profileName);
@@ -28,6 +24,7 @@ export async function open(options: OpenOptions = {}): Promise<Pgen> {
       return await work({ profile, salts: new Salts(profile.pin.id, given, device.config.defaults) });
     } finally {
       await afterUse(device.used);
+      session.rest();
       for (const notice of device.takeNotices()) onNotice?.(notice);
     }
   }
@@ -43,8 +40,7 @@ export async function open(options: OpenOptions = {}): Promise<Pgen> {
   async function close(): Promise<void> {
     isClosed = true;
     await last;
-    device?.close();
-    device = undefined;
+    session.close();
   }
 
   await inTurn('either', async () => {}).catch((error) => close().then(() => Promise.reject(error)));

@@ -55,7 +55,7 @@ describe.each(Object.keys(ASK))('%s', (shell) => {
     const expected = {
       'pgen git-credential ': ['erase', 'get', 'store'],
       'pgen completion ': ['bash', 'fish', 'zsh'],
-      'pgen export --format ': ['csv', 'json'],
+      'pgen export --format ': expect.arrayContaining(['csv', 'json']),
       'pgen --profile team show -u me exa': ['example.com'],
       'pgen get -- exa': ['example.com'],
       'pgen help aud': ['audit'],

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { startGate } from '../../client/offline/support.ts';
 import { configure } from '../../support/config.ts';
-import { ROOT, run } from '../../support/home.ts';
+import { ROOT, run, tempDir } from '../../support/home.ts';
 import { startServer } from '../../support/server.ts';
 import { listen, userOf } from '../../support/ssh.ts';
 
@@ -35,18 +35,29 @@ beforeAll(async () => {
 const library = (env, program = PROGRAM) =>
   run(process.execPath, ['-e', program], { env: { ...user.env, ...env }, timeout: 60_000 });
 
-test.each([
-  ['run', (env) => user.run(RUN, { env })],
-  ['the library', library],
-])('for several secrets, %s has the agent sign one login and one unlock', async (name, start) => {
+/** What the agent was asked to sign while a program gave the passwords. */
+async function signedFor(start) {
   const signed = [];
-  const SSH_AUTH_SOCK = join(user.dir, `counted ${name}`);
+  const SSH_AUTH_SOCK = join(tempDir(), 'agent');
   await listen((socket) => {
     socket.on('data', (bytes) => signed.push(...(bytes.toString('latin1').match(/ssh-connection|pgen-unlock/g) ?? [])));
     socket.pipe(connect(user.env.SSH_AUTH_SOCK).on('error', () => {})).pipe(socket);
   }, SSH_AUTH_SOCK);
   expect(await start({ SSH_AUTH_SOCK })).toEqual({ code: 0, stdout: passwords, stderr: '' });
-  expect(signed).toEqual(['ssh-connection', 'pgen-unlock']);
+  return signed;
+}
+
+test.each([
+  ['run', (env) => user.run(RUN, { env })],
+  ['the library', library],
+])('for several secrets, %s has the agent sign one login and one unlock', async (_, start) => {
+  expect(await signedFor(start)).toEqual(['ssh-connection', 'pgen-unlock']);
+});
+
+test('with unlockSeconds at 0, the library unlocks for each call', async () => {
+  configure(user, { unlockSeconds: 0 });
+  const signed = await signedFor(library).finally(() => configure(user, { unlockSeconds: undefined }));
+  expect(signed.filter((what) => what === 'pgen-unlock')).toHaveLength(SERVICES.length);
 });
 
 describe('with an offline copy', () => {

@@ -11,7 +11,8 @@ case "${1:-}" in
   test) wanted="$demo firefox-esr:firefox-esr /usr/sbin/sshd:openssh-server openssl:openssl gpg:gnupg gpg-agent:gpg-agent
     Xvfb:xvfb xdotool:xdotool openbox:openbox xclip:xclip wl-copy:wl-clipboard sway:sway script:bsdutils git:git python3:python3
     pass:pass keepassxc-cli:keepassxc /usr/lib/python3/dist-packages/fido2/server.py:python3-fido2 zsh:zsh fish:fish xterm:xterm foot:foot wtype:wtype setxkbmap:x11-xkb-utils
-    rofi:rofi dmenu:suckless-tools fuzzel:fuzzel wofi:wofi fzf:fzf zbarimg:zbar-tools" ;;
+    rofi:rofi dmenu:suckless-tools fuzzel:fuzzel wofi:wofi fzf:fzf zbarimg:zbar-tools
+    /usr/sbin/mkfs.exfat:exfatprogs /sbin/mount.exfat-fuse:exfat-fuse" ;;
   bench) wanted="$demo /usr/sbin/sshd:openssh-server gpg:gnupg gpg-agent:gpg-agent pass:pass
     /usr/lib/browserpass/browserpass-native:webext-browserpass" ;;
   windows) wanted='ssh-agent:openssh-client Xvfb:xvfb wine:wine /usr/lib/wine/wine64:wine64' ;;

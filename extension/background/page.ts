@@ -28,14 +28,7 @@ async function checkStillShown({ tabId, origin }: Page): Promise<void> {
 
 /** The documents of a page that PGen may reach, the top one first. */
 export async function surveyPage(page: Page): Promise<Frame[]> {
-  const { tabId } = page;
-  // A frame that hangs must not hold up the page around it.
-  const [frames] = await Promise.all([
-    within(FRAMES_WAIT_MS, survey({ tabId, allFrames: true })).then(
-      (all) => all ?? within(TOP_WAIT_MS, survey({ tabId })),
-    ),
-    checkStillShown(page),
-  ]);
+  const [frames] = await Promise.all([surveyInTime(page.tabId), checkStillShown(page)]);
   const top = frames?.find(({ frameId }) => frameId === 0);
   if (!frames || !top || top.origin === 'null') {
     throw new PgenError('forbidden', 'This page is closed to PGen, or is not answering. Copy the password instead.');
@@ -102,6 +95,16 @@ async function readFrom<What extends keyof Readable>(
 function pinned({ tabId }: Page, { documentId, frameId }: Frame): Scripting.ScriptInjection {
   const target = { tabId, ...(documentId ? { documentIds: [documentId] } : { frameIds: [frameId] }) };
   return { target, injectImmediately: true };
+}
+
+/** A frame that hangs must not hold up a form in the page around it. Where the page has no login, frames get more time. */
+async function surveyInTime(tabId: number): Promise<Frame[] | undefined> {
+  const all = survey({ tabId, allFrames: true });
+  const prompt = await within(FRAMES_WAIT_MS, all);
+  if (prompt) return prompt;
+  const top = await within(TOP_WAIT_MS, survey({ tabId }));
+  const needsFrames = top?.some(({ forms, visibleFrames }) => !forms.login && visibleFrames.length > 0);
+  return (needsFrames && (await within(TOP_WAIT_MS, all))) || top;
 }
 
 async function survey(target: Scripting.InjectionTarget): Promise<Frame[]> {

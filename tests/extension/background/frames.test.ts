@@ -38,6 +38,14 @@ test('a frame of the same origin is filled, and a hidden one before it is not', 
   expect(await fieldsOf(inner('hidden'))).toEqual(EMPTY);
 });
 
+test('a frame is filled although the page is too busy to answer at first', async () => {
+  await browser.visit('https://example.com/page', frame('/form'));
+  const popup = await browser.popup();
+  const busy = browser.page.evaluate('for (const end = Date.now() + 2000; Date.now() < end; );');
+  await Promise.all([busy, popup.enter()]);
+  await expectFields(inner(), login);
+});
+
 test('a frame inside a hidden frame is not filled', async () => {
   browser.web.pages['/wrapper'] = frame('/form');
   await (await enterOn(frame('/wrapper', 'hidden'))).sees('Nothing to fill');

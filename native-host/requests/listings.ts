@@ -7,7 +7,7 @@ import { isSameState, type Profile } from '../../client/profiles/pinned-profile.
 import { titleReader } from '../../client/titles/titles.ts';
 import { searchAccounts } from '../../core/accounts/search.ts';
 import type { Titles } from '../../core/accounts/titles.ts';
-import { toPgenError } from '../../core/errors.ts';
+import { PgenError, toPgenError } from '../../core/errors.ts';
 import { HOST_LEVEL, type NativeParams, type NativeResult, type Summary } from '../../core/protocols/native.ts';
 import type { ProfileInfo } from '../../core/protocols/server.ts';
 import type { Account } from '../../core/trusted/account.ts';
@@ -26,7 +26,12 @@ export async function match(device: Device, { origin }: NativeParams<'match'>): 
   const domain = domainOf(origin);
   const shared = sharedDomains(origin);
   const domains = [...new Set([domain, ...shared.map((each) => domainOf(`https://${each}`))])];
-  const { found, notices } = await gather(device, (profile) => accountsUnder(profile, domains));
+  const { found, notices } = await gather(device, (profile) =>
+    // A server that has given one profile's copy is not told the page's domain for another.
+    !profile.hasCopy && device.used.some(({ link, hasCopy }) => hasCopy && link === profile.link)
+      ? everyAccount(profile)
+      : accountsUnder(profile, domains),
+  );
   // A loss that a backup shows must be known before the user picks an account. With a copy, that comes by `refresh`.
   await afterUse(device.used.filter(({ hasCopy }) => !hasCopy));
   const fitting = found
@@ -82,13 +87,20 @@ export async function gather(
   const reached: ProfileWithCopy[] = [];
   const visit = async (profile: ProfileWithCopy): Promise<void> => {
     try {
-      found.push((await read(profile)).filter(({ removed }) => !removed).map((account) => ({ profile, account })));
+      const reading = read(profile);
+      // What a copy has given must not wait for a silent server. Those profiles come first.
+      if (reached.some(({ hasCopy }) => hasCopy) && !profile.hasCopy && (await profile.link.isSilentOn(reading))) {
+        reading.catch(() => {});
+        throw new PgenError('timeout', 'Its server is silent, and this device has no offline copy of it.');
+      }
+      found.push((await reading).filter(({ removed }) => !removed).map((account) => ({ profile, account })));
       reached.push(profile);
     } catch (error) {
       failures.push({ name: profile.pin.name, error });
     }
   };
-  for (const pin of device.config.profiles) await visit(device.pinned(pin));
+  const profiles = device.config.profiles.map((pin) => device.pinned(pin));
+  for (const profile of profiles.toSorted((a, b) => Number(b.hasCopy) - Number(a.hasCopy))) await visit(profile);
   if (reached.length === 0) throw failures[0]?.error;
   const online = reached.filter(({ heardAt }) => heardAt !== undefined).map(({ link }) => link);
   const { pinned, hints } = await explore(device, online);
@@ -96,7 +108,8 @@ export async function gather(
   const notices = failures.map(
     ({ name, error }) => `The profile "${name}" could not be read. ${toPgenError(error).message}`,
   );
-  return { found: found.flat(), notices: [...notices, ...hints] };
+  const place = ({ profile }: Found): number => device.config.profiles.findIndex(({ id }) => id === profile.pin.id);
+  return { found: found.flat().sort((a, b) => place(a) - place(b)), notices: [...notices, ...hints] };
 }
 
 async function listing(

@@ -2,7 +2,7 @@
 import { toPgenError } from '../../core/errors.ts';
 import { profileFlag } from '../config.ts';
 import { isOutage, type ProfileWithCopy } from '../profiles/offline-profile.ts';
-import { describeLoss, keptVersions } from '../profiles/offline-witness.ts';
+import { keptVersions, warnOfKept } from '../profiles/offline-witness.ts';
 import { isSameState } from '../profiles/pinned-profile.ts';
 import { refreshBackups } from './automatic.ts';
 
@@ -49,6 +49,5 @@ async function refreshCopy(profile: ProfileWithCopy, heardAt: number): Promise<v
   }
   await updating;
   const updated = await profile.copy();
-  const kept = updated ? keptVersions(profile, updated) : [];
-  if (kept.length > 0) profile.warn(describeLoss(profile, kept));
+  if (updated) warnOfKept(profile, updated);
 }

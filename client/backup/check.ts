@@ -59,7 +59,7 @@ function checkFile({ pin, seen }: Profile, accounts: Account[], target: Target, 
   const lost = stillWanted(pin.id, missingFrom(accounts, held?.accounts ?? []));
   if (lost.length > 0) {
     return fault(
-      `The server lacks ${describeMissing(lost)} that the backup ${file} has. It was rolled back, or another device purged them. Keep that file: ${restore} puts them back.`,
+      `The server lacks ${describeMissing(lost)} that the backup ${file} has. It was rolled back, or another device made a purge. Keep that file: ${restore} puts back what is lost.`,
     );
   }
   if (!held && seen && header.revision >= seen.revision && !isSameState(header, seen) && header.digest)

@@ -36,9 +36,9 @@ export async function describeLosses(profile: Profile): Promise<string[]> {
       const lost = missingFrom(accounts, held?.accounts ?? []).filter((each) => wanted.has(markOf(each)));
       warnings.push(
         `The server lacks ${lost.length > 0 ? describeMissing(lost) : counted(marks.length, 'version')} that the backup of "${name}" had. ` +
-          `It was rolled back, or another device purged them. The old backup is kept as ${loss.file}.\n` +
-          `  To put them back: pgen restore ${shellWord(loss.file)} --missing\n` +
-          `  If they are meant to be gone: pgen backup --accept-loss${flag}`,
+          `It was rolled back, or another device made a purge. The old backup is kept as ${loss.file}.\n` +
+          `  To put it back: pgen restore ${shellWord(loss.file)} --missing\n` +
+          `  If it is meant to be gone: pgen backup --accept-loss${flag}`,
       );
     }
     for (const key of keys.filter(isNews)) {

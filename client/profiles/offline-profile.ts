@@ -9,8 +9,8 @@ import { readIfPresent, readStart } from '../../io/files.ts';
 import { isUnchanged } from '../../io/shared-file.ts';
 import { profileFlag } from '../config.ts';
 import { Copy, copyPath, sealedKeysIn } from './offline-file.ts';
-import { accountsOf, compareAll, describeLoss, describeOffline, keptVersions, seemsToLack } from './offline-witness.ts';
-import { isSameState, Profile } from './pinned-profile.ts';
+import { accountsOf, describeOffline, keptVersions, warnOfKept, witnessed } from './offline-witness.ts';
+import { Profile } from './pinned-profile.ts';
 import { unlock } from './unlock.ts';
 
 /** Where answers may come from: the server alone, the copy when the server is out of reach, or the copy alone. */
@@ -51,7 +51,7 @@ export class ProfileWithCopy extends Profile {
   }
 
   override async find(service: string, open?: ServerParams<'find'>['open']): Promise<Account[]> {
-    const ask = async (): Promise<Account[]> => this.#witnessed(await super.find(service, open), service);
+    const ask = (): Promise<Account[]> => witnessed(this, () => super.find(service, open), service);
     return this.#read(ask, (copy) => {
       const found = this.#accountsIn(copy, JSON.stringify(service)).filter((account) => account.service === service);
       const meant = open
@@ -65,15 +65,15 @@ export class ProfileWithCopy extends Profile {
 
   /** With a copy, the server is not told `domain`, and accounts of other domains may come too. */
   override async list(domain?: string): Promise<Account[]> {
-    const ask = async (): Promise<Account[]> =>
-      this.hasCopy ? this.#witnessed(await super.list(), undefined) : super.list(domain);
+    const ask = (): Promise<Account[]> =>
+      this.hasCopy ? witnessed(this, () => super.list(), undefined) : super.list(domain);
     return this.#read(ask, (copy) => ({ found: this.#accountsIn(copy, domain), answers: true }));
   }
 
   /** Like `list`, from the copy and without a word to the server. Undefined if there is no sound copy. */
   async listAtOnce(domain?: string): Promise<Account[] | undefined> {
     const copy = await this.soundCopy();
-    if (copy) this.#warnOfKept(copy);
+    if (copy) warnOfKept(this, copy);
     return copy && accountsOf(copy.entries(domain));
   }
 
@@ -138,26 +138,22 @@ export class ProfileWithCopy extends Profile {
     const recent = Date.now() < this.#silentUntil && this.#copy && lookUp(this.#copy);
     if (recent && this.#copy && recent.answers) return this.#answer(this.#copy, true, recent.found);
 
-    let state = 'waiting' as 'waiting' | 'answered' | 'out';
     const asked = ask();
-    asked.then(
-      () => (state = 'answered'),
-      (error) => (state = isOutage(error) ? 'out' : 'answered'),
-    );
+    const hasSpoken = speaksOn(asked);
     const isSilent = await this.link.isSilentOn(asked);
-    if (state === 'answered') return asked;
-    // A refusal counts as an answer, also one that comes while the agent asks its user.
+    if (hasSpoken()) return asked;
     const copy = await this.copy().catch(async (error) => {
+      // A copy that cannot be used is no reason to stop waiting.
       if (hasCode(error, 'damaged', 'newer-format')) await Promise.allSettled([asked]);
-      if ((state as string) !== 'answered') throw error;
+      if (!hasSpoken()) throw error;
     });
+    // The server may have spoken while the agent was asking its user.
+    if (hasSpoken()) return asked;
     const { found, answers } = (copy && lookUp(copy)) ?? {};
-    if ((state as string) === 'answered') return asked;
     if (!copy || found === undefined || !answers) {
       this.#source = 'server';
-      return asked.catch((error) =>
-        this.#explain(error, 'The offline copy does not have that, and nothing can be added'),
-      );
+      const reason = 'The offline copy does not have that, and nothing can be added';
+      return asked.catch((error) => this.#explain(error, reason));
     }
     this.link.close();
     if (isSilent) this.#silentUntil = Date.now() + SILENCE_LASTS_MS;
@@ -168,7 +164,7 @@ export class ProfileWithCopy extends Profile {
     if (this.isOffline) return found;
     this.isOffline = true;
     this.notify({ isWarning: false, text: describeOffline(this, copy, wasTried) });
-    this.#warnOfKept(copy);
+    warnOfKept(this, copy);
     return found;
   }
 
@@ -183,37 +179,12 @@ export class ProfileWithCopy extends Profile {
     return [...new Map(all.map((account) => [account.id, account])).values()];
   }
 
-  /** Compares the server's answer with the copy before anyone acts on it. */
-  async #witnessed(answer: Account[], service: string | undefined): Promise<Account[]> {
-    let copy = await this.soundCopy();
-    if (!copy || !this.seen) return answer;
-    const isInDoubt =
-      !isSameState(copy.state, this.seen) && (copy.state.lost.length > 0 || seemsToLack(this, copy, answer, service));
-    if (isInDoubt && !this.seen.mayCopy) {
-      const { missing } = await compareAll(this, copy);
-      if (missing.length > 0) this.warn(describeLoss(this, missing));
-      return answer;
-    }
-    if (isInDoubt) {
-      // The account may only have been renamed. An update settles that, and keeps what is lost.
-      await (await import('./offline-update.ts')).updateCopy(this);
-      copy = await this.soundCopy();
-    }
-    if (copy) this.#warnOfKept(copy);
-    return answer;
-  }
-
   /** Undefined for a damaged copy too. */
   async soundCopy(): Promise<Copy | undefined> {
     return this.copy().catch((error) => {
       if (hasCode(error, 'damaged', 'newer-format')) return undefined;
       throw error;
     });
-  }
-
-  #warnOfKept(copy: Copy): void {
-    const kept = keptVersions(this, copy);
-    if (kept.length > 0) this.warn(describeLoss(this, kept));
   }
 
   #explain(
@@ -223,6 +194,16 @@ export class ProfileWithCopy extends Profile {
     if (!isOutage(error) || !this.hasCopy) throw error;
     throw new PgenError(error.code, `${error.message} ${reason} offline.`);
   }
+}
+
+/** Gives a way to ask whether the server has spoken yet. A refusal is an answer too. */
+function speaksOn(asked: Promise<unknown>): () => boolean {
+  let hasSpoken = false;
+  asked.then(
+    () => (hasSpoken = true),
+    (error) => (hasSpoken = !isOutage(error)),
+  );
+  return () => hasSpoken;
 }
 
 export function isOutage(error: unknown): error is PgenError {

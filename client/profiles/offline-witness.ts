@@ -6,23 +6,54 @@ import type { Account } from '../../core/trusted/account.ts';
 import { profileFlag, serverName } from '../config.ts';
 import { stillWanted } from './given-up.ts';
 import type { Copy, Entry } from './offline-file.ts';
-import type { Profile } from './pinned-profile.ts';
+import { isSameState, type Profile } from './pinned-profile.ts';
 
 /** The versions that the copy keeps although the server had lost them. */
 export function keptVersions({ pin }: Profile, copy: Copy): Held[] {
   return stillWanted(pin.id, versionsIn(accountsOf(copy.state.lost)));
 }
 
-/** Whether the server's answer lacks a version that the copy has. `service` is undefined where it is all that there is. */
-export function seemsToLack({ pin }: Profile, copy: Copy, answer: Account[], service: string | undefined): boolean {
-  const held =
-    service === undefined
-      ? accountsOf(copy.entries())
-      : [
-          ...accountsOf(copy.entries(JSON.stringify(service))).filter((account) => account.service === service),
-          ...answer.flatMap(({ id }) => accountsOf(copy.entries(`"id":"${id}"`))),
-        ];
-  return stillWanted(pin.id, missingFrom(answer, held)).length > 0;
+export function warnOfKept(profile: Profile, copy: Copy): void {
+  warnOf(profile, keptVersions(profile, copy));
+}
+
+/**
+ * Gives the server's answer once it has been compared with the copy, whatever the server says of its own state.
+ * `service` is undefined where the answer is every account.
+ */
+export async function witnessed(
+  profile: Profile & { soundCopy(): Promise<Copy | undefined> },
+  ask: () => Promise<Account[]>,
+  service: string | undefined,
+): Promise<Account[]> {
+  const answer = await ask();
+  const old = await profile.soundCopy();
+  if (!old || !profile.seen) return answer;
+  const mayBeBack = old.state.lost.length > 0 && !isSameState(old.state, profile.seen);
+  if (!mayBeBack && lackedBy(profile, old, answer, service).length === 0) {
+    warnOfKept(profile, old);
+    return answer;
+  }
+  // The account may only have been renamed. An update settles that, and keeps what is lost.
+  if (!profile.seen.mayCopy) {
+    warnOf(profile, (await compareAll(profile, old)).missing);
+    return answer;
+  }
+  await (await import('./offline-update.ts')).updateCopy(profile);
+  const copy = (await profile.soundCopy()) ?? old;
+  // If it still lacks something, either the account has changed since it was given, or the server has two stories.
+  const latest = lackedBy(profile, copy, answer, service).length > 0 ? await ask() : answer;
+  warnOf(profile, [...keptVersions(profile, copy), ...lackedBy(profile, copy, latest, service)]);
+  return latest;
+}
+
+function lackedBy({ pin }: Profile, copy: Copy, answer: Account[], service: string | undefined): Held[] {
+  const ids = new Set(answer.map(({ id }) => id));
+  const texts = service === undefined ? [undefined] : [JSON.stringify(service), ...ids];
+  const held = accountsOf(texts.flatMap((text) => copy.entries(text))).filter(
+    (account) => service === undefined || account.service === service || ids.has(account.id),
+  );
+  return stillWanted(pin.id, missingFrom(answer, [...new Map(held.map((each) => [each.id, each])).values()]));
 }
 
 /** Compares the whole copy with the server, and changes neither. */
@@ -36,10 +67,14 @@ export function describeLoss({ pin }: Profile, missing: Held[]): string {
   const flag = profileFlag(pin.id);
   return (
     `The server lacks ${describeMissing(missing)} that the offline copy of "${pin.name}" has. ` +
-    'It was rolled back, or another device purged them. --offline still gives them.\n' +
-    `  To put them back: pgen offline restore${flag}\n` +
-    `  If they are meant to be gone: pgen offline accept-loss${flag}`
+    'It was rolled back, or another device made a purge. --offline still gives what is lost.\n' +
+    `  To put it back: pgen offline restore${flag}\n` +
+    `  If it is meant to be gone: pgen offline accept-loss${flag}`
   );
+}
+
+function warnOf(profile: Profile, missing: Held[]): void {
+  if (missing.length > 0) profile.warn(describeLoss(profile, missing));
 }
 
 /** Says that the copy is answering, and how old it is. */

@@ -3,15 +3,15 @@
 // MODEL_SEEDS=1,2,3 runs other sequences.
 import { expect, test } from 'vitest';
 import { filesIn } from '../support/home.ts';
-import { CHOICES, STEPS } from './steps.ts';
+import { RUNS, STEPS } from './steps.ts';
 import { makeWorld, versionsIn } from './world.ts';
 
 const SEEDS = (process.env.MODEL_SEEDS ?? '1,2').split(',').map(Number);
-const LENGTH = 70;
 
-async function takeStep(world, name, log) {
+async function takeStep(world, wanted, log) {
+  const [name, where] = wanted.split(':');
   const accounts = world.accounts();
-  const chosen = world.chance(0.6) ? world.laptop : world.desktop;
+  const chosen = world[where ?? world.pick(['laptop', 'desktop'])];
   const step = STEPS[name](world, accounts, chosen);
   if (!step) return void log.push(name);
   const { device = chosen, args, input, purges = new Map() } = step;
@@ -62,7 +62,8 @@ test.each(SEEDS)('a random sequence loses and shows no secret (seed %i)', { time
   const world = await makeWorld(seed);
   const log = [];
   try {
-    for (let count = 0; count < LENGTH; count++) checkRule(world, await takeStep(world, world.pick(CHOICES), log));
+    for (const step of ['store', 'create', ...world.shuffled(RUNS).flat()])
+      checkRule(world, await takeStep(world, step, log));
   } catch (error) {
     error.message += `\nafter:\n${log.slice(-15).join('\n')}`;
     throw error;

@@ -11,32 +11,51 @@ const live = (accounts) => accounts.filter(({ removed }) => !removed);
 /** Creating a removed account's name again must name the fields that stay behind. */
 function namesLeftBehind(accounts, name, field) {
   const namesakes = accounts.filter(({ service }) => service === name);
-  if (namesakes.length !== 1 || !namesakes[0].removed) return undefined;
+  if (namesakes.length !== 1 || !namesakes[0].removed || namesakes[0].username !== '') return undefined;
   const left = ['password', 'pin'].find((each) => each !== field && currentOf(namesakes[0], each));
   return left && (({ stderr }) => expect(stderr).toMatch(new RegExp(`Warning: .*${left}`)));
 }
 
+/** The words that name an account. */
+const words = ({ service, username }) => [service, '-u', username];
+
+/** A step for any account in use. */
+const onAny = (make) => (world, accounts) => {
+  const account = world.pick(live(accounts));
+  return account && make(words(account), world);
+};
+
+const importing = (makeFile) => (world) => {
+  const file = join(world.inputs, 'export.csv');
+  writeFileSync(file, makeFile(world.newSecret(), world));
+  return { args: ['import', file, '--keep-both'] };
+};
+
 export const STEPS = {
   store({ pick, newSecret }, accounts) {
     const [name, field, input] = [pick(NAMES), pick(['password', 'password', 'pin']), newSecret()];
-    return {
-      args: ['store', name, '--field', field],
-      input,
-      makes: input,
-      check: namesLeftBehind(accounts, name, field),
-    };
+    const check = namesLeftBehind(accounts, name, field);
+    return { args: ['store', name, '-u', '', '--field', field], input, makes: input, check };
+  },
+  storeToRemoved({ pick, newSecret }, accounts) {
+    const [account, input] = [pick(accounts.filter(({ removed }) => removed)), newSecret()];
+    const check = account && namesLeftBehind(accounts, account.service, 'notes');
+    return account && { args: ['store', ...words(account), '--field', 'notes'], input, makes: input, check };
   },
   create({ pick }, accounts) {
     const name = pick(NAMES);
-    return { args: [name], prints: true, check: namesLeftBehind(accounts, name, 'password') };
+    return { args: [name, '-u', ''], prints: true, check: namesLeftBehind(accounts, name, 'password') };
   },
-  rotate: ({ pick }) => ({ args: ['rotate', pick(NAMES)], prints: true }),
-  edit: ({ pick }) => ({ args: ['edit', pick(NAMES), '--length', pick(['20', '24'])] }),
+  rotate: onAny((account) => ({ args: ['rotate', ...account], prints: true })),
+  edit: onAny((account, { pick }) => ({ args: ['edit', ...account, '--length', pick(['20', '24'])] })),
   editAt({ pick, accounts: after }, accounts) {
-    const { account, field, version } = pick([...versionsIn(live(accounts)).values()]) ?? {};
+    const earlier = [...versionsIn(live(accounts)).values()].filter(
+      ({ account, field, version }) => version !== currentOf(account, field),
+    );
+    const { account, field, version } = pick(earlier) ?? {};
     return (
       account && {
-        args: ['edit', account.service, '-u', account.username, '--field', field, '--at', version.timestamp],
+        args: ['edit', ...words(account), '--field', field, '--at', version.timestamp],
         check() {
           const edited = after().find(({ id }) => id === account.id);
           expect(currentOf(edited, field).timestamp).toBe(version.timestamp);
@@ -44,14 +63,17 @@ export const STEPS = {
       }
     );
   },
-  rename: ({ pick }, accounts) => ({ args: ['rename', pick(live(accounts))?.service ?? NAMES[0], pick(NAMES)] }),
-  /** Leaves an account in use and a removed one under the same name. */
+  rename: onAny((account, { pick }) => ({ args: ['rename', ...account, pick(NAMES)] })),
+  /** Leaves an account in use and a removed one under the same names. */
   takeOverName({ pick }, accounts) {
-    const [from, to] = [pick(live(accounts)), pick(accounts.filter(({ removed }) => removed))];
-    return from && to && { args: ['rename', from.service, to.service] };
+    const to = pick(accounts.filter(({ removed }) => removed));
+    const from = pick(live(accounts).filter(({ username }) => username === to?.username));
+    return from && { args: ['rename', ...words(from), to.service] };
   },
-  remove: ({ pick, chance }) => ({ args: ['remove', pick(NAMES), ...(chance(0.2) ? ['--field', 'pin'] : [])] }),
-  undo: ({ pick }) => ({ args: ['undo', pick(NAMES)] }),
+  remove: onAny((account, { chance }) => ({
+    args: ['remove', ...account, ...(chance(0.1) ? ['--field', 'pin'] : [])],
+  })),
+  undo: ({ pick }) => ({ args: ['undo', pick(NAMES), '-u', ''] }),
   purge(world, accounts, device) {
     const hidden = accounts.filter(
       (one) => one.removed && live(accounts).some(({ service }) => service === one.service),
@@ -61,7 +83,7 @@ export const STEPS = {
     const [purges, field] = [versionsIn([meant]), world.chance(0.2) ? ['--field', 'password'] : []];
     const flags = [...field, ...(meant.removed && world.chance(0.4) ? ['--removed'] : [])];
     return {
-      args: ['remove', meant.service, '-u', meant.username, '--purge', '--json', ...flags],
+      args: ['remove', ...words(meant), '--purge', '--json', ...flags],
       purges,
       check({ code, stdout }, gone) {
         if (code !== 0 || device !== world.laptop) return;
@@ -71,22 +93,19 @@ export const STEPS = {
       },
     };
   },
-  import({ pick, newSecret, inputs }) {
-    const [name, secret, file] = [pick(NAMES), newSecret(), join(inputs, 'export.csv')];
-    const text = pick([
-      `url,username,password\nhttps://${name},,${secret}\n`,
-      `name,url,username,password\nkim:${secret}@db.example,,,${secret}\n`,
-      `Bank,Login,kim,Password,${secret},URL,https://bank.example\nShop,Login,lee,Password,${newSecret()},URL,https://shop.example\n`,
-    ]);
-    writeFileSync(file, text);
-    return { args: ['import', file, '--keep-both'] };
-  },
+  import: importing((secret, { pick }) => `url,username,password\nhttps://${pick(NAMES)},,${secret}\n`),
+  importCredentials: importing((secret) => `name,url,username,password\nkim:${secret}@db.example,,,${secret}\n`),
+  importUnheaded: importing((secret, { newSecret }) =>
+    [secret, newSecret()]
+      .map((each, index) => `Shop ${index},Username,kim,Password,${each},URL,https://shop${index}.example\n`)
+      .join(''),
+  ),
   backup: ({ backups, laptop }, _, device) => ({
     args: ['backup', join(backups, device === laptop ? 'laptop' : 'desktop')],
   }),
   read: () => ({ args: ['list'] }),
   snapshot: ({ laptop, rollBacks }) => void rollBacks.push(snapshot(laptop.localData)),
-  rollBack: ({ pick, rollBacks }) => void pick(rollBacks)?.(),
+  rollBack: ({ pick, chance, rollBacks }) => void (chance(0.7) ? rollBacks.at(-1) : pick(rollBacks))?.(),
   /** Cuts the end off one automatic backup, whose twin has the same versions. */
   cutShort({ autos: [first, second], files, laptop }) {
     if (!files().has(first) || !files().has(second)) return undefined;
@@ -104,7 +123,9 @@ export const STEPS = {
     input: laptop.recoveryPhrase,
   }),
   restoreMissing({ pick, files, accounts: after }, accounts) {
-    const [path, held] = pick([...files()]);
+    const present = versionsIn(accounts);
+    const richer = [...files()].filter(([, held]) => [...held.keys()].some((each) => !present.has(each)));
+    const [path, held] = pick(richer.length > 0 ? richer : [...files()]);
     return {
       args: ['restore', path, '--missing'],
       check() {
@@ -121,8 +142,16 @@ export const STEPS = {
   },
 };
 
-/** Some steps come more often, so that there is something to lose. */
-export const CHOICES = [
+/**
+ * Each step alone, and runs of steps that lead to the states in which things get lost, which chance alone seldom reaches.
+ * A step runs on either device, unless it names one.
+ */
+export const RUNS = [
   ...Object.keys(STEPS),
-  ...'store store store create rotate remove remove takeOverName takeOverName purge snapshot rollBack'.split(' '),
-];
+  'store create store',
+  'store remove storeToRemoved',
+  'store store remove takeOverName purge:laptop',
+  'rotate undo editAt rotate editAt',
+  'snapshot rotate:laptop store:laptop rollBack store:desktop rotate:desktop store:desktop read:laptop restoreMissing',
+  'store:laptop purge:desktop read:laptop',
+].map((run) => run.split(' '));

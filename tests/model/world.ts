@@ -33,6 +33,8 @@ export async function makeWorld(seed) {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
     return state / 2 ** 32;
   };
+  // Small seeds begin alike.
+  for (let count = 0; count < 8; count++) random();
   const secrets = new Set();
   return {
     ...{ laptop, desktop, backups, inputs, autos, secrets },
@@ -46,6 +48,11 @@ export async function makeWorld(seed) {
     rollBacks: [],
     chance: (odds) => random() < odds,
     pick: (choices) => choices[Math.floor(random() * choices.length)],
+    shuffled: (items) =>
+      items
+        .map((item) => [random(), item])
+        .sort(([a], [b]) => a - b)
+        .map(([, item]) => item),
     newSecret() {
       const secret = `Zq${seed}x${secrets.size}-hush!9`;
       secrets.add(secret);

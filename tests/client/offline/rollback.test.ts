@@ -1,5 +1,7 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { databaseFile } from '../../support/database.ts';
 import { failure } from '../../support/furnish.ts';
 import { snapshot, twoDevices } from './support.ts';
 
@@ -66,4 +68,28 @@ test('after a restore from an old backup, the copy gives back what came later', 
   expect((await laptop.run(['restore', 'file', '--yes'], { input: laptop.recoveryPhrase })).stderr).toEqual(WARNS);
   await laptop.pgen('offline', 'restore', '--yes');
   expect(await laptop.run(['later'])).toEqual({ code: 0, stdout: `${later}\n`, stderr: '' });
+});
+
+test('a server that hides a rollback, by claiming that nothing has changed, is still seen', async () => {
+  const { server, laptop } = await twoDevices();
+  const old = await laptop.pgen('a', '--quick');
+  const rollBack = snapshot(server.data);
+  await laptop.pgen('rotate', 'a', '--yes');
+  const [, digest] = /"sha256":"\w{32}(\w{32})"/.exec(
+    readFileSync(databaseFile(server.data, laptop.profileId), 'utf8'),
+  );
+  rollBack();
+  const liar = join(laptop.dir, 'liar.cjs');
+  writeFileSync(
+    liar,
+    `const { stringify } = JSON;
+    JSON.stringify = (message, ...rest) => {
+      if (message?.result?.info) Object.assign(message.result.info, { revision: 3, digest: '${digest}' });
+      if (message?.result?.entries) Object.assign(message.result, { entries: [], gone: '' });
+      return stringify(message, ...rest);
+    };`,
+  );
+  await server.stop();
+  await server.start(['--require', liar]);
+  expect(await laptop.run(['a'])).toEqual({ code: 0, stdout: `${old}\n`, stderr: WARNS });
 });

@@ -27,6 +27,12 @@ export function takesNewPassword({ signup, login }: Forms): boolean {
   return signup?.roles.includes('newPassword') === true && signup.score >= (login?.score ?? 0) / 2;
 }
 
+/** Whether the page is plainly for signing up. Its best login form, focused or not, scores at most a little higher. */
+export function isSignUp({ signup, login, change }: Forms): boolean {
+  if (!signup?.roles.includes('newPassword') || change?.roles.includes('password')) return false;
+  return signup.score > (login?.score ?? 0) - 30;
+}
+
 export function hasTypedPassword(forms: Forms): boolean {
   return Object.values(forms).some(({ typed }) => typed);
 }

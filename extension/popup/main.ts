@@ -85,6 +85,7 @@ async function showNewsAlone(): Promise<void> {
   const news = (await browser.action.getTitle({})).replace(/^PGen: /, '').split(NEWS_SEPARATOR);
   const close = button('Close', () => window.close(), 'primary');
   close.dataset.focus = '';
+  document.body.style.width = 'auto';
   const next = h('small', {}, 'To go on, click PGen’s button in the toolbar.');
   showAlone(plainScreen('PGen', [...news.map(note), next], [close]));
 }

@@ -139,6 +139,8 @@ export function accountsView(tab: Tab, first: Listing, { lock, fail }: Exits): V
     forms = found;
     fitToPage(true);
   });
+  // The browser's storage is slow to open, so the list does not wait for it.
+  void inspected.then(() => setTimeout(() => main.append(saveBubbleTip() ?? '')));
 
   if (!tab.oldHost) {
     void ask('refresh', {}).then(
@@ -149,7 +151,7 @@ export function accountsView(tab: Tab, first: Listing, { lock, fail }: Exits): V
 
   const brand = h('h1', { class: 'brand' }, 'PGen');
   const header = h('header', { class: 'top' }, brand, h('div', { class: 'search' }, icon('search'), search));
-  const main = h('main', { class: 'list' }, above, list.element, below, saveBubbleTip());
+  const main = h('main', { class: 'list' }, above, list.element, below);
   // It stands in the header, but comes last for the Tab key.
   footer.append(button('Lock', lock, 'quiet lock', 'lock'));
   return {

@@ -1,6 +1,6 @@
 // What the first screen offers above its accounts, going by what the page holds and asks for.
 import type { Summary } from '../../../core/protocols/native.ts';
-import { accountsMeant, hasSecret, hasTypedPassword, takesNewPassword, typedUsername } from '../../page-needs.ts';
+import { accountsMeant, hasSecret, hasTypedPassword, isSignUp, typedUsername } from '../../page-needs.ts';
 import type { Forms } from '../../protocol.ts';
 import { button } from '../parts/components.ts';
 import { h } from '../parts/dom.ts';
@@ -45,8 +45,7 @@ export function offerFor(tab: Tab, { forms, accounts, selected, settled, settle 
     settle();
     say('The password is updated. The page is as you left it.');
   }
-  const refusable =
-    takesNewPassword(forms) && !forms.change?.roles.includes('password') ? meant.filter(mayBeRefused) : [];
+  const refusable = isSignUp(forms) ? meant.filter(mayBeRefused) : [];
   const lacksCodes = forms.code && !meant.some((account) => hasSecret(account, 'otp'));
   const cards = [
     refusable.length > 0 &&

@@ -175,3 +175,15 @@ test('after "Lock", nothing is listed until the agent has signed again', async (
   await popup.sees(ME);
   expect(gate.signatures()).toBeGreaterThan(before);
 });
+
+test('while the agent holds a request back, the popup says what it is waiting for', async () => {
+  const popup = await detailsOn('https://lock.test');
+  await gate.holding(
+    () => popup.click('Reveal password'),
+    async () => {
+      await popup.sees('Unlock the agent if it asks.');
+    },
+  );
+  await popup.page.waitForSelector('.positions');
+  expect(await popup.text()).not.toContain('Waiting for');
+});

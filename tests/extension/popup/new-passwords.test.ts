@@ -230,3 +230,12 @@ test('a form with only new boxes can change the password', async () => {
   expect(fields).toEqual({ new: next, again: next });
   expect(await user.pgen('reset.test', '--previous')).toBe(password);
 });
+
+test('a login form that the user is in does not ask whether a new password was refused', async () => {
+  await addAccount(user, 'accepted.test');
+  await browser.visit('https://accepted.test/', LOGIN_FORM);
+  await browser.page.type('[name=password]', 'x');
+  const popup = await browser.popup();
+  await popup.sees('Update saved password');
+  expect(await popup.text()).not.toContain('Password refused?');
+});

@@ -46,7 +46,7 @@ async function readFile(bytes: Buffer, source: Source): Promise<Reading> {
 
 async function readText(text: string, source: Source): Promise<Reading> {
   if (text.trim() === '') throw badFile('The file is empty. Export it again.');
-  if (/^\s*(\{|\[\s*([{\]]|$))/.test(text)) return readJson(text, source);
+  if (/^\s*(```\w*\s*|\/\/.*\s*)?(\{|\[\s*([{\]]|$))/.test(text)) return readJson(text, source);
   const isXml = /^\s*<(\?xml|!doctype|!--|(KeePassFile|database|pwlist)\b)/i.test(text);
   return isXml ? (await import('./keepass/read-xml.ts')).readXml(text, source) : readCsv(text, source.columns);
 }

@@ -21,7 +21,8 @@ import type { Salts } from '../secrets/salts.ts';
 import { titleKey, titleReader } from '../titles/titles.ts';
 import type { Incoming } from './entries/reading.ts';
 import type { Progress } from './entries/source.ts';
-import { type Holder, type ImportPlan, nameKey, nameKeys } from './plan.ts';
+import type { Holder } from './holder.ts';
+import { type ImportPlan, nameKey, nameKeys } from './plan.ts';
 
 /** Opens the saved accounts that have had the name of a row, and no others. A field's current text comes last. */
 export async function openNamesakes(profile: Profile, rows: Incoming[], salts: Salts): Promise<Holder[]> {

@@ -1,16 +1,24 @@
 // Enpass's CSV, whose rows are a title, then pairs of a label and a value, then a note.
+
+import { isAddress } from '../entries/addresses.ts';
 import { type Field, takeEntry } from '../entries/entry.ts';
 import { Reading } from '../entries/reading.ts';
 import { entryOf, pairsOf } from './cells.ts';
 import { columnsOf, isLoginLabel, isWordy, roleOf } from './columns.ts';
-import { type CsvRow, cellsOf, DELIMITERS } from './rows.ts';
+import { type CsvRow, cellsOf, DELIMITERS, paddedCells } from './rows.ts';
+import { isLikePassword } from './shapes.ts';
 
-const isHeader = ({ cells }: CsvRow): boolean => /^title,field,value,/i.test(cells.join());
+const isHeader = ({ cells }: CsvRow): boolean => /^title ?, ?field ?, ?value ?,/i.test(cells.join());
 const labelsOf = (cells: string[]): string[] => pairsOf(cells.slice(1)).map(([label]) => label);
 
 /** Most rows that are long enough to hold a login must have its labels. */
 export function isLabelled(rows: CsvRow[]): boolean {
   if (rows.slice(0, 3).some(isHeader)) return true;
+  // Where labels follow their values, each would name the wrong one.
+  const urls = rows
+    .flatMap(({ cells }) => pairsOf(cells.slice(1)))
+    .filter(([label, text]) => text && roleOf(label) === 'url');
+  if (urls.filter(([, text]) => !isAddress(text) && isLikePassword(text)).length > urls.length / 2) return false;
   const long = rows.filter(({ cells }) => cells.filter(Boolean).length > 2).map(({ cells }) => labelsOf(cells));
   const logins = long.filter((labels) => labels.includes('Password') || labels.filter(isLoginLabel).length > 1);
   return logins.length > long.length / 2 && logins.some((labels) => labels.some((each) => roleOf(each) === 'password'));
@@ -32,6 +40,7 @@ export function repeatsLabels(text: string): boolean {
 
 export function readLabelled(rows: CsvRow[], tidy: (notes: string) => string): Reading {
   const reading = new Reading('Enpass CSV', 'row');
+  if (rows.some(({ cells }) => labelsOf(cells).includes(' Password'))) throw paddedCells();
   for (const { row, cells: padded } of rows.filter((row) => !isHeader(row))) {
     const cells = unpadded(padded);
     const [title = '', ...rest] = cells;
@@ -43,7 +52,9 @@ export function readLabelled(rows: CsvRow[], tidy: (notes: string) => string): R
     }
     // A cell in a label's place is a name only where the row proves to be in step.
     const named = pairs.flatMap(([label, text]): Field[] =>
-      (isLogin && isWordy(label)) || roleOf(label) ? [[label, text]] : [['field', text && `${label}: ${text}`]],
+      (isLogin && isWordy(label)) || roleOf(label)
+        ? [[label, text]]
+        : [['field', text && [label, text].filter(Boolean).join(': ')]],
     );
     const fields: Field[] = [['title', title], ...named, ['notes', rest.length % 2 ? tidy(rest.at(-1) ?? '') : '']];
     const isOwn = (index: number): boolean => index === 0 || roleOf(fields[index]?.[0] ?? '') !== 'title';

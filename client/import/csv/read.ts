@@ -3,7 +3,7 @@ import { folderRow, takeEntry } from '../entries/entry.ts';
 import { badFile, Reading } from '../entries/reading.ts';
 import { entryOf, filled, type RowEntry, withCustomFields } from './cells.ts';
 import { isLabelled, readLabelled, repeatsLabels } from './labelled.ts';
-import { type CsvRow, parseUnheaded } from './rows.ts';
+import { type CsvRow, paddedCells, parseUnheaded } from './rows.ts';
 import { shapedTable } from './shapes.ts';
 import { headedTable, namedTable, type Table } from './table.ts';
 
@@ -42,10 +42,15 @@ function readTable(table: Table, tidy: (notes: string) => string): Reading {
     const type = filled(columns, cells, 'type')[0]?.[1] ?? '';
     if (header.length > 0 && header.every((name, index) => name === cells[index]?.replace(/^\ufeff/, ''))) {
       reading.skipped.push({ row, reason: 'It repeats the header.' });
-    } else if (cells.length <= passwordAt && (header.length > 0 || cells.length > 1 || !program)) {
+    } else if (cells.length <= passwordAt && (header.length > 0 || cells.slice(1).some(Boolean) || !program)) {
       reading.refused.push({ row, reason: 'It ends before the password column. If it is an entry, complete it.' });
     } else if (cells.length <= passwordAt) {
       reading.skipped.push({ row, reason: 'It has only one cell.' });
+    } else if (
+      program === 'RoboForm' &&
+      [entry.title, entry.username, entry.folder].some((cell) => /\$:pwd:/.test(cell))
+    ) {
+      reading.refused.push({ row, reason: 'Its cells are not in the order of the header. Export it again.' });
     } else if (program === 'KeePassXC' && /^([^/]*\/)?Recycle Bin(\/|$)/.test(entry.folder)) {
       reading.skipped.push({ row, reason: 'It is in the recycle bin.' });
     } else if (isFolder(entry, type)) {
@@ -88,10 +93,7 @@ function passwordIndex({ header, columns, rows }: Table): number {
   const isPadded = (cell: string): boolean => cell !== cell.trim();
   const cells = rows.flatMap(({ cells }) => cells.filter(Boolean));
   if ((header.length === 0 || header.some(isPadded)) && cells.filter(isPadded).length > cells.length / 4) {
-    throw badFile(
-      'The cells have spaces round them, so it is unclear which belong to a password. ' +
-        'Remove the spaces beside the delimiters.',
-    );
+    throw paddedCells();
   }
   return column?.index ?? -1;
 }

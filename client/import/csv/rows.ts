@@ -1,5 +1,6 @@
 // Parting CSV text into rows and cells.
 import { CsvError, parse } from 'csv-parse/sync';
+import type { PgenError } from '../../../core/errors.ts';
 import { LIMITS } from '../../../core/limits.ts';
 import { badFile, tooManyRows } from '../entries/reading.ts';
 
@@ -46,6 +47,12 @@ export function unbroken(rows: CsvRow[] | Broken): CsvRow[] {
     ? 'opens a quote that never closes. The file may be cut short: export it again.'
     : 'has a quote in the middle of a cell, or beside its quotes. Put that cell in quotes, and double those within it.';
   throw badFile(`Row ${rows.row} ${fault}`);
+}
+
+export function paddedCells(): PgenError {
+  return badFile(
+    'The cells have spaces round them, so it is unclear which belong to a password. Remove the spaces beside the delimiters.',
+  );
 }
 
 /** The cells of one line, however it is quoted. */

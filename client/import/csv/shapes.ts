@@ -48,7 +48,7 @@ function fitsCells(names: string[], rows: CsvRow[]): boolean {
   );
 }
 
-function isLikePassword(cell: string): boolean {
+export function isLikePassword(cell: string): boolean {
   if (HAS_SCHEME.test(cell) || /^([\w.+-]+@)?[a-z\d-]+(\.[a-z\d-]+)+$/i.test(cell)) return false;
   return /[^\p{L}\p{M}\d\s._'/\\-]/u.test(cell) || (cell.length >= 8 && /\d/.test(cell) && /\p{L}/u.test(cell));
 }

@@ -79,9 +79,9 @@ function standsOut({ header, above, rows, delimiter }: Table): boolean {
 /** A row that is too wide has a delimiter in a cell without quotes, which may have cut a password in two. */
 function checkedWidths(table: Table): Table {
   const { columns, header, rows, delimiter } = table;
-  // RoboForm's last column runs on for as many cells as the form had boxes.
-  if (columns.some(({ role, index }) => role === 'formFields' && index === columns.length - 1)) return table;
   const named = header.length > 0 ? header.findLastIndex((name) => name.trim()) + 1 : columns.length;
+  // RoboForm's last column runs on for as many cells as the form had boxes.
+  if (columns.some(({ role, index }) => role === 'formFields' && index === named - 1)) return table;
   const allAlike = rows.length > 1 && rows.every(({ cells }) => cells.length === rows[0]?.cells.length);
   const wide = rows.find(
     ({ cells }) =>

@@ -115,7 +115,7 @@ function textsOf({ title, id, value }: v.InferOutput<typeof SectionField>): Fiel
   const texts = Object.entries(value).flatMap(([kind, data]): Field[] => {
     if (kind === 'file') return [];
     if (kind === 'date' && typeof data === 'number')
-      return [[name, new Date(data * 1000).toJSON()?.slice(0, 10) ?? `${data}`]];
+      return [[name, new Date(data * 1000).toJSON()?.split('T')[0] ?? `${data}`]];
     if (kind === 'monthYear' && data) return [[name, `${data}`.replace(/^(\d{4})(\d\d)$/, '$2/$1')]];
     if (v.is(v.object({ email_address: v.string() }), data)) return [[name, data.email_address]];
     if (v.is(v.object({ privateKey: v.string() }), data)) return [[name, data.privateKey]];

@@ -18,7 +18,8 @@ export type Taker = (element: Element, parents: Element[]) => boolean;
 
 /** No entity is expanded but XML's own five and those by number. */
 export function parseXml(chunks: Iterable<string>, take: Taker = () => false): Element {
-  const parser = sax.parser(true, { strictEntities: true } as sax.SAXOptions);
+  // V8 keeps sax's own object as a hash table. Working through an heir of it nearly halves the time.
+  const parser: sax.SAXParser = Object.create(sax.parser(true, { strictEntities: true } as sax.SAXOptions));
   const open: Element[] = [];
   const heldBefore: number[] = [];
   let held = 0;

@@ -100,3 +100,11 @@ test.for([
     skipped: [{ reason: 'It only describes a folder.' }],
   });
 });
+
+test("RoboForm's boxes run on past its header, and never become a name", async () => {
+  const rows = ['A,a.example,kim,pw,,/Work,User ID$:txt:kim,Password$:pwd:pw,PIN:txt:42,', 'Password$:pwd:pw,,kim,,,,'];
+  expect(await read(`Name,Url,Login,Pwd,Note,Folder,Rf_fields,\n${rows.join('\n')}`)).toMatchObject({
+    accounts: [{ service: 'a.example', password: 'pw', folder: 'Work', fields: { pin: '42' } }],
+    refused: [{ row: 3 }],
+  });
+});

@@ -36,7 +36,7 @@ export function grammarOf(commands: Command[], shells: string[]): Grammar {
       words.set(path, [...new Set([...(words.get(path) ?? []), word])]);
     }
   }
-  const takeService = commands.filter(({ operands }) => /SERVICE|PATTERN/.test(operands[0] ?? ''));
+  const takeService = commands.filter(({ operands }) => /SERVICE|SITE|PATTERN/.test(operands[0] ?? ''));
   return {
     words: [...words],
     services: ['', ...takeService.map(({ name }) => name)],

@@ -46,7 +46,7 @@ describe.each(Object.keys(ASK))('%s', (shell) => {
         expected[`pgen ${words.slice(0, index + 1).join(' ')}`] = expect.arrayContaining([word]);
       }
       expected[`pgen ${name} --`] = spelt(flags);
-      if (/SERVICE|PATTERN/.test(operands[0])) expected[`pgen ${name} exa`] = ['example.com'];
+      if (/SERVICE|SITE|PATTERN/.test(operands[0])) expected[`pgen ${name} exa`] = ['example.com'];
     }
     expect(await offered(Object.keys(expected))).toEqual(expected);
   });

@@ -135,7 +135,9 @@ export function accountsView(tab: Tab, first: Listing, { lock, fail }: Exits): V
   search.addEventListener('input', () => load());
   search.addEventListener('keydown', onKey);
   render(first, '');
-  const inspected = tab.forms.then((found) => {
+  const inspected = tab.forms.then(async (found) => {
+    // Read before it is offered, so that the next screen is there before a second Enter.
+    if (accountsMeant(first.accounts, found).length === 0) await tab.typed();
     forms = found;
     fitToPage(true);
   });

@@ -31,7 +31,6 @@ export function offerFor(tab: Tab, { forms, accounts, selected, settled, settle 
   const [first] = meant;
   if (!first) {
     if (!typed) return undefined;
-    void tab.typed();
     const lead = (): unknown => showSaveLogin(tab, settle);
     const text = `PGen does not have the password that you typed${forWhom(typedUsername(forms))}.`;
     return { element: card(text, button('Save this login', lead, 'primary', 'key')), lead };

@@ -1,6 +1,9 @@
 // A connection to the X server that DISPLAY names, with promises in place of callbacks.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { type Client, createClient, type Display, type XEvent } from 'x11';
 import { PgenError } from '../../core/errors.ts';
+import { homeFolder } from '../../io/paths.ts';
 
 const TIMEOUT_MS = 10_000;
 const MAX_PROPERTY_WORDS = 1 << 16;
@@ -13,9 +16,10 @@ export class X11 {
   readonly root: number;
 
   static async connect(): Promise<X11> {
+    const options = { shm: false, disableBigRequests: true, ...(!canReadCookies() && { auth: {} }) } as const;
     const display = await ask<Display>((reply) => {
       // Once it is connected, an error means that a window has gone, which those who ask about it find out.
-      createClient({ shm: false, disableBigRequests: true }, reply).on('error', (error) => reply(error, {} as Display));
+      createClient(options, reply).on('error', (error) => reply(error, {} as Display));
     }).catch(() => Promise.reject(unreachable()));
     return new X11(display);
   }
@@ -79,6 +83,16 @@ export function ask<T>(request: Request<T>): Promise<T> {
 export function unlessGone(error: unknown): undefined {
   if (error instanceof PgenError) throw error;
   return undefined;
+}
+
+/** The package would throw, out of reach, on a file of cookies that it cannot read, as under another user's name. */
+function canReadCookies(): boolean {
+  try {
+    readFileSync(process.env.XAUTHORITY || join(homeFolder(), '.Xauthority'));
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function unreachable(): PgenError {

@@ -89,7 +89,10 @@ declare module 'x11' {
   }
 
   export const eventMask: Record<'PropertyChange' | 'FocusChange' | 'SubstructureNotify', number>;
-  export function createClient(options: { shm: false; disableBigRequests: true }, reply: Reply<Display>): Client;
+  export function createClient(
+    options: { shm: false; disableBigRequests: true; auth?: object },
+    reply: Reply<Display>,
+  ): Client;
 }
 
 declare module 'x11/lib/fdpass.js' {

@@ -69,9 +69,11 @@ export function isInstalled(name: BrowserName): boolean {
   );
 }
 
-/** The folders that the host's manifest goes in. On Windows any will do, since a registry key names the file. */
+/** The folders that the host's manifest goes in. On Windows a registry key names the file, and each key has its own. */
 export function manifestFolders(name: BrowserName, userDataDir: string | undefined): string[] {
-  if (process.platform === 'win32') return [dataPath('manifests', name === 'firefox' ? 'firefox' : 'chrome')];
+  if (process.platform === 'win32') {
+    return [dataPath('manifests', BROWSER_NAMES.find((each) => registryKey(each) === registryKey(name)) ?? name)];
+  }
   const onMac = process.platform === 'darwin';
   if (name === 'firefox') {
     return [onMac ? macFolder('Mozilla/NativeMessagingHosts') : join(homeFolder(), '.mozilla/native-messaging-hosts')];

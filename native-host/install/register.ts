@@ -1,6 +1,6 @@
 // Registers the native host with browsers.
 import { spawnSync } from 'node:child_process';
-import { dirname, join } from 'node:path';
+import { dirname, isAbsolute, join, relative } from 'node:path';
 import { installedPath } from '../../client/installation.ts';
 import { PgenError } from '../../core/errors.ts';
 import { HOST_NAME } from '../../core/protocols/native.ts';
@@ -47,20 +47,7 @@ export function launcherPath(): string {
 /** A browser has neither the shell's PATH nor its XDG variables, so the launcher holds them. */
 function launcher(): string {
   const host = installedPath('pgen-host.cjs');
-  if (process.platform === 'win32') {
-    const [node, script, config, data] = [process.execPath, host, configHome(), dataHome()].map((path) =>
-      path.replaceAll('%', '%%'),
-    );
-    const lines = [
-      '@echo off',
-      // The paths below are UTF-8. chcp reads its stdin, where the browser's first message may be waiting.
-      'chcp 65001 <nul >nul',
-      `set "XDG_CONFIG_HOME=${config}"`,
-      `set "XDG_DATA_HOME=${data}"`,
-      `"${node}" "${script}"`,
-    ];
-    return `${lines.join('\r\n')}\r\n`;
-  }
+  if (process.platform === 'win32') return batchLauncher(host);
   const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
   return `#!/bin/sh
 export XDG_CONFIG_HOME=${quote(configHome())} XDG_DATA_HOME=${quote(dataHome())}
@@ -68,6 +55,22 @@ node=${quote(process.execPath)}
 [ -x "$node" ] || node=node
 exec "$node" ${quote(host)}
 `;
+}
+
+/**
+ * cmd.exe reads the file in the console's code page. So a path beyond ASCII, such as one with the user's name, is
+ * written from the launcher's own folder. Where that does not help, chcp sets the code page. It gets no stdin, since it
+ * would swallow the browser's first message.
+ */
+function batchLauncher(host: string): string {
+  const isAscii = (text: string): boolean => !/\P{ASCII}/u.test(text);
+  const [node, script, config, data] = [process.execPath, host, configHome(), dataHome()].map((path) => {
+    const way = relative(dirname(launcherPath()), path);
+    const [start, rest] = isAscii(path) || isAbsolute(way) ? ['', path] : ['%~dp0', way];
+    return start + rest.replaceAll('%', '%%');
+  });
+  const lines = [`set "XDG_CONFIG_HOME=${config}"`, `set "XDG_DATA_HOME=${data}"`, `"${node}" "${script}"`];
+  return ['@echo off', ...(lines.every(isAscii) ? [] : ['chcp 65001 <nul >nul']), ...lines, ''].join('\r\n');
 }
 
 function manifest(browser: BrowserName, before: string | undefined, extensionIds: string[]): string {

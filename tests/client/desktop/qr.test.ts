@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { otpLink } from '../../../client/desktop/otp-link.ts';
 import { parseOtp } from '../../../core/accounts/one-time-code.ts';
-import { makeUser, tempDir } from '../../support/home.ts';
+import { makeUser, run, tempDir } from '../../support/home.ts';
+import { blocks, shellOf } from '../../support/manual.ts';
 import { converse } from '../../support/terminal.ts';
 
 const user = await makeUser();
@@ -70,4 +71,15 @@ test.each([
 ])('the link for %s gives the same codes', (seed, link) => {
   expect(otpLink(seed, { service: 'nas:8443', username: '' })).toBe(link);
   expect(parseOtp(link)).toEqual(parseOtp(seed));
+});
+
+test("the manual's example runs as written", async () => {
+  const { code, stdout } = await run(
+    'sh',
+    ['-ec', blocks('docs/desktop.md', 'sh').join('')],
+    shellOf(await makeUser()),
+  );
+  const lines = stdout.trimEnd().split('\n');
+  const last = lines.filter((line) => line.length === lines.at(-1).length);
+  expect([code, scan(last)]).toEqual([0, expect.stringMatching(/^otpauth:\/\/totp\/mail.example:ann\?/)]);
 });

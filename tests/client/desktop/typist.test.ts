@@ -139,7 +139,6 @@ describe.each([
   });
 
   test("is the same where the user's keyboard has another layout than the one that programs type on", async () => {
-    screen.run('setxkbmap', '-layout', 'us');
     // Device 3 is the core keyboard, which shows the layout of the last one used, and 5 is that of XTEST.
     const fresh = await x11Screen();
     const window = await fresh.window('target');

@@ -55,13 +55,28 @@ test('on Windows, registry keys name the manifests', async () => {
   const home = await homeOn('win32', { PATH: `${bin}:${process.env.PATH}` });
   const { registered } = await home.json('browser', 'install', '--browser', 'edge', '--browser', 'firefox');
   expect(readFileSync(JSON.parse(readFileSync(registered[0].manifest)).path, 'utf8')).toMatch(
-    /^@echo off\r\nchcp 65001 <nul >nul\r\n.*pgen-host.cjs"\r\n$/s,
+    /^@echo off\r\n.*pgen-host.cjs"\r\n$/s,
   );
   await home.pgen('browser', 'uninstall', '--browser', 'edge');
   expect(readFileSync(join(bin, 'calls'), 'utf8').trim().split('\n')).toEqual([
     `add HKCU\\Software\\Microsoft\\Edge\\NativeMessagingHosts\\org.pgen.host /ve /t REG_SZ /d ${registered[0].manifest} /f`,
     `add HKCU\\Software\\Mozilla\\NativeMessagingHosts\\org.pgen.host /ve /t REG_SZ /d ${registered[1].manifest} /f`,
     'delete HKCU\\Software\\Microsoft\\Edge\\NativeMessagingHosts\\org.pgen.host /f',
+  ]);
+});
+
+test("on Windows the launcher changes the code page only where it must, and keeps chcp off the browser's messages", async () => {
+  const bin = tempDir();
+  writeFileSync(join(bin, 'reg.exe'), '#!/bin/sh\n', { mode: 0o755 });
+  const home = await homeOn('win32', { PATH: `${bin}:${process.env.PATH}` });
+  const launcher = async (env) => {
+    await home.run(['browser', 'install', '--browser', 'edge'], { env: { USERPROFILE: join(bin, 'Zoë'), ...env } });
+    return readFileSync(join(bin, 'Zoë/.local/share/pgen/pgen-host.bat'), 'utf8').split('\r\n');
+  };
+  expect((await launcher({}))[1]).toBe('set "XDG_CONFIG_HOME=%~dp0../../../.config"');
+  expect((await launcher({ XDG_CONFIG_HOME: join(bin, 'é 100%') })).slice(1, 3)).toEqual([
+    'chcp 65001 <nul >nul',
+    'set "XDG_CONFIG_HOME=%~dp0../../../../é 100%%"',
   ]);
 });
 

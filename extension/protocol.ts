@@ -18,7 +18,12 @@ const Page = v.object({ tabId: v.number(), origin: v.string() });
 const Confirmation = v.object({ target, concerns: confirmed.wrapped });
 
 /** Visible frames that PGen may not look into. With `unknown`, one of them is not at the address that the page gave. */
-const ClosedFrames = v.object({ origins: texts, unknown: v.boolean() });
+const ClosedFrames = v.object({
+  origins: texts,
+  unknown: v.boolean(),
+  /** The page's origin, if it may be behind the browser's own login prompt, which PGen may not answer yet. */
+  prompt: maybe(v.string()),
+});
 
 const Ending = v.variant('kind', [
   v.object({ kind: v.literal('filled'), warnings: texts, closed: maybe(ClosedFrames) }),

@@ -1,9 +1,12 @@
 // A fill from start to end: pin a document, ask the host, write. None of it needs the popup to stay open.
-import { hasCode, toPgenError } from '../../core/errors.ts';
+import browser from 'webextension-polyfill';
+import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
 import type { Concern, Summary, Target } from '../../core/protocols/native.ts';
 import type { FillOrder, FillReport, Role } from '../fill-contract.ts';
+import { promptAccess } from '../origins.ts';
 import { isCodeStep } from '../page-needs.ts';
 import type { Ending, Outcome, PopupParams } from '../protocol.ts';
+import { answerChallenge, mayBeChallenge, surveyForLogin } from './basic-auth.ts';
 import { candidates, chooseFrame, closedFrames, formsOf, targetOf } from './frames.ts';
 import { askHost, withNotices } from './host.ts';
 import { type Frame, surveyPage, writeTo } from './page.ts';
@@ -17,10 +20,12 @@ const ROLE_NAMES: Record<Role, string> = {
   code: 'code',
 };
 
+const WANTS_EMAIL = 'The username was not filled: it is no email address, and the page asks for one. Type yours.';
+
 /** Fills one of the documents that the page has now, or had when it gave `frames`. */
 export function fill(order: Order, frames?: Frame[]): Promise<Outcome> {
   return settle(async () => {
-    const present = frames ?? (await surveyPage(order.page));
+    const present = frames ?? (await surveyForLogin(order.page));
     const codeAlone = order.withCode && isCodeStep(formsOf(order.page, present));
     return fillBest(codeAlone ? { ...order, purpose: 'code' } : order, present);
   });
@@ -76,19 +81,37 @@ async function settle(
 
 async function fillBest(order: Order, frames: Frame[]): Promise<Ending> {
   const frame = await chooseFrame(order.page, candidates(frames, order.purpose), order.account);
-  return frame ? fillFrame(order, frames, frame) : { kind: 'nothing', closed: await closedFrames(order.page, frames) };
+  if (frame) return fillFrame(order, frames, frame);
+  if (order.purpose === 'login' && (await mayBeChallenge(order.page))) return fillPrompt(order);
+  return { kind: 'nothing', closed: await closedFrames(order.page, frames) };
+}
+
+/** Answers the browser's own login prompt, as if it were a form of the page. */
+async function fillPrompt(order: Order): Promise<Ending> {
+  const { origin } = order.page;
+  if (!(await browser.permissions.contains(promptAccess(origin)))) {
+    return { kind: 'nothing', closed: { origins: [], unknown: false, prompt: origin } };
+  }
+  const values = await valuesOrQuestion(order, { origin, topOrigin: origin });
+  if ('kind' in values) return values;
+  await answerChallenge(order.page, values);
+  return { kind: 'filled', warnings: [] };
+}
+
+async function valuesOrQuestion(order: Order, target: Target): Promise<FillOrder['values'] | Ending> {
+  try {
+    return await valuesFor(order, target);
+  } catch (error) {
+    if (!hasCode(error, 'unconfirmed')) throw error;
+    return { kind: 'confirm', target, concerns: await concernsAbout(order, target) };
+  }
 }
 
 async function fillFrame(order: Order, frames: Frame[], frame: Frame): Promise<Ending> {
   const { page, purpose } = order;
   const target = targetOf(page, frame);
-  let values: FillOrder['values'];
-  try {
-    values = await valuesFor(order, target);
-  } catch (error) {
-    if (!hasCode(error, 'unconfirmed')) throw error;
-    return { kind: 'confirm', target, concerns: await concernsAbout(order, target) };
-  }
+  let values = await valuesOrQuestion(order, target);
+  if ('kind' in values) return values;
   const lacks: string[] = [];
   if (order.withCode && purpose === 'login' && frame.forms.login?.roles.includes('code')) {
     // A seed that cannot be read must not keep the password out.
@@ -98,6 +121,7 @@ async function fillFrame(order: Order, frames: Frame[], frame: Frame): Promise<E
     values = { ...values, ...code };
   }
   const report = await writeTo(page, frame, { purpose, values });
+  if (report.filled.length === 0 && report.wantsEmail) throw new PgenError('cancelled', WANTS_EMAIL);
   if (report.filled.length === 0) return { kind: 'nothing', closed: await closedFrames(page, frames) };
   const warnings = [...lacks, ...warningsOf(order, report)];
   if (frame.focused || report.filled.some((role) => role !== 'username')) return { kind: 'filled', warnings };
@@ -124,12 +148,13 @@ function confirmedFor({ confirmed }: Order, { origin, topOrigin }: Target): Conc
   return confirmed?.target.origin === origin && confirmed.target.topOrigin === topOrigin ? confirmed.concerns : [];
 }
 
-function warningsOf({ purpose }: Order, { filled, tooLong }: FillReport): string[] {
+function warningsOf({ purpose }: Order, { filled, tooLong, wantsEmail }: FillReport): string[] {
   const warnings = tooLong.map(
     ({ role, maxlength }) =>
       `The ${ROLE_NAMES[role]} is longer than the ${maxlength} characters that its field takes. ` +
       'It was filled whole, but the site may refuse or cut it.',
   );
+  if (wantsEmail && purpose !== 'change') warnings.push(WANTS_EMAIL);
   if (['signup', 'change'].includes(purpose) && !filled.includes('newPassword')) {
     warnings.push('No field took the new password. When the site asks for it, fill it from the account.');
   }

@@ -41,5 +41,7 @@ export function newsOf({ ending, saved }: Outcome): string | undefined {
   const kept = saved ? `The new password of ${saved.service} is saved, but was not filled. ` : '';
   if (ending.kind === 'failed') return kept + ending.message;
   if (ending.kind === 'confirm') return `${kept}Filling this page needs your confirmation. Choose the account.`;
+  if (ending.closed.prompt)
+    return `${kept}PGen needs your permission to answer a login prompt here. Choose the account.`;
   return `${kept}There was nothing to fill on the page. Open the account to copy from it.`;
 }

@@ -20,7 +20,7 @@ const FRAMES_WAIT_MS = 1500;
 const TOP_WAIT_MS = 8000;
 
 /** Fails unless the tab is still in front, and at the same origin. */
-async function checkStillShown({ tabId, origin }: Page): Promise<void> {
+export async function checkStillShown({ tabId, origin }: Page): Promise<void> {
   const tab = await browser.tabs.get(tabId).catch(() => undefined);
   if (!tab?.active) throw new PgenError('cancelled', 'You left the tab, so nothing was filled. Go back and try again.');
   if (webOrigin(tab.url) !== origin) throw pageChanged();

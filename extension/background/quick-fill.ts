@@ -7,11 +7,11 @@ import { gistOf, NEWS_SEPARATOR } from '../notices.ts';
 import { webOrigin } from '../origins.ts';
 import { accountsMeant, hasTypedPassword, loginWith, matchesPage } from '../page-needs.ts';
 import type { Forms } from '../protocol.ts';
+import { surveyForLogin } from './basic-auth.ts';
 import { fill } from './fill.ts';
 import { formsOf } from './frames.ts';
 import { askHost, withNotices } from './host.ts';
 import { newsOf, setNews, showNews } from './news.ts';
-import { surveyPage } from './page.ts';
 
 /** A notice takes the focus from the page once. After that it marks the toolbar button. */
 const shown = new Set<string>();
@@ -30,7 +30,7 @@ async function attempt(tab: Tabs.Tab | undefined): Promise<string | undefined> {
   const origin = webOrigin(tab?.url);
   if (!origin || tab?.id === undefined) return 'PGen fills web pages only.';
   const page = { tabId: tab.id, origin };
-  const frames = await surveyPage(page);
+  const frames = await surveyForLogin(page);
   const forms = formsOf(page, frames);
   const { accounts, service } = await matching(origin, forms);
   const meant = accountsMeant(accounts, forms);

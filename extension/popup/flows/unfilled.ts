@@ -1,6 +1,6 @@
 // What comes after a fill that needs the user's attention: nothing to fill, or a warning.
 import browser, { type Permissions } from 'webextension-polyfill';
-import { originPattern } from '../../origins.ts';
+import { originPattern, promptAccess } from '../../origins.ts';
 import type { ClosedFrames } from '../../protocol.ts';
 import { button, hero, menuItem, note, screen } from '../parts/components.ts';
 import { h } from '../parts/dom.ts';
@@ -36,6 +36,14 @@ export function offerCopy(entry: Entry, { title, text, secrets, closed }: Unfill
       ...(closed?.origins ?? []).map((origin) => allow(`Look in ${origin}`, { origins: [originPattern(origin)] })),
       ...(closed?.unknown ? [allow('Find where the frame went', { permissions: ['webNavigation'] })] : []),
     ];
+    if (closed?.prompt) {
+      const question = 'This page has no form. If the browser asks for a login here, PGen can answer for you.';
+      return screen('The browser’s login prompt', [
+        hero('key', 'plain', h('p', {}, question), h('small', {}, 'The first time, the browser may need a restart.')),
+        h('div', { class: 'card' }, allow('Answer the login prompt', promptAccess(closed.prompt))),
+        h('div', { class: 'card' }, ...copies),
+      ]);
+    }
     return screen(title, [
       hero('form', 'plain', h('p', {}, text)),
       h('div', { class: 'card' }, ...copies),

@@ -21,9 +21,14 @@ interface Survey {
   notices: string[];
 }
 
-/** A passkey's own relying party decides where it signs, whatever its account's sites are, so this reads them all. */
-export async function survey(device: Device): Promise<Survey> {
-  const { found, notices } = await gather(device, everyAccount);
+/**
+ * A passkey's own relying party decides where it signs, whatever its account's sites are, so this reads them all.
+ * Unless `atOnce`, it asks the server before the offline copy: another device may just have made a passkey.
+ */
+export async function survey(device: Device, atOnce = false): Promise<Survey> {
+  const { found, notices } = await gather(device, (profile) =>
+    profile.hasCopy && !atOnce ? profile.list() : everyAccount(profile),
+  );
   const passkeys: Held[][] = [];
   for (const profile of new Set(found.map((each) => each.profile))) {
     const accounts = found.flatMap((each) => (each.profile === profile ? each.account : []));
@@ -36,7 +41,7 @@ export async function list(
   device: Device,
   { text, account }: PasskeyParams<'passkeyList'>,
 ): Promise<PasskeyResult<'passkeyList'>> {
-  const { passkeys, notices } = await survey(device);
+  const { passkeys, notices } = await survey(device, text !== '');
   const isWanted = (held: Held): boolean =>
     !account || (held.account.id === account.id && held.profile.pin.id === account.profile);
   const fitting = searchPasskeys(passkeys.filter(isWanted), text);

@@ -46,6 +46,12 @@ export function onWindowClosed(windowId: number): void {
   for (const each of pending.values()) if (each.windowId === windowId) each.end({ refusal: 'NotAllowedError' });
 }
 
+/** A browser refuses the request of a page that does not have the focus. */
+export async function returnToPage({ tabId }: Pending): Promise<void> {
+  const { windowId = -1 } = await browser.tabs.update(tabId, { active: true });
+  await browser.windows.update(windowId, { focused: true });
+}
+
 /** Takes the one request of a page's port. */
 export function servePage(port: Runtime.Port, askHost: AskHost): void {
   const id = crypto.randomUUID();

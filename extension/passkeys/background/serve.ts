@@ -5,14 +5,22 @@ import { answer, type Handlers } from '../../../core/protocols/message.ts';
 import { gistOf, NEWS_SEPARATOR, noticesIn } from '../../notices.ts';
 import { type Answer, PAGE_PORT } from '../page/contract.ts';
 import { type Question, VIEW_OPERATIONS, VIEW_PORT, type ViewOperations, WINDOW_PATH } from '../protocol.ts';
-import { type AskHost, onWindowClosed, type Pending, pendingById, servePage, waitingIn } from './questions.ts';
+import {
+  type AskHost,
+  onWindowClosed,
+  type Pending,
+  pendingById,
+  returnToPage,
+  servePage,
+  waitingIn,
+} from './questions.ts';
 import { modeOf, onAccessGiven, refreshSites, turnOff, turnOn, turnOnAlways } from './sites.ts';
 
 const VIEWS = ['extension/popup/index.html', WINDOW_PATH];
 const DECLINED = {
   cancel: { refusal: 'NotAllowedError' },
   exists: { refusal: 'InvalidStateError' },
-  browser: { browser: true },
+  browser: { browser: true, refocused: true },
 } satisfies Record<string, Answer>;
 
 /**
@@ -97,9 +105,11 @@ function viewHandlers(askHost: AskHost): Handlers<ViewOperations> {
         const { response } = await askHost('passkeyGet', { target, request, ...choice });
         end({ response });
       }),
-    decline({ id, how }) {
-      pendingById(id).end(DECLINED[how]);
-      return true;
+    async decline({ id, how }) {
+      const question = pendingById(id);
+      if (how === 'browser') await returnToPage(question);
+      question.end(DECLINED[how]);
+      return true as const;
     },
   };
 }

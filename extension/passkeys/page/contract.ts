@@ -23,7 +23,8 @@ export interface Ask {
 export type Refusal =
   'NotAllowedError' | 'InvalidStateError' | 'AbortError' | 'SecurityError' | 'NotSupportedError' | 'TypeError';
 
-export type Answer = { response: Attested | Asserted } | { refusal: Refusal } | { browser: true };
+/** `refocused` says that the page is about to get the focus back from PGen's window. */
+export type Answer = { response: Attested | Asserted } | { refusal: Refusal } | { browser: true; refocused?: true };
 
 /** What the relay leaves in the extension's own world of a document. */
 export interface RelayWorld {

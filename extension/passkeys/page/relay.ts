@@ -54,9 +54,19 @@ async function onAsk(event: Event): Promise<void> {
   if (page.prerendering) await new Promise((shown) => page.addEventListener('prerenderingchange', shown));
   if (!open.has(id)) return;
   port = chrome.runtime?.connect({ name: PAGE_PORT });
-  port?.onMessage.addListener((answer) => end(answer as Answer));
+  port?.onMessage.addListener(async (message) => {
+    const answer = message as Answer;
+    if ('refocused' in answer) await focused();
+    end(answer);
+  });
   port?.onDisconnect.addListener(() => end(BROWSER));
   port?.postMessage(ask);
+}
+
+/** Waits, for a second at most, until the page has the focus. */
+async function focused(): Promise<void> {
+  for (let tries = 50; tries > 0 && !top?.document.hasFocus(); tries--)
+    await new Promise((next) => setTimeout(next, 20));
 }
 
 function endAll(answer: Answer): void {

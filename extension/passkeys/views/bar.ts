@@ -24,7 +24,7 @@ export function passkeyBar(page: Page | undefined): HTMLElement {
   const served = page !== undefined && /^https:|^http:\/\/([^/]+\.)?localhost(:|$)/.test(page.origin);
   if (served) addSwitches(page, switches, waiting);
   else switches.append(button('All passkeys', showAll, 'quiet', 'key'));
-  const all = served && iconButton('next', 'All passkeys', showAll);
+  const all = served && iconButton('key', 'All passkeys', showAll);
   return h(
     'section',
     { class: 'passkey-bar', 'aria-label': 'Passkeys' },
@@ -41,8 +41,8 @@ function addSwitches(page: Page, switches: HTMLElement, waiting: HTMLElement): v
     setChildren(
       switches,
       mode === 'off'
-        ? button('Use PGen for passkeys', () => turn('page').catch(fail), 'quiet', 'key')
-        : button('Turn off passkeys', () => turn('off').catch(fail), 'quiet', 'key'),
+        ? button('Use PGen for passkeys', () => turn('page').catch(fail), 'quiet')
+        : button('Turn off passkeys', () => turn('off').catch(fail), 'quiet'),
       mode === 'always'
         ? h('small', {}, 'On for this site')
         : button('Always on this site', () => always().catch(fail), 'quiet'),
@@ -77,6 +77,8 @@ function addSwitches(page: Page, switches: HTMLElement, waiting: HTMLElement): v
   }
 
   render('off');
+  // The second click of a double click would land on the switch that undoes the first.
+  switches.addEventListener('click', (event) => event.detail > 1 && event.stopPropagation(), { capture: true });
   askPasskeys('status', { page })
     .then(async (status) => {
       if (status.mode !== 'off') render(status.mode);

@@ -19,12 +19,11 @@ function show(question: Question): void {
   // The focus starts on the heading, so a key that was meant for the page presses nothing.
   const header = h('header', { class: 'top' }, h('h1', { class: 'brand', tabindex: -1 }, title));
   const element = h('div', { class: 'screen' }, header, main, footer);
-  let refusal: 'cancel' | 'exists' = 'cancel';
   const others = h(
     'div',
     { class: 'others' },
     guardedButton('Use the browser instead', () => decline('browser'), ''),
-    guardedButton('Cancel', () => decline(refusal), ''),
+    guardedButton('Cancel', () => decline('cancel'), ''),
   );
   const action = h('div', { class: 'stack' });
   footer.append(action, others);
@@ -35,8 +34,7 @@ function show(question: Question): void {
   }
 
   function offer(choices: Choices): void {
-    const { body = nothingToOffer(question, choices), button } = offerFor(question, choices) ?? {};
-    if (question.kind === 'create' && !button) refusal = 'exists';
+    const { body, button } = offerFor(question, choices) ?? nothingToOffer(question, choices);
     render([...choices.notices.map(note), ...body], button);
   }
 
@@ -50,17 +48,19 @@ function show(question: Question): void {
   load();
   restart({ element });
   // This comes before the Escape that closes a screen above.
-  const onKey = ({ key }: KeyboardEvent): unknown => key === 'Escape' && element.isConnected && decline(refusal);
+  const onKey = ({ key }: KeyboardEvent): unknown => key === 'Escape' && element.isConnected && decline('cancel');
   window.addEventListener('keydown', onKey, { capture: true });
 }
 
-function nothingToOffer({ kind }: Question, { rpId, passkeys }: Choices): Child[] {
-  if (kind === 'get') return [h('p', { class: 'remark' }, `PGen has no passkey that ${rpId} would accept here.`)];
+function nothingToOffer({ kind }: Question, { rpId, passkeys }: Choices): { body: Child[]; button?: HTMLElement } {
+  if (kind === 'get')
+    return { body: [h('p', { class: 'remark' }, `PGen has no passkey that ${rpId} would accept here.`)] };
   const rows = passkeys.map((passkey) => h('div', { class: 'passkey' }, passkeyNames(passkey)));
-  return [
-    h('p', { class: 'remark' }, 'PGen has a passkey for this account already, and the site wants no second one.'),
-    h('div', { class: 'card' }, ...rows),
-  ];
+  const remark = 'PGen has a passkey for this account already, and the site wants no second one.';
+  return {
+    body: [h('p', { class: 'remark' }, remark), h('div', { class: 'card' }, ...rows)],
+    button: guardedButton('Tell the site', () => decline('exists'), 'primary'),
+  };
 }
 
 askPasskeys('question', { id }).then(show, () => window.close());

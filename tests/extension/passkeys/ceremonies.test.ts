@@ -1,7 +1,7 @@
 // A page's requests in real Chromium, answered in PGen's window and popup.
 import { beforeAll, expect, test } from 'vitest';
 import { algorithms, checkRegistration, checkSignIn, secondOpinion } from '../../support/passkeys/verifiers.ts';
-import { addAccount, audit, eventually, setUp } from '../helpers.ts';
+import { addAccount, audit, eventually, inBackground, setUp } from '../helpers.ts';
 import {
   answer,
   BROWSER,
@@ -116,7 +116,7 @@ test('of several accounts the user picks one, and a site can exclude a passkey o
   await asked.sees('has a passkey for this account already');
   await audit(asked, 'passkey-excluded');
   expect(await page.evaluate('window.outcome')).toBeUndefined();
-  await asked.click('Cancel');
+  await asked.click('Tell the site');
   expect(await outcome(page)).toBe('InvalidStateError');
   expect(await listed('several.test')).toHaveLength(2);
 });
@@ -282,4 +282,59 @@ test('other requests pass through untouched, and so does everything once it is o
   expect(await outcome(page)).toBe('Browser');
   await browser.visit('http://other.test/');
   expect(await (await browser.popup()).text()).not.toContain('Use PGen for passkeys');
+});
+
+test('handed to the browser, a request reaches its own authenticator', async () => {
+  const origin = 'https://device.test';
+  await turnOn(browser, `${origin}/plain`, '<p>Welcome</p>');
+  const session = await page.createCDPSession();
+  await session.send('WebAuthn.enable');
+  const options = { protocol: 'ctap2', transport: 'usb', hasUserVerification: true, isUserVerified: true };
+  const { authenticatorId } = await session.send('WebAuthn.addVirtualAuthenticator', { options });
+  await checkRegistration(await answer(browser, creating('me'), 'Use the browser instead'), origin);
+  expect((await session.send('WebAuthn.getCredentials', { authenticatorId })).credentials).toHaveLength(1);
+  expect(await listed('device.test')).toEqual([]);
+  await session.detach();
+});
+
+test('a script in the page cannot answer in the user’s place', async () => {
+  await turnOn(browser, 'https://script.test/');
+  await call(page, creating('me'));
+  const asked = await question(browser);
+  const id = new URL(asked.page.url()).hash.slice(1);
+  const request = { v: 1, id: 1, op: 'save', params: { id, place: { profile: user.profileId } } };
+  const heard = await inBackground(
+    browser,
+    async (message) => {
+      const [tab] = await chrome.tabs.query({ url: 'https://script.test/*' });
+      const func = (sent) =>
+        new Promise((resolve) => {
+          const port = chrome.runtime.connect({ name: 'passkeys view' });
+          port.onMessage.addListener(resolve);
+          port.onDisconnect.addListener(() => resolve('refused'));
+          port.postMessage(sent);
+        });
+      return (await chrome.scripting.executeScript({ target: { tabId: tab.id }, func, args: [message] }))[0].result;
+    },
+    request,
+  );
+  await asked.click('Cancel');
+  expect([heard, await outcome(page), await listed('script.test')]).toEqual(['refused', 'NotAllowedError', []]);
+});
+
+test('the window says that the agent lacks the key, and then asks for the account’s passphrase', async () => {
+  const [origin, input] = ['https://locked.test', 'open sesame'];
+  await user.run(['locked.test', '-u', 'me', '--passphrase', '--quick'], { input });
+  await turnOn(browser, `${origin}/`);
+  user.sshAdd('-D');
+  await call(page, creating('me'));
+  const asked = await question(browser);
+  await asked.sees('ssh-add');
+  await audit(asked, 'passkey-locked');
+  user.sshAdd(user.key.file);
+  await asked.click('Try again');
+  await asked.click(SAVE);
+  await asked.set('Passphrase', input);
+  await asked.click('Continue');
+  await checkRegistration(await outcome(page), origin);
 });

@@ -49,7 +49,8 @@ test('a passkey joins the user’s account, adds no site, replaces none, and sig
 test('reveal, copy and fill refuse a passkey, and the server’s disk has no key or id', async () => {
   const { passkey, credential } = await register(host, 'https://secret.test', 'me');
   const secret = { account: passkey.account, field: `Passkey ${passkey.id}`, target: at('https://secret.test') };
-  for (const op of ['reveal', 'copy', 'fill']) await expect(host.call(op, secret)).rejects.toThrow("for PGen’s own use");
+  for (const op of ['reveal', 'copy', 'fill'])
+    await expect(host.call(op, secret)).rejects.toThrow('for PGen’s own use');
   expect(await host.account('secret.test')).toMatchObject({ secrets: [], passkeys: 1, sites: ['secret.test'] });
   expect(await user.run(['get', 'secret.test', '--field', secret.field])).toMatchObject({ code: 1, stdout: '' });
   const stored = JSON.stringify(storedIn(user.localData));
@@ -82,6 +83,8 @@ test('a passkey takes its account’s salt, and a wrong one saves and signs noth
   await expect(register(host, origin, 'me', { salt: { saltFile: wrong } })).rejects.toEqual(refusal('wrong-salt'));
   const known = await register(host, origin, 'me', { salt: { saltFile: right } });
   await expect(signIn(host, origin, known, { salt: { saltFile: wrong } })).rejects.toEqual(refusal('wrong-salt'));
+  const edited = await user.run(['edit', 'salted.test', '--salt-file', right, '--new-salt-file', wrong, '--yes']);
+  expect(edited).toMatchObject({ code: 0, stderr: expect.stringContaining('passkeys keep the salt') });
   await signIn(host, origin, known);
   expect(await offered(origin)).toHaveLength(1);
 });

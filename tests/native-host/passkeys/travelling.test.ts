@@ -41,6 +41,12 @@ test('the offline copy signs in, and saves no passkey that the server has not go
   gate.set('open');
 });
 
+test('a passkey that is newer than a device’s offline copy signs there at once', async () => {
+  const origin = 'https://newer.test';
+  const newer = await register(hostOf(desktop), origin, 'me');
+  expect(await signIn(hostOf(laptop), origin, newer)).toMatchObject({ rpID: 'newer.test' });
+});
+
 test.each(['json', 'kdbx'])('they go out to %s and into a new profile, once', async (format) => {
   const [file, fresh] = [join(desktop.dir, `out.${format}`), await makeUser()];
   const input = 'a long vault password\n';

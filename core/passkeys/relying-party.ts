@@ -1,12 +1,7 @@
 // Which pages may use the passkeys of a relying party (WebAuthn, sections 5.1.3 and 5.1.4).
 import { getDomain } from 'tldts';
 import { parseUrl } from '../trusted/service-key.ts';
-
-/** A host name in lower case and punycode. Undefined for an address, and for anything with more to it than a name. */
-export function hostName(text: string): string | undefined {
-  const host = /[\s/\\?#@:[\]\p{Cc}]/u.test(text) ? undefined : parseUrl(`https://${text}`)?.hostname;
-  return host && host.length <= 253 && !/^[\d.]+$/.test(host) ? host : undefined;
-}
+import { hostName } from './passkey.ts';
 
 /** Whether PGen answers this origin at all. The browser answers any other. */
 export function isServed(origin: string): boolean {

@@ -30,7 +30,10 @@ export function entryOf(columns: Column[], cells: string[]): RowEntry {
     service: one('service'),
     title: one('title'),
     folder,
-    tags: [...otherFolders, ...texts('tags').flatMap((text) => text.split(/[,;\r\n]/))],
+    tags: [
+      ...otherFolders.filter((other) => other !== folder),
+      ...texts('tags').flatMap((text) => text.split(/[,;\r\n]/)),
+    ],
     urls: texts('url').flatMap((text) => parsed(Texts, text) ?? text),
     username,
     password,

@@ -6,15 +6,15 @@ import { SERVICE_COLUMN } from '../../export/csv.ts';
 const HEADERS = {
   service: simplified(SERVICE_COLUMN),
   title:
-    'itemname title name displayname account accountname label entry entryname entrytitle recordname recordtitle secretname passwordname resourcename service servicename sitename websitename titel bezeichnung titre nom título titolo nombre nome naam nazwa название 名称 标题 タイトル',
-  url: 'url loginuri loginuris website websiteurl websiteaddress webaddress weburl siteurl siteaddress loginurl loginurls uri site link hostname host domain webseite siteweb sitioweb sitoweb адрес 网址 urls uris websites additionalurl additionalurls secondaryurl alternateurl kp2aurl matchurl',
+    'itemname title name displayname account accountname label entry entryname entrytitle recordname recordtitle secretname passwordname resourcename service servicename sitename websitename titel bezeichnung titre nom título titolo nombre nome naam nazwa название 名称 标题 タイトル nickname accounttitle logintitle itemtitle item record resource application applicationname app appname system server provider company organization organisation vendor',
+  url: 'url loginuri loginuris website websiteurl websiteaddress webaddress weburl siteurl siteaddress loginurl loginurls uri site link hostname host domain webseite siteweb sitioweb sitoweb адрес 网址 urls uris websites additionalurl additionalurls secondaryurl alternateurl kp2aurl matchurl secreturl passwordurl',
   username:
     'username loginusername loginname login user userid loginid usernameemail usernameoremail benutzername benutzer nomdutilisateur identifiant utilisateur usuario nombredeusuario usuário nomeutente gebruikersnaam użytkownik логин имяпользователя 用户名 ユーザー名 email emailaddress username2 username3',
   password:
     'password loginpassword pass pwd passwd pw passwort kennwort motdepasse contraseña senha wachtwoord hasło lösenord пароль 密码 パスワード',
   notes:
-    'notes note extra comments comment notesplain description memo remarks remark notizen notiz kommentare kommentar remarques commentaires notas notities notatki заметки 备注 メモ',
-  otp: 'totp logintotp otpauth otp otpurl otpuri otpsecret totpsecret totpseed totpkey totpuri totpurl totpsecretkey onetimepassword onetimecode 2fa 2fasecret twofactorsecret twofactorcode tfckeeper onetimecodes',
+    'notes note extra comments comment notesplain description memo additionalinfo remarks remark notizen notiz kommentare kommentar remarques commentaires notas notities notatki заметки 备注 メモ',
+  otp: 'totp logintotp otpauth otp otpurl otpuri otpsecret totpsecret totpseed totpkey totpuri totpurl totpsecretkey onetimepassword onetimecode 2fa 2fasecret twofasecret twofactorsecret twofactorcode tfckeeper onetimecodes',
   fields: 'fields customfields others',
   formFields: 'rffields rffieldsv2',
   folder:
@@ -22,7 +22,7 @@ const HEADERS = {
   tags: 'tags tag labels',
   type: 'type entrytype itemtype',
   bookkeeping:
-    'favorite favourite fav archived reprompt icon id uuid guid groupid httprealm formactionorigin loginurlmatchrules tagcolor created createtime timecreated lastmodified modified modifytime timelastused timepasswordchanged',
+    'favorite favourite fav archived reprompt icon id uuid guid groupid groupparent httprealm formactionorigin loginurlmatchrules tagcolor created createtime timecreated lastmodified modified modifytime timelastused timepasswordchanged',
 };
 
 export type Role = keyof typeof HEADERS;
@@ -107,6 +107,9 @@ export function namedColumns(list: string): Column[] {
 export function columnsOf(names: string[]): Column[] {
   const rank = (name: string): number => known(name)?.rank ?? -1;
   const columns = names.map((name, index) => ({ name: name.trim(), index, role: roleOf(name) }));
+  // A description is a note, unless nothing else names the entries.
+  const description = columns.find(({ name }) => simplified(name) === 'description');
+  if (description && !columns.some(({ role }) => role === 'title' || role === 'url')) description.role = 'title';
   return columns.sort((a, b) => rank(a.name) - rank(b.name));
 }
 
@@ -126,7 +129,8 @@ function isEnough(roles: Set<Role | undefined>): boolean {
 
 /** Further addresses may be numbered, as in "URL 2". */
 function known(header: string): { role: Role; rank: number } | undefined {
-  if (header.length > 64 || /[^\p{L}\p{M}\d\s_./():*$"\ufeff-]/u.test(header)) return undefined;
+  // Buttercup marks its own columns with a leading "!".
+  if (header.length > 64 || /[^\p{L}\p{M}\d\s_./():*$"\ufeff-]/u.test(header.replace(/^!/, ''))) return undefined;
   const numbered = KNOWN.get(simplified(header).replace(/\d{1,2}$/, ''));
   return KNOWN.get(simplified(header)) ?? (numbered?.role === 'url' ? numbered : undefined);
 }

@@ -6,8 +6,8 @@ import { impliedSite, parseUrl, siteKey } from '../../../core/trusted/service-ke
 import { withoutCredentials } from './credentials.ts';
 
 export const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\/\//i;
-/** LastPass writes these for an entry without an address, a secure note and a folder. */
-const NO_ADDRESS = /^(https?:\/\/|http:\/\/(sn|group)\/?)?$/i;
+/** What managers write for an entry without an address, and LastPass for a secure note and a folder. */
+const NO_ADDRESS = /^(https?:\/\/-?|http:\/\/(sn|group)\/?)?$/i;
 const SURE_SEPARATOR = /[;,|]\s+|[\s;,|](?=[a-z*][a-z\d+.-]*:\/\/)/i;
 const LONGEST_URL = 2048;
 

@@ -149,3 +149,11 @@ test("Bitwarden's JSON keeps further sites, fields, history and cards, and names
   expect(warnings).toEqual([warning('passkey is NOT imported', [1]), warning('never', [1])]);
   expect(skipped).toMatchObject([{ row: 3 }]);
 });
+
+test.for(['Display_Name', 'Entry Name', 'Nickname', 'Company', 'Application', 'Description', 'Site', 'Titel'])(
+  'a row named under the header "%s" is not untitled',
+  async (header) => {
+    const { accounts } = await read(`${header},User,Password\nMy Bank,me,pw`);
+    expect(accounts).toMatchObject([{ service: 'my bank', title: 'My Bank' }]);
+  },
+);

@@ -93,6 +93,7 @@ test('however the cells of a file without a header are ordered, no password reac
 test.for([
   ['type,name,url,username,password\nfolder,Work,,,\nlogin,A,,me,pw'],
   ['url,username,password,extra,name,grouping\nhttp://group,,,,,Work\n,me,pw,,A,Work'],
+  ['!type,!group_id,!group_name,title,username,password\ngroup,1,Work,,,\nentry,1,Work,A,me,pw'],
   ['Folder,Display Name,Login,Pwd\nWork,,,\nWork,A,me,pw'],
 ])('a row that only describes a folder is skipped, case %#', async ([text]) => {
   expect(await read(text)).toMatchObject({

@@ -15,6 +15,7 @@ test.for([
   ['https://a.example/?next=b.example,c.example', ['a.example']],
   ['https://a.example/in?to=https://b.example', ['a.example']],
   ['https://*.com/*', []],
+  ['https://-', []],
   ['https://*.github.io', []],
 ])('the cell "%s" gives the sites %j', async ([cell, sites]) => {
   expect((await accountOf('A', cell)).sites).toEqual(sites);

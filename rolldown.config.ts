@@ -3,6 +3,7 @@ import { chmodSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineConfig, type OutputOptions, type Plugin, type RolldownOptions } from 'rolldown';
 import { leanSsh2 } from './scripts/build/lean-ssh2.ts';
+import { leanX11 } from './scripts/build/lean-x11.ts';
 import { libraryTypes } from './scripts/build/library-types.ts';
 import { licences } from './scripts/build/licences.ts';
 import { NODE } from './server/openssh/layout.ts';
@@ -21,7 +22,7 @@ function program(name: string, input: string, output: OutputOptions = {}, ...plu
   return {
     input,
     platform: 'node',
-    plugins: [leanSsh2, folder, ...plugins],
+    plugins: [leanSsh2, leanX11, folder, ...plugins],
     external: ['cpu-features', /\.node$/],
     output: { format: 'cjs', dir: 'dist', dynamicImportInCjs: false, comments: false, ...names, ...output },
   };

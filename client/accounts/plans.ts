@@ -12,6 +12,7 @@ import { describeChange, describeLeftBehind, describeUnguarded } from '../../cor
 import type { TitleEdit } from '../../core/accounts/titles.ts';
 import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
+import { passkeyFields } from '../../core/passkeys/fields.ts';
 import {
   type Account,
   accountName,
@@ -163,6 +164,9 @@ export async function planEdit(
     );
   }
   const plan = planOf(account, changeAccount(account, 'edit', { details, add }));
+  if (resalted && passkeyFields(account).length > 0) {
+    plan.effects.push('Its passkeys keep the salt that they were saved with. If they have one, do not throw it away.');
+  }
   if (resalted && salt !== 'none') plan.effects.push(...describeUnguarded(plan.account, field));
   return { ...(retitle ? retitle(plan) : plan), warnings };
 }

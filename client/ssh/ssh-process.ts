@@ -1,6 +1,6 @@
 // A running ssh. What it logs tells when it is the agent that it waits for, and why it failed.
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
-import type { PgenError } from '../../core/errors.ts';
+import { PgenError } from '../../core/errors.ts';
 import { PROTOCOL_COMMAND } from '../../core/protocols/server.ts';
 import { unless } from '../../io/files.ts';
 import { SIGN_TIMEOUT_MS } from '../agent/ssh-agent.ts';
@@ -58,7 +58,13 @@ export class Ssh {
     const { address, host, port, user } = target;
     this.#greeting = `debug1: Authenticating to ${host}:${port} as '${user}'`.toLowerCase();
     // A jump host may use a shared connection that is there already, but starts none: that would outlive PGen.
-    const config = scratch.write('config', ['ControlMaster no', `Match !originalhost ${NAME}`, ...usualConfig()]);
+    const config = scratch.write('config', [
+      'ControlMaster no',
+      `Match !originalhost ${NAME}`,
+      ...usualConfig(),
+      // A newer ssh puts the server's agent in the environment before it starts the jump host's.
+      `IdentityAgent ${literal(jumpAgent)}`,
+    ]);
     const all = [
       ...OPTIONS,
       ...options,
@@ -89,7 +95,10 @@ export class Ssh {
       for (const line of lines) if (!this.#loggedIn && !this.#stopped) this.#read(line);
     });
     this.child.on('error', () => {
-      this.failure = unreachable(address, 'it takes the ssh program, which cannot be started. Install OpenSSH');
+      this.failure = new PgenError(
+        'bad-config',
+        `Reaching ${address} takes the ssh program, which cannot be started. Install OpenSSH.`,
+      );
     });
     this.child.on('exit', () => {
       drain = setTimeout(() => setImmediate(this.stop), DRAIN_MS);

@@ -1,4 +1,5 @@
 // The second transport: the system's ssh, for proxies, certificates and security keys.
+import { type ErrorCode, PgenError } from '../../core/errors.ts';
 import type { Connection } from '../../core/protocols/server.ts';
 import { formatKey, keyFromLine, readStrings, type SshKey } from '../../core/trusted/ssh-key.ts';
 import { readIfPresent } from '../../io/files.ts';
@@ -59,7 +60,7 @@ function connect(
       else if (ssh.said(DENIED, 'by the server')) reject(unauthorized(address, offered.key.fingerprint));
       else if (ssh.said(WRONG_HOST_KEY, 'by the server')) reject(hostKeyChanged(address, 'that PGen pinned'));
       else if (other) resolve(connect(target, pinned, credentials, watch, other));
-      else reject(error);
+      else reject(jumpRefusal(ssh, address) ?? error);
     };
   });
 }
@@ -71,7 +72,7 @@ function hostKey(target: Target, types: string[], agent: Agent, jumpAgent = agen
     'StrictHostKeyChecking=accept-new',
     `HostKeyAlgorithms=${hostKeyAlgorithms(types)}`,
     'PreferredAuthentications=none',
-    'IdentityAgent=none',
+    'PubkeyAuthentication=no',
     'IdentityFile=none',
   ];
   const ssh = new Ssh({ target, scratch, knownHosts, options, jumpAgent, watch: {} });
@@ -83,7 +84,7 @@ function hostKey(target: Target, types: string[], agent: Agent, jumpAgent = agen
       scratch.remove();
       if (key || ssh.said(/no matching host key type/i, 'by the server')) resolve(key);
       else if (other) resolve(hostKey(target, types, agent, other));
-      else reject(error);
+      else reject(jumpRefusal(ssh, target.address) ?? error);
     };
   });
 }
@@ -101,4 +102,16 @@ function identityOptions({ key, certificate }: Credential, scratch: Scratch, ind
 function otherJumpAgent(ssh: Ssh, tried: string): string | undefined {
   const usual = process.env.SSH_AUTH_SOCK;
   return usual !== tried && ssh.said(DENIED, 'by a jump host') ? usual : undefined;
+}
+
+/** A jump host that says no is no outage either. */
+function jumpRefusal(ssh: Ssh, address: string): PgenError | undefined {
+  const refusal = (code: ErrorCode, fault: string): PgenError =>
+    new PgenError(code, `The jump host for ${address} ${fault}. Log in to it with ssh to see why, and mend that.`);
+  if (ssh.said(DENIED, 'by a jump host')) return refusal('unauthorized', 'accepts none of your keys');
+  if (ssh.said(/HAS CHANGED|REVOKED HOST KEY/i, 'by a jump host')) {
+    return refusal('host-key-changed', 'has a changed or revoked host key: someone may be posing as it');
+  }
+  if (!ssh.said(/Host key verification failed/i, 'by a jump host')) return undefined;
+  return refusal('unknown-host-key', 'is not in known_hosts');
 }

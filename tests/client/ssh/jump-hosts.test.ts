@@ -45,6 +45,23 @@ withSshd('a jump host', () => {
     expect((await home.run(['example.com'], { env: { SSH_AUTH_SOCK } })).stdout).toBe(`${password}\n`);
   });
 
+  test('that refuses, or is not the one that is known, is no outage', async () => {
+    setUp(['ProxyJump gate', `IdentityAgent ${agent}`]);
+    const failure = async () => JSON.parse((await home.run(['list', '--json'])).stderr).error.code;
+    expect(await failure()).toBe('unauthorized');
+    const known = (...keys) =>
+      sshFile(
+        home,
+        'known_hosts',
+        keys.map((key) => `[127.0.0.1]:${jump.port} ${publicLine(key)}`),
+      );
+    known(usual.key);
+    expect(await failure()).toBe('host-key-changed');
+    known();
+    expect(await failure()).toBe('unknown-host-key');
+    known(jump.hostKeys.ed25519);
+  });
+
   test.each(['ProxyJump', 'ProxyCommand'])('with ControlPersist does not hold pgen open, by %s', async (option) => {
     writeFileSync(authorized, publicLine(home.key));
     configure(home, { agent });

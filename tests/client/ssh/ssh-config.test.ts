@@ -166,7 +166,7 @@ withSshd('through sshd', () => {
     via(`ProxyCommand ssh -F ${home.dir}/.ssh/config -o UserKnownHostsFile=${home.dir}/.ssh/known_hosts -W %h:%p gate`);
     expect(await home.pgen('example.com')).toBe(password);
     via('ProxyJump gate', makeKey());
-    expect((await home.run(['example.com'])).stderr).toMatch(/Cannot reach the server vault: .*Permission denied/);
+    expect((await home.run(['example.com'])).stderr).toMatch(/The jump host for vault accepts none of your keys/);
     configure(home, { transport: 'ssh2' });
     expect((await home.run(['example.com'])).stderr).toContain('cannot use a proxy');
   });

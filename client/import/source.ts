@@ -7,7 +7,7 @@ import { namesIn, readUserFile, touching } from '../../io/files.ts';
 import { gpgDecrypt } from '../../io/gpg.ts';
 import { checkEncoding, decode } from './entries/decode.ts';
 import { noteDoubts } from './entries/doubts.ts';
-import { takeEntry } from './entries/entry.ts';
+import { publicName, takeEntry } from './entries/entry.ts';
 import { badFile, Reading } from './entries/reading.ts';
 import type { Source } from './entries/source.ts';
 import { readExport } from './file.ts';
@@ -27,16 +27,18 @@ function readPassStore({ path: store, encoding, progress }: Source): Reading {
   if (entries.length === 0) {
     throw badFile(`${store} is a folder without .gpg files, so it is no pass store. Name one, or an exported file.`);
   }
-  for (const file of files) if (!file.endsWith('.gpg')) reading.notImported.add('what is not a .gpg file', file);
+  for (const file of files)
+    if (!file.endsWith('.gpg')) reading.notImported.add('what is not a .gpg file', publicName(file));
   const names = entries.map((file) => posix.basename(file).toLowerCase());
   const guessed = new Set<unknown>();
   for (const [index, file] of entries.entries()) {
     const clear = gpgDecrypt(join(store, file), LIMITS.storedSecretBytes);
     progress('Decrypting', index + 1, entries.length);
+    const row = publicName(file);
     const decoded = clear && decodeEntry(clear, encoding);
     if (!decoded) {
       reading.refused.push({
-        row: file,
+        row,
         reason: 'It is over 64 KiB, or not text in a known encoding. Keep it elsewhere.',
       });
       continue;
@@ -44,9 +46,9 @@ function readPassStore({ path: store, encoding, progress }: Source): Reading {
     const name = names[index] ?? '';
     const hasNamesake = names.indexOf(name) !== names.lastIndexOf(name);
     const entry = passEntry(file.slice(0, -'.gpg'.length), decoded.text, hasNamesake);
-    takeEntry(reading, file, entry);
-    if (entry.doubt) reading.warnings.add(entry.doubt, file);
-    if (decoded.guessed) guessed.add(file);
+    takeEntry(reading, row, entry);
+    if (entry.doubt) reading.warnings.add(entry.doubt, row);
+    if (decoded.guessed) guessed.add(row);
   }
   for (const account of reading.accounts) noteDoubts(reading, account, guessed.has(account.row));
   return reading;

@@ -95,3 +95,11 @@ test('a pass entry whose name may be a username gets no site by a guess', async 
     { service: 'gitlab.com', username: 'tom.co', sites: ['gitlab.com'] },
   ]);
 });
+
+test("credentials in a pass entry's name reach neither its service key nor the summary", async () => {
+  const user = await makeMover([], { env: gpg.env });
+  const { stderr } = await user.run(['import', passStore({ 'kim:hunter2@db.example': 'pw\n' }), '--yes']);
+  expect(stderr).toContain('(file db.example.gpg)');
+  expect(stderr + Object.values(filesIn(user.dir)).join()).not.toContain('hunter2');
+  expect(await user.pgen('db.example')).toBe('pw');
+});

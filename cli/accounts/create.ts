@@ -2,7 +2,7 @@
 import { planCreate, planSet, savePlan } from '../../client/accounts/plans.ts';
 import { suggestFlags } from '../../client/accounts/site-rules.ts';
 import { entropyBits } from '../../core/accounts/entropy.ts';
-import { nearMatches } from '../../core/accounts/search.ts';
+import { nearMatches } from '../../core/accounts/near-matches.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import { checkedName } from '../../core/text.ts';
 import { type Account, accountName, candidates, PASSWORD } from '../../core/trusted/account.ts';

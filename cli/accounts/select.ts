@@ -1,7 +1,7 @@
 // Which account a command means.
 import type { Names } from '../../client/accounts/plans.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
-import { nearMatches } from '../../core/accounts/search.ts';
+import { nearMatches } from '../../core/accounts/near-matches.ts';
 import { PgenError } from '../../core/errors.ts';
 import { type Account, accountName, ambiguity, candidates, removedOnes } from '../../core/trusted/account.ts';
 import { firstSites, refuseCredentials, serviceKey, siteKey } from '../../core/trusted/service-key.ts';

@@ -2,8 +2,8 @@
 import { planCreate, planSet, savePlan } from '../../client/accounts/plans.ts';
 import { checkChosenSalt, readSecret } from '../../client/secrets/read.ts';
 import { listedAccount } from '../../core/accounts/describe.ts';
+import { nearMatches } from '../../core/accounts/near-matches.ts';
 import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
-import { nearMatches } from '../../core/accounts/search.ts';
 import { PgenError } from '../../core/errors.ts';
 import { accountName, candidates, currentVersion, NOTES, OTP } from '../../core/trusted/account.ts';
 import { note } from '../../io/output.ts';

@@ -1,6 +1,5 @@
 // A profile of which this device may have an offline copy. Reads fall back on the copy; writes never go to it.
 import { existsSync } from 'node:fs';
-import { putBack } from '../../core/accounts/put-back.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import type { ProfileInfo, ServerParams } from '../../core/protocols/server.ts';
 import { type Account, candidates, currentVersion } from '../../core/trusted/account.ts';
@@ -17,7 +16,7 @@ import { unlock } from './unlock.ts';
 export type Source = 'server' | 'either' | 'copy';
 
 /** What the copy has on a question, and whether that answers it. */
-type Lookup<T> = (copy: Copy) => { found: T; answers: boolean };
+type Lookup<T> = (copy: Copy) => Promise<{ found: T; answers: boolean }>;
 
 /** How long after a silence the server is not waited for again, so that the steps of one fill wait only once. */
 const SILENCE_LASTS_MS = 1000;
@@ -52,8 +51,10 @@ export class ProfileWithCopy extends Profile {
 
   override async find(service: string, open?: ServerParams<'find'>['open']): Promise<Account[]> {
     const ask = (): Promise<Account[]> => witnessed(this, () => super.find(service, open), service);
-    return this.#read(ask, (copy) => {
-      const found = this.#accountsIn(copy, JSON.stringify(service)).filter((account) => account.service === service);
+    return this.#read(ask, async (copy) => {
+      const found = (await this.#accountsIn(copy, JSON.stringify(service))).filter(
+        (account) => account.service === service,
+      );
       const meant = open
         ? candidates(found, open.username).filter(
             (each) => each.id === (open.id ?? each.id) && currentVersion(each, open.field),
@@ -67,7 +68,7 @@ export class ProfileWithCopy extends Profile {
   override async list(domain?: string): Promise<Account[]> {
     const ask = (): Promise<Account[]> =>
       this.hasCopy ? witnessed(this, () => super.list(), undefined) : super.list(domain);
-    return this.#read(ask, (copy) => ({ found: this.#accountsIn(copy, domain), answers: true }));
+    return this.#read(ask, async (copy) => ({ found: await this.#accountsIn(copy, domain), answers: true }));
   }
 
   /** Like `list`, from the copy and without a word to the server. Undefined if there is no sound copy. */
@@ -80,9 +81,9 @@ export class ProfileWithCopy extends Profile {
   override async withShares<T extends { label: Label }>(items: T[]): Promise<(T & { share: Buffer })[]> {
     return this.#read(
       () => super.withShares(items),
-      (copy) => {
+      async (copy) => {
         const lacksAny = (): boolean => items.some(({ label }) => !this.#shares[label.timestamp]);
-        if (lacksAny()) this.#accountsIn(copy, undefined);
+        if (lacksAny()) await this.#accountsIn(copy, undefined);
         if (lacksAny() && (this.isOffline || this.#source === 'copy')) throw needsServer();
         const found = items.map((item) => ({
           ...item,
@@ -129,13 +130,13 @@ export class ProfileWithCopy extends Profile {
   async #read<T>(ask: () => Promise<T>, lookUp: Lookup<T>): Promise<T> {
     if (this.isOffline || this.#source === 'copy') {
       const copy = await this.copy();
-      if (copy) return this.#answer(copy, false, lookUp(copy).found);
+      if (copy) return this.#answer(copy, false, (await lookUp(copy)).found);
       if (this.pin.server === 'local') return ask();
       throw noCopy(this);
     }
     if (this.#source === 'server' || !this.hasCopy) return ask().catch((error) => this.#explain(error));
 
-    const recent = Date.now() < this.#silentUntil && this.#copy && lookUp(this.#copy);
+    const recent = Date.now() < this.#silentUntil && this.#copy && (await lookUp(this.#copy));
     if (recent && this.#copy && recent.answers) return this.#answer(this.#copy, true, recent.found);
 
     const asked = ask();
@@ -147,9 +148,9 @@ export class ProfileWithCopy extends Profile {
       if (hasCode(error, 'damaged', 'newer-format')) await Promise.allSettled([asked]);
       if (!hasSpoken()) throw error;
     });
+    const { found, answers } = (copy && (await lookUp(copy))) ?? {};
     // The server may have spoken while the agent was asking its user.
     if (hasSpoken()) return asked;
-    const { found, answers } = (copy && lookUp(copy)) ?? {};
     if (!copy || found === undefined || !answers) {
       this.#source = 'server';
       const reason = 'The offline copy does not have that, and nothing can be added';
@@ -169,13 +170,15 @@ export class ProfileWithCopy extends Profile {
   }
 
   /** The copy's accounts whose JSON has `text`, and perhaps others, with the versions that it keeps put back in. */
-  #accountsIn(copy: Copy, text: string | undefined): Account[] {
+  async #accountsIn(copy: Copy, text: string | undefined): Promise<Account[]> {
     const kept = keptVersions(this, copy);
     const entries = copy.entries(kept.length > 0 ? undefined : text);
     this.#shares = {};
     for (const { shares } of [...entries, ...copy.state.lost]) Object.assign(this.#shares, shares);
     const present = accountsOf(entries);
-    const all = kept.length > 0 ? [...present, ...putBack(present, kept).accounts] : present;
+    if (kept.length === 0) return present;
+    const { putBack } = await import('../../core/accounts/put-back.ts');
+    const all = [...present, ...putBack(present, kept).accounts];
     return [...new Map(all.map((account) => [account.id, account])).values()];
   }
 

@@ -1,8 +1,7 @@
-// Versions that one set of accounts has and another lacks, and how to put them back.
+// Versions that one set of accounts has and another lacks.
 import { createHash } from 'node:crypto';
 import { counted, someOf } from '../text.ts';
-import { type Account, accountName, currentVersion, type Version, versionsOf } from '../trusted/account.ts';
-import { historyWith } from './changes.ts';
+import { type Account, accountName, type Version } from '../trusted/account.ts';
 
 export interface Held {
   account: Account;
@@ -31,35 +30,6 @@ export function describeMissing(missing: Held[]): string {
 /** Stands for a version in a file that must not give away its inputs. */
 export function markOf(held: Held): string {
   return createHash('sha256').update(contentsOf(held)).digest('hex').slice(0, 32);
-}
-
-/** `present` with `missing` among its versions, in order of time. One becomes current only if it is newer than the current one. */
-export function withMissing(present: Account, missing: Held[]): Account {
-  const added: string[] = [];
-  const secrets = [...new Set([...present.secrets, ...missing].map(({ field }) => field))].map((field) => {
-    const versions = [...versionsOf(present, field)];
-    const current = currentVersion(present, field);
-    const bar = current?.timestamp ?? retiredAt(present, field);
-    for (const { version } of missing.filter((each) => each.field === field)) {
-      const at = versions.findLastIndex(({ timestamp }) => timeOf(timestamp) <= timeOf(version.timestamp)) + 1;
-      const displaces = at > (current ? versions.indexOf(current) : -1) && timeOf(version.timestamp) <= timeOf(bar);
-      versions.splice(at, 0, displaces ? { ...version, abandoned: true } : version);
-      if (!displaces && !version.abandoned) added.push(version.timestamp);
-    }
-    return { field, versions };
-  });
-  return { ...present, secrets, history: historyWith(present, 'restore', added, []) };
-}
-
-/** When a field that has no current version was last used or taken away. Empty if it has no version at all. */
-function retiredAt(account: Account, field: string): string {
-  const timestamps = versionsOf(account, field).map(({ timestamp }) => timestamp);
-  const step = account.history.findLast(({ retired }) => retired.some((each) => timestamps.includes(each)));
-  return step?.time ?? timestamps.at(-1) ?? '';
-}
-
-function timeOf(timestamp: string): string {
-  return timestamp.slice(0, 24);
 }
 
 function contentsOf({ field, version }: Held): string {

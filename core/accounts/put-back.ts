@@ -1,7 +1,8 @@
 // Putting lost accounts and versions back among the present ones, and reverting nothing.
 import { type Account, accountName, currentVersion, versionsOf } from '../trusted/account.ts';
+import { historyWith } from './changes.ts';
 import { fieldName } from './describe.ts';
-import { type Held, withMissing } from './missing.ts';
+import type { Held } from './missing.ts';
 
 export interface PutBack {
   /** The accounts that are new, or that gain versions. */
@@ -32,6 +33,35 @@ export function freeService(account: Pick<Account, 'service' | 'username'>, take
     service = `${account.service}/${number}`;
   taken.add(accountName({ ...account, service }));
   return service;
+}
+
+/** `present` with `missing` among its versions, in order of time. One becomes current only if it is newer than the current one. */
+function withMissing(present: Account, missing: Held[]): Account {
+  const added: string[] = [];
+  const secrets = [...new Set([...present.secrets, ...missing].map(({ field }) => field))].map((field) => {
+    const versions = [...versionsOf(present, field)];
+    const current = currentVersion(present, field);
+    const bar = current?.timestamp ?? retiredAt(present, field);
+    for (const { version } of missing.filter((each) => each.field === field)) {
+      const at = versions.findLastIndex(({ timestamp }) => timeOf(timestamp) <= timeOf(version.timestamp)) + 1;
+      const displaces = at > (current ? versions.indexOf(current) : -1) && timeOf(version.timestamp) <= timeOf(bar);
+      versions.splice(at, 0, displaces ? { ...version, abandoned: true } : version);
+      if (!displaces && !version.abandoned) added.push(version.timestamp);
+    }
+    return { field, versions };
+  });
+  return { ...present, secrets, history: historyWith(present, 'restore', added, []) };
+}
+
+/** When a field that has no current version was last used or taken away. Empty if it has no version at all. */
+function retiredAt(account: Account, field: string): string {
+  const timestamps = versionsOf(account, field).map(({ timestamp }) => timestamp);
+  const step = account.history.findLast(({ retired }) => retired.some((each) => timestamps.includes(each)));
+  return step?.time ?? timestamps.at(-1) ?? '';
+}
+
+function timeOf(timestamp: string): string {
+  return timestamp.slice(0, 24);
 }
 
 function byAccount(missing: Held[]): Map<Account, Held[]> {

@@ -1,11 +1,11 @@
 // What the browser tests share.
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import axe from 'axe-core';
 import { expect } from 'vitest';
 import { fieldsOf, openBrowser } from '../support/browser.ts';
-import { atEnd, makeUser } from '../support/home.ts';
+import { atEnd, makeUser, ROOT } from '../support/home.ts';
 
 const SIGN_REQUEST = 13;
 
@@ -88,19 +88,30 @@ export function toolbarButton(browser) {
   }));
 }
 
+const AXE = readFileSync(join(ROOT, 'node_modules/axe-core/axe.min.js'), 'utf8');
+
+/** Runs in the popup. The themes differ only in colour, so the rules on all else need run in just one. */
+async function runAxe(onlyColours) {
+  const runOnly = onlyColours ? ['color-contrast', 'link-in-text-block'] : undefined;
+  const { violations, passes } = await axe.run({ preload: false, resultTypes: ['violations'], runOnly });
+  return {
+    found: violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
+    passed: passes.map(({ id }) => id),
+  };
+}
+
 /**
  * Checks the screen that the popup shows, in both themes: no axe-core violation, and nothing larger than the popup.
  * With PGEN_SCREENSHOTS set to a folder, it also saves a picture of each.
  */
 export async function audit({ page }, name) {
   await page.waitForFunction(() => !document.querySelector('button:disabled, .busy'), { polling: 10 });
-  await page.evaluate(`globalThis.axe || (() => { ${axe.source} })()`);
+  if (await page.evaluate('!globalThis.axe')) await page.evaluate(`${AXE};0`);
   for (const value of ['dark', 'light']) {
     await page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value }]);
-    const { violations, passes } = await page.evaluate('axe.run({ preload: false })');
-    const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+    const { found, passed } = await page.evaluate(runAxe, value === 'light');
     expect(found, `${name}, ${value}`).toEqual([]);
-    expect(passes.map(({ id }) => id)).toContain('color-contrast');
+    expect(passed).toContain('color-contrast');
     const folder = process.env.PGEN_SCREENSHOTS;
     if (folder) await page.screenshot({ path: join(folder, `${name}-${value}.png`), captureBeyondViewport: false });
   }

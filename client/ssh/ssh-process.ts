@@ -62,6 +62,8 @@ export class Ssh {
       'ControlMaster no',
       `Match !originalhost ${NAME}`,
       ...usualConfig(),
+      // With nobody to ask, it would try empty passwords.
+      'BatchMode yes',
       // A newer ssh puts the server's agent in the environment before it starts the jump host's.
       `IdentityAgent ${literal(jumpAgent)}`,
     ]);

@@ -165,8 +165,10 @@ withSshd('through sshd', () => {
 
     via(`ProxyCommand ssh -F ${home.dir}/.ssh/config -o UserKnownHostsFile=${home.dir}/.ssh/known_hosts -W %h:%p gate`);
     expect(await home.pgen('example.com')).toBe(password);
+    await home.pgen('offline', 'off', '--yes');
     via('ProxyJump gate', makeKey());
     expect((await home.run(['example.com'])).stderr).toMatch(/The jump host for vault accepts none of your keys/);
+    expect(jump.log).not.toContain('PAM: Authentication failure');
     configure(home, { transport: 'ssh2' });
     expect((await home.run(['example.com'])).stderr).toContain('cannot use a proxy');
   });

@@ -1,0 +1,50 @@
+#!/bin/sh
+# Runs tests on other versions of Node than the one that builds PGen.
+# Usage: node-versions.sh [FILE…]   the command-line and server tests, or these files, on Node 22 and 24
+#        node-versions.sh smoke     a short test on Node 24
+# Each Node is fetched once, into build/tools: from conda-forge where micromamba is installed, else from nodejs.org.
+set -eu
+cd "$(dirname "$0")/.."
+tools=$PWD/build/tools
+
+from_conda_forge() {
+  command -v micromamba >/dev/null && micromamba create --quiet --yes --prefix "$2" --override-channels --channel conda-forge "nodejs=$1"
+}
+
+from_nodejs_org() {
+  address=${NODEJS_ORG_MIRROR:-https://nodejs.org/dist}/latest-v$1.x
+  rm -rf "$2" && mkdir -p "$2" &&
+    curl -fsSL "$address/SHASUMS256.txt" | grep -- "-$(node -p 'process.platform + "-" + process.arch').tar.gz$" >"$2/sum" &&
+    file=$(awk '{ print $2 }' "$2/sum") &&
+    (cd "$2" && curl -fsSLO "$address/$file" && shasum -a 256 -c sum && tar -xzf "$file" --strip-components 1 && rm "$file")
+}
+
+# Leaves a folder that holds this Node alone, since conda-forge's brings an openssl that would hide the system's.
+fetch() {
+  [ -x "$tools/node-$1/only/node" ] && return
+  echo "Fetching Node $1" >&2
+  if ! from_conda_forge "$1" "$tools/node-$1" && ! from_nodejs_org "$1" "$tools/node-$1"; then
+    echo "Node $1 could not be fetched. Install micromamba or curl, and check the network." >&2
+    exit 1
+  fi
+  mkdir -p "$tools/node-$1/only"
+  ln -sf ../bin/node "$tools/node-$1/only/node"
+}
+
+versions='22 24'
+case "${1:-}" in
+  smoke) versions=24; set -- tests/smoke.test.ts ;;
+  '') set -- tests/smoke.test.ts tests/cli/ tests/client/ tests/server/ tests/native-host/ ;;
+esac
+
+sh scripts/setup.sh test
+npm run -s build
+failed=''
+for version in $versions; do
+  fetch "$version"
+  (
+    PATH=$tools/node-$version/only:$PATH
+    node --version | grep "^v$version\." && node node_modules/vitest/vitest.mjs run "$@"
+  ) || failed="$failed $version"
+done
+[ -z "$failed" ] || { echo "Failed on Node$failed" >&2; exit 1; }

@@ -1,0 +1,26 @@
+import type { Command } from '../terminal/command.ts';
+
+export const TRANSFER_COMMANDS: Command[] = [
+  {
+    name: 'import',
+    operands: ['FILE'],
+    summary: "bring in another manager's export, or a pass store",
+    flags: ['dry-run', 'keep-both', 'encoding', 'key-file', 'columns', 'salt-file', 'passphrase', 'no-salt'],
+    examples: ['vault.kdbx', 'passwords.csv --dry-run', '~/.password-store'],
+    more: 'It reads KDBX, 1PUX, XML, JSON, CSV and zip files, up to 32 MiB. It never overwrites a secret.',
+    load: async () => (await import('./import.ts')).importAccounts,
+  },
+  {
+    name: 'export',
+    operands: [],
+    summary: 'write every account with its secrets, as KDBX, JSON or CSV',
+    flags: ['format', 'output', 'gpg-recipient', 'partial', 'salt-file', 'passphrase'],
+    examples: [
+      '--format kdbx --output vault.kdbx',
+      '--format csv --output passwords.csv',
+      '--gpg-recipient me@example.com --output pgen.json.asc',
+    ],
+    reads: true,
+    load: async () => (await import('./export.ts')).exportAccounts,
+  },
+];

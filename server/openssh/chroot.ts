@@ -1,6 +1,6 @@
 // The chroot: Node, its libraries, the shell and the data. All but the data and /tmp belongs to root.
 import { chmodSync, existsSync, lchownSync, lstatSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import * as v from 'valibot';
 import { PgenError } from '../../core/errors.ts';
 import { namesIn, removeFile, replaceFile, touching } from '../../io/files.ts';
@@ -41,11 +41,7 @@ export function checkRoot(root: string): void {
 
 /** Each file is replaced whole, so sessions can come and go during an upgrade. */
 export function fillChroot(root: string, settings: Pick<Installation, 'user' | 'sshdConfig'>, owner: Owner): void {
-  const sources = new Map([
-    ...neededByNode().map((path) => [path, path] as const),
-    [NODE, process.execPath],
-    [SHELL, join(__dirname, 'pgen-shell.cjs')],
-  ]);
+  const sources = new Map([...neededByNode(), [NODE, process.execPath], [SHELL, join(__dirname, 'pgen-shell.cjs')]]);
   const old = installationIn(root)?.files ?? [];
   const record = (files: string[]): void => writeJsonFile(join(root, RECORD), { format: 1, ...settings, files });
   touching('write', root, () => {
@@ -96,9 +92,11 @@ function giveTo({ uid, gid }: Owner, folder: string): void {
   chmodSync(folder, 0o700);
 }
 
-/** The libraries, and the parts of Node that some distributions keep in files of their own. */
-function neededByNode(): string[] {
+/** The libraries, and the parts of Node that some distributions keep in files of their own. Each is [place, source]. */
+function neededByNode(): [string, string][] {
   const libraries = attempt('ldd', [process.execPath]).stdout.match(/\/.*(?= \(0x)/g) ?? [];
   const builtIns = JSON.stringify(process.config).match(/(?<=NODE_SHARED_BUILTIN_\w+=)\/[^"]+/g) ?? [];
-  return [...libraries, ...builtIns];
+  // conda's Node finds libraries from its own folder, which takes /proc. Beside libc, the loader finds them without.
+  const usual = dirname(libraries.find((path) => /\/libc\.so[^/]*$/.test(path)) ?? '/lib/libc.so');
+  return [...libraries, ...builtIns].map((path) => [path.includes('/../') ? join(usual, basename(path)) : path, path]);
 }

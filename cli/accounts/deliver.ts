@@ -14,8 +14,6 @@ export async function checkDelivery(call: Invocation): Promise<void> {
   if (types(call)) await (await import('./desktop.ts')).typist();
 }
 
-export const checkClipboard = checkDelivery;
-
 /** Waits for the window to type into, if any. A one-time code is computed after that, so that it is fresh. */
 export async function awaitReceiver(call: Invocation): Promise<void> {
   if (types(call)) await (await import('./desktop.ts')).chooseWindow();

@@ -96,7 +96,3 @@ function options(): { env: NodeJS.ProcessEnv; timeout: number } {
   };
   return { env, timeout: TIMEOUT_MS };
 }
-
-export function findClipboard(): { copy: [string] } {
-  return { copy: [clipboardSystem()] };
-}

@@ -38,6 +38,7 @@ async function startFirefox(home) {
       'security.webauth.webauthn_enable_usbtoken': true,
     },
   });
+  atEnd(() => firefox.connected && firefox.close());
   await firefox.installExtension(join(ROOT, 'dist/firefox'));
   [page] = await firefox.pages();
 }
@@ -50,7 +51,6 @@ beforeAll(async () => {
   web = await startWeb(user.dir);
   web.pages['/bare'] = BROWSER;
   atEnd(web.close);
-  atEnd(() => firefox?.close());
   await startFirefox(user);
 });
 
@@ -71,9 +71,16 @@ async function click(view, button, done = () => !view()) {
   await expect.poll(attempt, { timeout: 30_000, interval: 700 }).toBe(true);
 }
 
+/** A Firefox that has just started may miss the shortcut. */
+async function openPopup() {
+  const attempt = () =>
+    desktop.windows().some(({ width }) => Math.abs(width - POPUP_WIDTH) < 25) ? true : void desktop.key('alt+shift+l');
+  await expect.poll(attempt, { timeout: 30_000, interval: 2000 }).toBe(true);
+}
+
 async function turnOn(url, button = 'use') {
   await page.goto(url);
-  desktop.key('alt+shift+l');
+  await openPopup();
   const allow = async () => {
     if (button === 'always') desktop.key('alt+a');
     return isOn();
@@ -125,6 +132,8 @@ test('in Firefox, both verifiers accept the responses, and the wrong pages get n
 test('in Firefox, a request that is handed over brings up the browser’s own prompt', async () => {
   const origin = `http://localhost:${web.httpPort}`;
   await turnOn(`${origin}/signup`);
+  // Firefox refuses any request while the focus is in its address bar.
+  desktop.click(150, 600);
   await call(page, creating('handed'));
   await click(question, 'browser');
   await eventually(() => desktop.windows().filter(({ height }) => height < 200)).toHaveLength(1);
@@ -138,7 +147,7 @@ test('in Firefox on a second device, a site that is always on is answered from t
   await turnOn(`${ORIGIN}/passkeys`, 'always');
   await page.goto(`${ORIGIN}/passkeys`);
   await page.waitForNetworkIdle({ idleTime: 100 });
-  desktop.key('alt+shift+l');
+  await openPopup();
   await click(popup, 'waiting');
   await siteSays(SIGNED_IN);
 });

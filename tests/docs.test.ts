@@ -13,6 +13,7 @@ import { fromPhrase } from '../core/trusted/recovery-phrase.ts';
 import { startX11 } from './support/displays.ts';
 import { atEnd, makeHome, makeUser, ROOT, run } from './support/home.ts';
 import { blocks, expectShown, followTranscript, read, shellOf } from './support/manual.ts';
+import { adminOf } from './support/server.ts';
 import { freePort } from './support/sshd.ts';
 
 const PAGES = [
@@ -50,6 +51,7 @@ test("the server page's example moves a profile to a server, where a second devi
   expectShown(line, listening, vault.dir);
 
   const hostKey = /SHA256:\S+/;
+  expect(adminOf(join(vault.dir, 'pgen-data'))('host-key')).toBe(hostKey.exec(line)[0]);
   const [move, find] = onDevices.map((text) => text.replace(hostKey, hostKey.exec(line)[0]));
   const dialogue = [
     ['(hidden): ', `${first.recoveryPhrase}\r`],
@@ -71,7 +73,7 @@ test("the algorithm page's program recomputes passwords with no PGen code", asyn
 });
 
 test('every command, flag, operation and error code is in the manual', () => {
-  const missing = (names, text) => names.filter((name) => !new RegExp(`\`${name}[\` =]`).test(text));
+  const missing = (names, text) => names.filter((name) => !new RegExp(`(\`| (?=--))${name}[\` =]`).test(text));
   const commands = [...COMMANDS.map(({ name }) => name), ...Object.keys(FLAGS).map((flag) => `--${flag}`)];
   expect(missing(commands, read('docs/commands.md') + read('docs/import-export.md'))).toEqual([]);
   expect(
@@ -80,6 +82,11 @@ test('every command, flag, operation and error code is in the manual', () => {
       read('docs/protocols.md'),
     ),
   ).toEqual([]);
+});
+
+test('the README lists every page, and no page names a folder outside the repository', () => {
+  expect(PAGES.slice(1).filter((page) => !read('README.md').includes(`](${page}) |`))).toEqual([]);
+  expect(PAGES.filter((page) => read(page).includes('../shared'))).toEqual([]);
 });
 
 test('every link between pages leads somewhere', () => {

@@ -26,7 +26,7 @@ export default defineConfig({
     maxWorkers: availableParallelism() + 1,
     sequence: { sequencer: LongestFirst },
     projects: [
-      { extends: true, test: { name: 'quick', include: QUICK } },
+      { extends: true, test: { name: 'quick', include: QUICK, isolate: false } },
       { extends: true, test: { name: 'slow', include: ['tests/**/*.test.ts'], exclude: QUICK } },
     ],
   },

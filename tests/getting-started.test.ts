@@ -2,7 +2,7 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openBrowser } from './support/browser.ts';
-import { copyCheckout } from './support/checkout.ts';
+import { copyCheckout, skipBuild } from './support/checkout.ts';
 import { atEnd, makeHome } from './support/home.ts';
 import { blocks, followTranscript, read } from './support/manual.ts';
 
@@ -24,7 +24,10 @@ test('"Getting started" prints what it shows, and ends with a filled login and a
     ['(hidden): ', (screen) => `${phraseOn(screen)}\r`],
   ];
   const env = { ...home.env, PATH: `${home.dir}/.local/bin:${home.env.PATH}`, npm_config_offline: 'true' };
-  const screen = await followTranscript(blocks(PAGE, 'console').join(''), dialogue, { cwd: copyCheckout(), env });
+  const screen = await followTranscript(blocks(PAGE, 'console').join(''), dialogue, {
+    cwd: skipBuild(copyCheckout()),
+    env,
+  });
 
   // The browser has only what the installer gave it.
   symlinkSync(join(home.dir, '.config/chromium'), join(home.dir, 'browser'));

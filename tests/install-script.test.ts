@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFile
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { uint32 } from '../core/trusted/bytes.ts';
-import { copyCheckout } from './support/checkout.ts';
+import { copyCheckout, skipBuild } from './support/checkout.ts';
 import { makeHome, run, tempDir } from './support/home.ts';
 import { stockSsh, withSshd } from './support/ssh.ts';
 import { makeSite, runSshd } from './support/sshd.ts';
@@ -44,6 +44,7 @@ test(
       renameSync(`${checkout} gone`, checkout);
     }
 
+    skipBuild(checkout);
     writeFileSync(join(lib, 'from-an-older-release'), '');
     expect(await script(home, [], { SSH_AUTH_SOCK: '' })).toMatchObject({ code: 0 });
     expect([existsSync(join(lib, 'from-an-older-release')), manifest(), pgen('example.com')]).toEqual([
@@ -67,6 +68,7 @@ test('./install.sh leaves another program called pgen alone, and refuses words t
 withSshd('./install.sh server', () => {
   test('installs the chroot, and a pgen-server to manage it with', SLOW, async () => {
     const [home, site, PREFIX] = [await makeHome(), await makeSite(), tempDir()];
+    skipBuild(checkout);
     const { code, stderr } = await script(home, ['server', ...site.installArgs], { PREFIX });
     expect(code, stderr).toBe(0);
     execFileSync(join(PREFIX, 'bin/pgen-server'), ['authorize', home.key.pub, '--data', site.data], { stdio: 'pipe' });

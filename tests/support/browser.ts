@@ -17,7 +17,7 @@ export const LEAN_CHROMIUM = [
   '--animation-duration-scale=0',
 ];
 
-export const LOGIN_FORM = `<form><label>Email <input name="username"></label>
+export const LOGIN_FORM = `<form><label>Email or username <input name="username"></label>
   <label>Password <input name="password" type="password"></label><button>Log in</button></form>`;
 
 /**

@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, tempDir } from './home.ts';
 
@@ -12,5 +12,12 @@ export function copyCheckout() {
   for (const name of readdirSync(join(ROOT, 'node_modules')).filter((each) => /^[^.]|^\.bin$/.test(each))) {
     symlinkSync(join(ROOT, 'node_modules', name), join(checkout, 'node_modules', name));
   }
+  return checkout;
+}
+
+/** Gives a copy the programs that are built already, and a build that does nothing. One test of the build is enough. */
+export function skipBuild(checkout) {
+  cpSync(join(ROOT, 'dist'), join(checkout, 'dist'), { recursive: true });
+  writeFileSync(join(checkout, 'scripts/build.js'), '');
   return checkout;
 }

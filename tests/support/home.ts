@@ -43,9 +43,9 @@ export async function run(command, args, { input = '', ...options } = {}) {
 }
 
 /** Makes a key pair. Gives { file, pub, fingerprint }. */
-export function makeKey(type = 'ed25519') {
+export function makeKey(type = 'ed25519', rsaBits = 2048) {
   const file = join(tempDir(), 'key');
-  const args = ['-t', type, ...(type === 'rsa' ? ['-b', '2048'] : []), '-N', '', '-C', 'test', '-f', file];
+  const args = ['-t', type, ...(type === 'rsa' ? ['-b', String(rsaBits)] : []), '-N', '', '-C', 'test', '-f', file];
   const [fingerprint] = /SHA256:\S+/.exec(execFileSync('ssh-keygen', args, { encoding: 'utf8' }));
   return { file, pub: `${file}.pub`, fingerprint };
 }

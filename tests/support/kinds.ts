@@ -7,8 +7,10 @@ const read = (file: string): string => readFileSync(join(ROOT, file), 'utf8');
 
 /** A browser, a screen, an SSH server, a terminal, or the released build. */
 const HEAVY_HELPER = /^tests\/support\/(browser|displays|server|sshd|terminal|released)\.ts$/;
-/** Programs that a machine with only Node and OpenSSH's client lacks, and npm, which needs a network. */
-const OTHER_PROGRAM = /'puppeteer-core'|\(\s*'(gpg|gpg-agent|keepassxc-cli|pass|npm|python3|zsh|fish|wine)',/;
+/** What makes a test take a second or more, where one that stays in its process takes a millisecond. */
+const STARTS_PROGRAMS = /\bmake(User|Home|Mover|Gpg)\b|\b(run|pgen)\(|'node:child_process'/;
+/** Of the tests that start programs, these alone are quick. So a new feature's tests add little to the quick run. */
+const EVERYDAY = /^tests\/(core|cli\/accounts)\//;
 const OWN_TIME_LIMIT = /\btimeout: \d{3}_000\b/;
 
 export const TEST_FILES = readdirSync(join(ROOT, 'tests'), { recursive: true, encoding: 'utf8' })
@@ -22,9 +24,9 @@ export function isLong(file: string): boolean {
 
 /** Whether `npm run test:quick` runs it. */
 export function isQuick(file: string): boolean {
-  return (
-    !isLong(file) && withHelpers(file).every((each) => !HEAVY_HELPER.test(each) && !OTHER_PROGRAM.test(read(each)))
-  );
+  const isHeavy = (each: string): boolean => HEAVY_HELPER.test(each) || read(each).includes("from 'puppeteer-core'");
+  if (isLong(file) || withHelpers(file).some(isHeavy)) return false;
+  return EVERYDAY.test(file) || !STARTS_PROGRAMS.test(read(file));
 }
 
 function withHelpers(file: string): string[] {

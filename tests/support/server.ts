@@ -18,13 +18,14 @@ export async function startServer(...keys) {
     data,
     admin,
     port: 0,
-    hostKey: admin('host-key'),
     /** Starts it again after `stop`, on the same port. */
     async start(nodeFlags = []) {
       const args = [...nodeFlags, PGEN_SERVER, 'serve', '--listen', `127.0.0.1:${server.port}`, '--data', data];
       server.process = spawn(process.execPath, args, { env: BARE_ENV, stdio: ['ignore', 'ignore', 'pipe'] });
       const [line] = await once(server.process.stderr, 'data');
-      server.port = Number(/Listening on 127\.0\.0\.1:(\d+)/.exec(line)[1]);
+      const [, port, hostKey] = /Listening on 127\.0\.0\.1:(\d+) with host key (\S+)/.exec(line);
+      server.port = Number(port);
+      server.hostKey ??= hostKey;
       server.url = `ssh://pgen@127.0.0.1:${server.port}`;
       /** What `pgen init` needs to reach it. */
       server.initArgs = ['--server', server.url, '--host-key', server.hostKey];

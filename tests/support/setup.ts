@@ -1,4 +1,9 @@
-import { afterAll } from 'vitest';
+import { afterAll, vi } from 'vitest';
 import { cleanUp } from './home.ts';
 
-afterAll(cleanUp);
+afterAll(async () => {
+  // The quick files follow each other in one process.
+  vi.useRealTimers();
+  await cleanUp();
+  vi.unstubAllEnvs();
+});

@@ -36,7 +36,8 @@ export async function makeSite(settings = []) {
     spawnSync('/usr/sbin/userdel', ['--force', user]);
     rmSync(parent, { recursive: true, force: true, maxRetries: 5 });
   });
-  const hostKeys = { ed25519: makeKey('ed25519'), ecdsa: makeKey('ecdsa'), rsa: makeKey('rsa') };
+  // The smallest RSA key that OpenSSH takes, which is made in a tenth of the time.
+  const hostKeys = { ed25519: makeKey('ed25519'), ecdsa: makeKey('ecdsa'), rsa: makeKey('rsa', 1024) };
   const [root, config, port] = [join(parent, 'root'), join(tempDir(), 'sshd_config'), await freePort()];
   const lines = [
     `ListenAddress 127.0.0.1:${port}`,

@@ -64,9 +64,11 @@ export class X11Keyboard implements Keyboard {
     if (shift === undefined || (unused.length === 0 && ![...text].every(hasKey))) {
       throw new PgenError('no-desktop', 'The keyboard layout has no key free for some of the characters. Use --clip.');
     }
+    const borrowed = new Set<number>();
     try {
       for (const { chars, extras } of inRuns(text, hasKey, unused.length * 2)) {
         const lent = this.#lend(unused, extras.map(keysymOf));
+        for (const { keycode } of lent.values()) borrowed.add(keycode);
         try {
           for (const symbol of chars.map(keysymOf)) {
             await sleep(KEY_GAP_MS);
@@ -76,11 +78,10 @@ export class X11Keyboard implements Keyboard {
         } finally {
           // A program looks a key's symbol up when it gets round to it, so until then the key must keep it.
           if (lent.size > 0) await waitUntilRead(x, chain);
-          for (const { keycode, shifted } of lent.values())
-            if (!shifted) x.client.ChangeKeyboardMapping(keycode, 2, [0, 0]);
         }
       }
     } finally {
+      for (const keycode of borrowed) x.client.ChangeKeyboardMapping(keycode, 2, [0, 0]);
       this.#lock(before.lockedMods, before.lockedGroup);
       await x.sync();
     }

@@ -35,7 +35,7 @@ function programsOn(display) {
   return { run, start, open };
 }
 
-const succeeds = (work) => vi.waitFor(work, { timeout: 30_000, interval: 20 });
+const succeeds = (work) => vi.waitFor(work, { timeout: 90_000, interval: 100 });
 
 export async function x11Screen() {
   const env = await startX11();

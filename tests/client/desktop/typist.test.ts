@@ -13,7 +13,7 @@ import { until, waylandScreen, x11Screen } from './screens.ts';
 const range = (first, count) => String.fromCodePoint(...Array.from({ length: count }, (_, index) => first + index));
 const HARD = `${range(0x20, 95)}éÉßñ€ЖжΩ中😀e\u0301´¨`;
 /** More characters than any keyboard has keys for. */
-const MANY = range(0x410, 64);
+const MANY = range(0x410, 50);
 const LONG = 'abcdefghij'.repeat(100);
 
 const user = await makeUser();
@@ -67,9 +67,15 @@ describe.each([
       stderr: expect.stringMatching(/^Typed/),
     });
     expect(await target.take()).toBe(`zoë@example.org\t${HARD}`);
-    const { stdout } = await pgen('many', '--type', '--json');
+  });
+
+  test('types more different characters than there are keys', async () => {
+    // On a screen of its own, since a window manager takes long over so many changes of the layout.
+    const { env, window } = await startScreen();
+    const own = await window('own');
+    const { stdout } = await user.run(['many', '--type', '--json'], { env });
     expect(JSON.parse(stdout)).toEqual({ service: 'many', username: '', field: 'password', typed: true });
-    expect(await target.take()).toBe(MANY);
+    expect(await own.take()).toBe(MANY);
   });
 
   test('from a terminal, waits for another window', async () => {

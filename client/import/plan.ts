@@ -65,11 +65,14 @@ class Planner {
     const owner = this.#owners.get(nameKey(row));
     const kin = owner ? [owner, ...family] : family;
     const fields = [...row.secrets.keys()];
-    const same = kin.find(
+    // An entry that was copied for another login still has the password of the original in its history.
+    const alike = kin.filter((holder) => !isCopy(holder, row));
+    const same = alike.find(
       (holder) => fields.every((field) => holds(holder, row, field)) && newPasskeys(holder, row).length === 0,
     );
     const isRelated = (holder: Holder): boolean => holder === owner || holds(holder, row, PASSWORD);
-    const home = same ?? kin.find((holder) => isRelated(holder) && isOpen(holder) && clashes(holder, row).length === 0);
+    const home =
+      same ?? alike.find((holder) => isRelated(holder) && isOpen(holder) && clashes(holder, row).length === 0);
     const rival = owner ?? family.find(({ locked }) => locked);
     if (same?.saved) this.#recognise(row, same);
     else if (home) this.#extend(row, home);
@@ -87,6 +90,7 @@ class Planner {
     else if (row.secrets.has(PASSWORD) && currentText(row, PASSWORD) !== holder.texts.get(PASSWORD)?.at(-1)) {
       this.#remark(row, 'Its password is here already, though not as the current version.');
     }
+    this.#noteHistory(row, holder);
     this.#shareSites(row, holder);
     shareTitles(row, holder, false);
   }
@@ -101,6 +105,7 @@ class Planner {
     holder.passkeys = [...holder.passkeys, ...passkeys];
     const gain = [...added.map(([field]) => field), ...(passkeys.length > 0 ? ['passkey'] : [])].join(' and ');
     this.#remark(row, `It is one account with ${source(holder)}${gain && `, and adds its ${gain}`}.`);
+    this.#noteHistory(row, holder);
     this.#shareSites(row, holder);
     shareTitles(
       row,
@@ -109,11 +114,20 @@ class Planner {
     );
   }
 
-  /** Where a saved account fills is the user's own choice, which an import leaves alone. */
+  #noteHistory(row: Incoming, holder: Holder): void {
+    const lost = [...row.secrets].filter(([field, texts]) =>
+      texts.some((text) => !holder.texts.get(field)?.includes(text)),
+    );
+    if (lost.length === 0) return;
+    this.#remark(row, `The earlier versions of its ${lost.map(([field]) => field).join(' and ')} are NOT imported.`);
+  }
+
+  /** Where a saved account fills is the user's own choice, and a password gains no site from a row that lacks it. */
   #shareSites(row: Incoming, holder: Holder): void {
     const known = [holder.sites, ...(holder.saved?.history.map(({ before }) => before.sites) ?? [])].flat();
     const sites = row.sites.filter((site) => !known.includes(site));
-    if (!holder.saved && known.length + sites.length <= LIMITS.sites) holder.sites = [...known, ...sites];
+    const mayWiden = !holder.saved && (row.secrets.has(PASSWORD) || !holder.secrets.has(PASSWORD));
+    if (mayWiden && known.length + sites.length <= LIMITS.sites) holder.sites = [...known, ...sites];
     else if (sites.length > 0)
       this.#remark(row, `"pgen edit --site" adds the sites that it lacks: ${sites.join(', ')}.`);
   }
@@ -140,6 +154,11 @@ class Planner {
   #remark(row: Incoming, reason: string): void {
     this.plan.remarks.push(remark(row, reason));
   }
+}
+
+function isCopy(holder: Holder, row: Incoming): boolean {
+  const [held, given] = [currentText(holder, PASSWORD), currentText(row, PASSWORD)];
+  return !holder.saved && held !== '' && given !== '' && held !== given && isElsewhere(holder, row);
 }
 
 function conflict(row: Incoming, rival: Holder): string {

@@ -6,7 +6,7 @@ import { SERVICE_COLUMN } from '../../export/csv.ts';
 const HEADERS = {
   service: simplified(SERVICE_COLUMN),
   title:
-    'itemname title name displayname account accountname label entry entryname entrytitle recordname recordtitle secretname passwordname resourcename service servicename sitename websitename titel bezeichnung titre nom título titolo nombre nome naam nazwa название 名称 标题 タイトル nickname accounttitle logintitle itemtitle item record resource application applicationname app appname system server provider company organization organisation vendor',
+    'itemname title name displayname account accountname label entry entryname entrytitle recordname recordtitle secretname passwordname resourcename service servicename sitename websitename titel bezeichnung titre nom título titolo nombre nome naam nazwa название 名称 标题 タイトル nickname accounttitle logintitle itemtitle item record resource application applicationname app appname system server provider company organization organisation vendor ssid',
   url: 'url loginuri loginuris website websiteurl websiteaddress webaddress weburl siteurl siteaddress loginurl loginurls uri site link hostname host domain webseite siteweb sitioweb sitoweb адрес 网址 urls uris websites additionalurl additionalurls secondaryurl alternateurl kp2aurl matchurl secreturl passwordurl',
   username:
     'username loginusername loginname login user userid loginid usernameemail usernameoremail benutzername benutzer nomdutilisateur identifiant utilisateur usuario nombredeusuario usuário nomeutente gebruikersnaam użytkownik логин имяпользователя 用户名 ユーザー名 email emailaddress username2 username3',
@@ -40,6 +40,14 @@ const KNOWN = new Map(
     .flatMap(([role, headers]) => headers.split(' ').map((header) => ({ header, role: role as Role })))
     .map(({ header, role }, rank) => [header, { role, rank }]),
 );
+
+/** Headers that take the first of these roles where no other column has any of them. */
+const STAND_INS: { header: RegExp; roles: Role[]; from?: number }[] = [
+  { header: /^description$/, roles: ['title', 'url'] },
+  // In the first column it numbers the rows.
+  { header: /^id$/, roles: ['username'], from: 1 },
+  { header: /^(passphrase|passcode)$/, roles: ['password'] },
+];
 
 /** Dashlane's notes, cards, papers and personal details have no password column. */
 const WITHOUT_PASSWORDS =
@@ -83,14 +91,16 @@ export function isWordy(cell: string): boolean {
  */
 export function readHeader(cells: string[]): { columns: Column[]; sure: boolean } | undefined {
   const isDashlane = lacksPasswords(cells);
-  const roles = new Set(cells.flatMap((cell) => roleOf(cell) ?? []));
+  const meant = columnsOf(cells).filter(({ role }) => role);
+  const roles = new Set(meant.map(({ role }) => role));
   if (!(isDashlane || isEnough(roles)) || cells.some((cell) => /:\/\/|\S@\S+\.\S/.test(cell))) return undefined;
   const alternates = cells.every((cell, index) => !roleOf(cell) || !roleOf(cells[index + 1] ?? ''));
   // A title, then labels and values, of which one happens to be a header word.
   const mayBeEntry =
     alternates || (!roleOf(cells[0] ?? '') && isLoginLabel(cells[1] ?? '') && cells.indexOf('Password') % 2 === 1);
   const sure = isDashlane || (roles.size > 2 && !mayBeEntry) || cells.every((cell) => roleOf(cell) || !cell.trim());
-  const isName = (cell: string): boolean => !cell.trim() || roleOf(cell) !== undefined || (sure && isWordy(cell));
+  const isName = (cell: string): boolean =>
+    !cell.trim() || meant.some(({ name }) => name === cell.trim()) || (sure && isWordy(cell));
   return { columns: columnsOf(cells.map((cell, index) => (isName(cell) ? cell : `column ${index + 1}`))), sure };
 }
 
@@ -107,9 +117,10 @@ export function namedColumns(list: string): Column[] {
 export function columnsOf(names: string[]): Column[] {
   const rank = (name: string): number => known(name)?.rank ?? -1;
   const columns = names.map((name, index) => ({ name: name.trim(), index, role: roleOf(name) }));
-  // A description is a note, unless nothing else names the entries.
-  const description = columns.find(({ name }) => simplified(name) === 'description');
-  if (description && !columns.some(({ role }) => role === 'title' || role === 'url')) description.role = 'title';
+  for (const { header, roles, from } of STAND_INS) {
+    const column = columns.slice(from).find(({ name }) => header.test(simplified(name)));
+    if (column && !columns.some(({ role }) => role && roles.includes(role))) column.role = roles[0];
+  }
   return columns.sort((a, b) => rank(a.name) - rank(b.name));
 }
 

@@ -58,7 +58,7 @@ function readTable(table: Table, tidy: (notes: string) => string): Reading {
     } else {
       takeEntry(reading, row, {
         ...(program === 'Keeper' ? withCustomFields(entry, cells.slice(columns.length)) : entry),
-        title: entry.title || (program === 'Dashlane' ? type : ''),
+        title: program === 'Dashlane' ? dashlaneTitle(table, entry, type) : entry.title,
         folder: entry.folder.slice(root.length),
         notes: tidy(entry.notes),
       });
@@ -68,10 +68,15 @@ function readTable(table: Table, tidy: (notes: string) => string): Reading {
   return reading;
 }
 
+/** A paper is named after its holder, who has several, and a person after a form of address. */
+function dashlaneTitle({ header }: Table, { title }: RowEntry, type: string): string {
+  return header[1] === 'number' || type === 'name' ? `${type} ${title}`.trim() : title || type;
+}
+
 function noteOddities(reading: Reading, table: Table, { row, cells }: CsvRow, password: string): void {
   const { columns, program, header } = table;
   for (const { name, index, role } of columns.filter(({ index }) => cells[index])) {
-    if (!role && name && header.length > 0) {
+    if (!role && name && header.length > 0 && program !== 'Dashlane') {
       reading.warnings.add(`The column ${name.replace(/^column /, '')} is unknown, and is kept as a field`, row);
     }
     if (role === 'bookkeeping' || role === 'type' || name === '') {

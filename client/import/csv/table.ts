@@ -1,9 +1,13 @@
 // Finding the table in a CSV file: its header, its delimiter and its quoting.
+import { HAS_SCHEME } from '../entries/addresses.ts';
 import { badFile } from '../entries/reading.ts';
+import { filled } from './cells.ts';
 import { type Column, isLoginLabel, namedColumns, programOf, readHeader, roleOf } from './columns.ts';
 import { type CsvRow, cellsOf, DELIMITERS, parseRows, parseUnheaded, unbroken } from './rows.ts';
+import { isLikePassword } from './shapes.ts';
 
 const HEADER_WITHIN = { lines: 50, characters: 64 * 1024 };
+const SECRET_HEADER = /\bpin\b|pass|secret|key|code|token|answer|phrase|seed|recovery/i;
 
 export interface Table {
   program: string | undefined;
@@ -33,7 +37,7 @@ export function headedTable(text: string): Table | undefined {
       const program = programOf(header);
       const table = { program, header, columns, delimiter, above, doubtful: !sure };
       const found = { ...table, ...rowsBelow(text.slice(above.join('').length), table) };
-      return (sure && !isLabelRow(found)) || standsOut(found) ? checkedWidths(found) : undefined;
+      return (sure && !isLabelRow(found)) || standsOut(found) ? checkedWidths(titled(found)) : undefined;
     }
   }
   return undefined;
@@ -45,7 +49,25 @@ export function namedTable(text: string, names: string): Table {
   const { rows, delimiter } = parseUnheaded(text);
   const first = rows[0]?.cells ?? [];
   const header = readHeader(first)?.sure ? first : [];
-  return checkedWidths({ program: undefined, header, columns, delimiter, above: [], rows });
+  const table = checkedWidths({ program: undefined, header, columns, delimiter, above: [], rows });
+  const passwords = rows.flatMap(({ cells }) => filled(columns, cells, 'password'));
+  if (passwords.filter(([, text]) => HAS_SCHEME.test(text)).length > passwords.length / 2) {
+    throw badFile(
+      'The column that --columns calls password holds addresses. Name the columns in the order of the file.',
+    );
+  }
+  return table;
+}
+
+/** Where no known column names the entries the first one does, unless it may hold secrets. */
+function titled(table: Table): Table {
+  const { header, columns, rows } = table;
+  const first = columns.find(({ index, role }) => index === 0 && !role);
+  if (!first || columns.some(({ role }) => role === 'title' || role === 'url')) return table;
+  const names = rows.flatMap(({ cells }) => cells[0] || []);
+  const isName = (cell: string): boolean => /\p{L}/u.test(cell) && !isLikePassword(cell);
+  if (!SECRET_HEADER.test(header[0] ?? '') && names.filter(isName).length > names.length / 2) first.role = 'title';
+  return table;
 }
 
 function rowsBelow(

@@ -43,11 +43,11 @@ function readAddress(given: string): Address {
   };
 }
 
-/** A site covers its subdomains and every path anyway. `*.com` stays as it is, and so is no site. */
+/** A site covers its subdomains and every path anyway. `*.com` and `a.co.*` stay as they are, and so are no site. */
 function withoutWildcards(address: string): string {
   if (!address.includes('*')) return address;
   const [, scheme = '', host = '', rest = ''] = /^([a-z*]+:\/\/)?([^/]*)(.*)$/is.exec(address) ?? [];
-  const bare = host.replace(/^\*\.|:?\*$/g, '');
+  const bare = host.replace(/^\*\.|(?<!\.):?\*$/g, '');
   if (bare !== host && !getDomain(bare, { allowPrivateDomains: true })) return address;
   return scheme.replace(/^(http)?\*/i, 'https') + bare + rest.replace(/\*.*/s, '');
 }
@@ -63,11 +63,12 @@ function splitLine(text: string): string[] {
   return (line.includes('@') ? parts.every(isAddress) : parts.some(isAddress)) ? parts : [line];
 }
 
-/** Such as `a.example,b.example/in`, where all but the last are without a path. */
+/** Such as `a.example,b.example/in`, where all but the last are without a path, or each is a bare host and path. */
 function splitHosts(text: string): string[] {
   const parts = text.split(/[\s;,|]+/);
   const hasPath = (part: string): boolean => /[/?#]./.test(part.replace(HAS_SCHEME, ''));
-  return !parts.slice(0, -1).some(hasPath) && parts.every(isAddress) ? parts : [text];
+  const isList = !parts.slice(0, -1).some(hasPath) || parts.every((part) => /^[\w.-]+(:\d+)?\/[^?#]*$/.test(part));
+  return isList && parts.every(isAddress) ? parts : [text];
 }
 
 /** Its error does not quote the text, which may hold credentials. */

@@ -3,7 +3,9 @@
 const SCHEME = /^((?:[a-z][a-z\d+.-]*:)+\/\/)?(.*)$/is;
 const DOTTED_HOST = /^(\[[\da-f:.]+\]|[^:\s]+\.[^:\s]+|localhost)(:\d+)?$/i;
 const PERSON = /^((mailto|sips?|xmpp):)?[^:/\\]*@[^@]*$/i;
-const SECRET_PARAMETER = /[?&;]\s*[\w-]*(password|passwd|pwd|pass|token|secret|key)=.*/is;
+const SECRET_PARAMETER = /([?&;#]\s*[\w-]*(password|passwd|pwd|pass|token|secret|key)=|\s(-pw\s|--password[\s=])).*/is;
+/** What follows the digits in `kim.lee:12/3@db.example`, and reads as no path or query does. */
+const REST_OF_PASSWORD = /^[^=]*[^=/]@[\w-]+\.[\w.-]+(:\d+)?(\/|$)/;
 
 /**
  * The address without its `user:password@`, and without any parameter such as `password=`. People do not escape the
@@ -30,6 +32,7 @@ function afterUser(rest: string, hasScheme: boolean): string {
   const [authority = ''] = rest.split(/[/?#\\]/, 1);
   if (last < authority.length) return rest.slice(last + 1);
   if (authority.includes('@')) return '';
+  if (/:\d+$/.test(authority) && REST_OF_PASSWORD.test(rest)) return '';
   if (DOTTED_HOST.test(authority) || (hasScheme && !rest.slice(0, last).includes(':'))) return rest;
   // Either a host and its port, or a user and the start of a password.
   return /:\d+$/.test(authority) ? '' : rest.slice(last + 1);

@@ -10,6 +10,10 @@ const ODD_PASSWORDS: [RegExp, string][] = [
   [/^\s|\s$|[\r\n]/, 'has a space at one end, or a line break'],
   [/^(\d([.,]\d+)?E\+\d+|#(NAME\?|VALUE!|REF!|ERROR!)|'[=+\-@].*|=".*")$/, 'looks as if a spreadsheet had changed it'],
   [/\{REF:[A-Z]@[A-Z]:/i, 'is a KeePass reference that could not be resolved'],
+  [
+    /\{(S:[^}]+|TITLE|USERNAME|PASSWORD|URL|NOTES)\}/i,
+    'holds a KeePass placeholder, for which KeePass types other text',
+  ],
   [GARBLED, 'looks garbled by an earlier change of encoding'],
   [/\ufffd/, 'has lost a character to an earlier change of encoding'],
 ];

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { fromBitwarden } from '../../../core/passkeys/exchange.ts';
 import type { Passkey } from '../../../core/passkeys/passkey.ts';
 import { byCode } from '../../../core/text.ts';
-import { type Field, publicName, takeEntry } from '../entries/entry.ts';
+import { type Entry, type Field, publicName, takeEntry } from '../entries/entry.ts';
 import { noteAttachment, Reading, usablePasskeys } from '../entries/reading.ts';
 import { folderPaths, items, leaves, list, Scalar, shaped, Text } from './shapes.ts';
 
@@ -45,9 +45,6 @@ const Item = v.looseObject({
   fields: list(v.object({ name: Text, value: Scalar })),
   passwordHistory: list(v.object({ password: Text, lastUsedDate: Text })),
   attachments: list(v.object({ fileName: Text })),
-  card: v.optional(v.unknown()),
-  identity: v.optional(v.unknown()),
-  sshKey: v.optional(v.unknown()),
 });
 
 /** What PGen has no place for, by the item's keys. Any other key that is unknown here is named as it stands. */
@@ -58,27 +55,14 @@ const LEFT_OUT = new Map([
   ),
 ]);
 
-/** The parts of cards, identities and SSH keys become fields. */
+/** The parts of cards, identities, SSH keys and any other kind of item become fields. */
 export function readBitwarden(data: unknown): Reading {
   const reading = new Reading('Bitwarden JSON', 'item');
   const whole = shaped(Export, data, KIND);
   const paths = folderPaths([...whole.folders, ...whole.collections]);
   for (const [index, item] of items(Item, whole.items, KIND).entries()) {
     const row = index + 1;
-    const {
-      name,
-      notes,
-      folderId,
-      collectionIds,
-      login,
-      fields,
-      passwordHistory,
-      card,
-      identity,
-      sshKey,
-      attachments,
-      ...rest
-    } = item;
+    const { name, notes, folderId, collectionIds, login, fields, passwordHistory, attachments, ...rest } = item;
     if (rest.deletedDate) {
       reading.skipped.push({ row, reason: 'It is in the trash.' });
       continue;
@@ -90,6 +74,8 @@ export function readBitwarden(data: unknown): Reading {
       if (warning) reading.warnings.add(warning, row);
       return passkey;
     };
+    const kinds = Object.keys(rest).filter((key) => !LEFT_OUT.has(key) && rest[key]?.constructor === Object);
+    const history = passwordHistory.toReversed().sort((a, b) => byCode(a.lastUsedDate, b.lastUsedDate));
     for (const { fileName } of attachments) noteAttachment(reading, publicName(fileName), row);
     takeEntry(reading, row, {
       passkeys: usablePasskeys(reading, row, login.fido2Credentials.map(readPasskey)),
@@ -102,18 +88,30 @@ export function readBitwarden(data: unknown): Reading {
       password: login.password,
       notes,
       otp: login.totp,
-      fields: [...fields.map(({ name, value }): Field => [name, value]), ...leaves('', [card, identity, sshKey])],
-      earlier: {
-        password: passwordHistory
-          .toReversed()
-          .sort((a, b) => byCode(a.lastUsedDate, b.lastUsedDate))
-          .map(({ password }) => password),
-      },
+      fields: [
+        ...fields.map(({ name, value }): Field => [name, value]),
+        ...kinds.flatMap((key) => leaves('', rest[key])),
+      ],
+      earlier: earlierOf(
+        history.map(({ password }) => password),
+        fields.flatMap(({ name, value }) => (name && value ? name : [])),
+      ),
     });
     for (const warning of uris.flatMap(({ match }) => MATCHES.get(match) ?? [])) reading.warnings.add(warning, row);
     for (const [key, value] of Object.entries(rest)) {
-      if ([value].flat().some(Boolean)) reading.notImported.add(LEFT_OUT.get(key) ?? publicName(key), row);
+      if (!kinds.includes(key) && [value].flat().some(Boolean))
+        reading.notImported.add(LEFT_OUT.get(key) ?? publicName(key), row);
     }
   }
   return reading;
+}
+
+/** The history of passwords also holds the earlier texts of hidden fields, each as `name: text`. */
+function earlierOf(history: string[], names: string[]): Entry['earlier'] {
+  const textsOf = (name: string): string[] =>
+    history.flatMap((text) => (text.startsWith(`${name}: `) ? text.slice(name.length + 2) : []));
+  return {
+    password: history.filter((text) => !names.some((name) => text.startsWith(`${name}: `))),
+    fields: new Map(names.map((name) => [name, textsOf(name)])),
+  };
 }

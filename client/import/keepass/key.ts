@@ -101,7 +101,9 @@ function keyFileXml(bytes: Buffer): Element | undefined {
 /** A database does not say what its key is made of, so the message goes by what was given and what lies beside it. */
 export function wrongKey({ path, keyFile }: Source, password: string): PgenError {
   const stem = join(dirname(path), basename(path).replace(/\.kdbx$/i, ''));
-  const beside = [`${stem}.keyx`, `${stem}.key`].find((each) => existsSync(each));
+  const beside = [stem, path]
+    .flatMap((each) => [`${each}.keyx`, `${each}.key`, `${each}.keyfile`])
+    .find((each) => existsSync(each));
   const hardware =
     'PGen cannot open a database that takes a hardware key, such as a YubiKey: in KeePassXC, take that off a copy, and import the copy.';
   const failed = (code: PgenError['code'], text: string): PgenError =>
@@ -125,6 +127,6 @@ export function wrongKey({ path, keyFile }: Source, password: string): PgenError
     );
   return failed(
     'wrong-phrase',
-    'The password is wrong, unless the database takes a key file too (--key-file FILE). Try again.',
+    'The password is wrong, unless the database also takes a key file or a hardware key, which it does not say. Try again, or add --key-file FILE.',
   );
 }

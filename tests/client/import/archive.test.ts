@@ -13,7 +13,8 @@ test("every file of Dashlane's zip comes in, and one that is no export is named"
         'username,username2,username3,title,password,note,url,category,otpSecret\nkim,,,Shop,pw,,https://a.example,Home,\n',
       'securenotes.csv': 'title,note\nSafe,1234\n',
       'payments.csv': 'type,account_name,account_holder,cc_number,code\npayment_card,Visa,Kim,4111,007\n',
-      'ids.csv': 'type,number,name,issue_date,expiration_date\n',
+      'ids.csv': 'type,number,name,issue_date,expiration_date\npassport,X1,Kim,,\nlicense,D2,Kim,,\n',
+      'wifi.csv': 'ssid,passphrase,name,note,hidden,encription_type\nAttic,pw2,,,false,wpa\n',
       'other.csv': 'hunter2,x\n',
       '__MACOSX/._credentials.csv': '\0',
     }),
@@ -22,8 +23,11 @@ test("every file of Dashlane's zip comes in, and one that is no export is named"
     { service: 'a.example', folder: 'Home' },
     { service: 'safe', notes: '1234' },
     { service: 'visa', fields: { cc_number: '4111' } },
+    { service: 'passport kim', fields: { number: 'X1' } },
+    { service: 'license kim', fields: { number: 'D2' } },
+    { service: 'attic', password: 'pw2' },
   ]);
-  expect(reading).toMatchObject({ format: 'Dashlane CSV in a zip', refused: [{ row: 'other.csv' }] });
+  expect(reading).toMatchObject({ format: 'Dashlane CSV, CSV in a zip', refused: [{ row: 'other.csv' }] });
   expect(JSON.stringify(reading.refused)).not.toContain('hunter2');
 });
 

@@ -15,6 +15,14 @@ test.for([
   ['https://a.example/?next=b.example,c.example', ['a.example']],
   ['https://a.example/in?to=https://b.example', ['a.example']],
   ['https://*.com/*', []],
+  ['https://amazon.co.*/', []],
+  ['https://www.google.*/*', []],
+  ['a.example/in b.example/in', ['a.example', 'b.example']],
+  ['a.example/my file.pdf', ['a.example']],
+  ['https://a.example:8443/@kim.lee', ['a.example:8443']],
+  ['https://a.example:8443/in?user=kim@b.example', ['a.example:8443']],
+  ['kim.lee:1234/x@db.example', []],
+  ['https://kim.lee:12#x@db.example', []],
   ['https://-', []],
   ['https://*.github.io', []],
 ])('the cell "%s" gives the sites %j', async ([cell, sites]) => {
@@ -31,6 +39,8 @@ test.for([
   'https://kim:hunter2 x@db.example',
   'ssh://hunter2@db.example',
   'https://db.example/?password=hunter2',
+  'https://db.example/#access_token=hunter2',
+  'putty db.example -pw hunter2',
 ])('the credentials in %s stay secret, as an address or as a title', async (text) => {
   for (const { fields, ...shown } of [
     await accountOf('', text),

@@ -188,3 +188,15 @@ test("Bitwarden's narrower ways of matching get a warning, and a pattern or a ba
   expect(accounts.map(({ sites }) => sites)).toEqual([['m0.example'], ['m3.example'], [], []]);
   expect(warnings).toEqual([warning('exact', [2]), warning('regular expression', [3]), warning('never', [4])]);
 });
+
+test("Bitwarden's other kinds of item come in, and a hidden field's history is no earlier password", async () => {
+  const passwordHistory = [{ password: 'PIN: 1' }, { password: 'old' }];
+  const { accounts } = await readJson({
+    items: [
+      { name: 'a', login: { password: 'pw' }, fields: [{ name: 'PIN', value: '2' }], passwordHistory },
+      { name: 'b', secureNote: { type: 0 }, bankAccount: { pin: '007' } },
+    ],
+  });
+  expect(accounts[0].earlier).toEqual({ password: ['old'], pin: ['1'] });
+  expect(accounts[1].fields).toEqual({ pin: '007' });
+});

@@ -148,3 +148,10 @@ test.for([
   expect(message).toMatch(cause);
   expect(message).not.toContain('hunter2');
 });
+
+test('a placeholder in a password is kept, with a warning', async () => {
+  expect(await read(database(entry({ Title: 'a', Password: 'x{S:PIN}', PIN: '1' })))).toMatchObject({
+    accounts: [{ password: 'x{S:PIN}' }],
+    warnings: [warning('placeholder', ['"a"'])],
+  });
+});

@@ -22,8 +22,14 @@ export const VIEW_OPERATIONS = {
   passkeyList,
   passkeyRemove,
   status: { params: v.object({ page }), result: Status },
-  /** 'always' takes effect once the browser has given access to the site, which the popup asks for. */
-  turn: { params: v.object({ page, mode: Status.entries.mode }), result: Status },
+  /**
+   * 'always' takes effect once the browser has given access to the site, which the popup asks for. The browser may give
+   * it at once, so only the popup knows whether PGen `hadAccess` before.
+   */
+  turn: {
+    params: v.object({ page, mode: Status.entries.mode, hadAccess: v.exactOptional(v.boolean()) }),
+    result: v.literal(true),
+  },
   question: { params: v.object({ id }), result: Question },
   choices: { params: v.object({ id }), result: passkeyChoices.result },
   /** These three end the question. */

@@ -82,10 +82,9 @@ function viewHandlers(askHost: AskHost): Handlers<ViewOperations> {
       const [mode, waiting] = [await modeOf(page), waitingIn(page.tabId)];
       return { mode, ...(waiting?.target.origin === page.origin && { waiting: shown(waiting) }) };
     },
-    async turn({ page, mode }) {
-      if (mode === 'always') return { mode: (await turnOnAlways(page)) ? mode : 'off' };
-      await (mode === 'page' ? turnOn(page) : turnOff(page));
-      return { mode };
+    async turn({ page, mode, hadAccess = false }) {
+      await (mode === 'always' ? turnOnAlways(page, hadAccess) : mode === 'page' ? turnOn(page) : turnOff(page));
+      return true as const;
     },
     question: ({ id }) => shown(pendingById(id)),
     choices({ id }) {

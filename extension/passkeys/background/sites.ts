@@ -53,14 +53,10 @@ export async function turnOn({ tabId, origin }: Page): Promise<void> {
   }
 }
 
-/** Gives whether it is done. If not, it is done when the browser gives access to the site. */
-export async function turnOnAlways(page: Page): Promise<boolean> {
-  const pattern = originPattern(page.origin);
-  const mine = { page, pattern, hadAccess: false };
-  wish = mine;
-  mine.hadAccess = await hasAccess(pattern);
-  if (mine.hadAccess) await onAccessGiven();
-  return mine.hadAccess;
+/** Takes effect at once, or when the browser gives access to the site. */
+export function turnOnAlways(page: Page, hadAccess: boolean): Promise<void> {
+  wish = { page, pattern: originPattern(page.origin), hadAccess };
+  return onAccessGiven();
 }
 
 export async function onAccessGiven(): Promise<void> {

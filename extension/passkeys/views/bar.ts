@@ -35,8 +35,13 @@ export function passkeyBar(page: Page | undefined): HTMLElement {
 
 function addSwitches(page: Page, switches: HTMLElement, waiting: HTMLElement): void {
   const fail = (error: unknown): void => say(toPgenError(error).message, 'error');
+  const access = { origins: [originPattern(page.origin)] };
+  let hadAccess = false;
 
   function render(mode: Status['mode']): void {
+    void browser.permissions.contains(access).then((has) => {
+      hadAccess = has;
+    });
     const hadFocus = switches.contains(document.activeElement);
     setChildren(
       switches,
@@ -60,8 +65,8 @@ function addSwitches(page: Page, switches: HTMLElement, waiting: HTMLElement): v
   async function always(): Promise<void> {
     // Firefox lets the request through only straight from the click.
     const [, granted] = await Promise.all([
-      askPasskeys('turn', { page, mode: 'always' }),
-      browser.permissions.request({ origins: [originPattern(page.origin)] }),
+      askPasskeys('turn', { page, mode: 'always', hadAccess }),
+      browser.permissions.request(access),
     ]);
     const { mode } = await askPasskeys('status', { page });
     render(mode);

@@ -6,6 +6,7 @@ import {
   answer,
   BROWSER,
   call,
+  choose,
   creating,
   getting,
   named,
@@ -276,7 +277,7 @@ test('other requests pass through untouched, and so does everything once it is o
   });
   expect(await passes).toEqual([true, true, true]);
   const popup = await browser.popup();
-  await popup.click('Turn off passkeys');
+  await choose(popup, 'Turn off passkeys');
   await popup.sees('The browser answers');
   await call(page, getting());
   expect(await outcome(page)).toBe('Browser');

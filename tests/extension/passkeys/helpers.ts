@@ -57,10 +57,16 @@ export async function outcome(frame) {
   return frame.evaluate('window.outcome');
 }
 
+/** Presses a button of the first screen by the keyboard, since it moves when the popup has looked at the page. */
+export async function choose(popup, label) {
+  await (await popup.page.waitForSelector(`button:enabled::-p-text(${label})`)).focus();
+  await popup.enter();
+}
+
 export async function turnOn(browser, url, html = BROWSER) {
   await browser.visit(url, html ?? undefined);
   const popup = await browser.popup();
-  await popup.click('Use PGen for passkeys');
+  await choose(popup, 'Use PGen for passkeys');
   await popup.sees('until you leave this page');
   await browser.closePopup();
 }

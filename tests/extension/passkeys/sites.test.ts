@@ -5,7 +5,7 @@ import { demoSite } from '../../../scripts/demo/site.ts';
 import { makeHome, makeKey, makeUser, ROOT } from '../../support/home.ts';
 import { startServer } from '../../support/server.ts';
 import { audit, browserFor, eventually, inBackground, ME } from '../helpers.ts';
-import { question, turnOn } from './helpers.ts';
+import { choose, question, turnOn } from './helpers.ts';
 
 const URL = 'https://example.com/passkeys';
 const site = demoSite();
@@ -72,7 +72,7 @@ test('"Always on this site" covers that host alone, outlasts an update, and ends
   await browser.visit(URL);
   let popup = await browser.popup();
   await audit(popup, 'passkey-off');
-  await popup.click('Always on this site');
+  await choose(popup, 'Always on this site');
   await popup.sees('until you turn it off');
   await audit(popup, 'passkey-always');
   expect([await isOn(), await access()]).toEqual([true, ['https://example.com/*']]);
@@ -100,7 +100,7 @@ test('"Always on this site" covers that host alone, outlasts an update, and ends
   await press(browser, '#sign-in', 'Sign in with passkey', `You are signed in as ${ME}`);
 
   popup = await browser.popup();
-  await popup.click('Turn off passkeys');
+  await choose(popup, 'Turn off passkeys');
   await popup.sees('The browser answers');
   await browser.visit(URL);
   expect([await isOn(), await access()]).toEqual([false, []]);

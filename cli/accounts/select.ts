@@ -62,6 +62,8 @@ export function notFound(call: Invocation, all: Account[], next: string): PgenEr
 
 /** The names and sites that the command line gives a new account. */
 export function newNames(call: Invocation): Names {
+  // In https://kim:4711#pw@host, the start of a password would pass for a port.
+  if (/^[a-z]+:\/\/(?!localhost:)[^/?#@.:]+:\d+[?#][^/]*@/i.test(call.operand)) refuseCredentials(call.operand);
   const sites = firstSites(call.operand, call.args.values('site'));
   return { service: serviceKey(call.operand), username: call.username ?? '', sites };
 }

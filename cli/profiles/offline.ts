@@ -9,7 +9,7 @@ import { requireOwner } from '../../client/profiles/members.ts';
 import { type Copy, copyPath } from '../../client/profiles/offline-file.ts';
 import type { ProfileWithCopy } from '../../client/profiles/offline-profile.ts';
 import { dropGivenUp, updateCopy } from '../../client/profiles/offline-update.ts';
-import { compareAll, keptVersions } from '../../client/profiles/offline-witness.ts';
+import { compareAll } from '../../client/profiles/offline-witness.ts';
 import { fieldName } from '../../core/accounts/describe.ts';
 import { describeMissing, type Held, markOf } from '../../core/accounts/missing.ts';
 import { PgenError } from '../../core/errors.ts';
@@ -36,7 +36,7 @@ export function on(call: Invocation): Promise<void> {
   });
 }
 
-/** Needs neither the server nor, if the user insists, the key. */
+/** The copy may be the last of a version, so it is compared with the server first. If the user insists, it goes unchecked. */
 export async function off(call: Invocation): Promise<void> {
   const { profiles } = requireConfig();
   const wanted = call.args.value('profile');
@@ -44,8 +44,10 @@ export async function off(call: Invocation): Promise<void> {
   const hadCopy = existsSync(copyPath(id));
   const risks: string[] = [];
   const look = async ({ profile }: Job): Promise<void> => {
-    const copy = await profile.copy();
-    const kept = copy ? keptVersions(profile, copy) : [];
+    const copy = await profile.soundCopy();
+    if (!copy) return;
+    profile.requireServer();
+    const kept = (await compareAll(profile, copy)).missing;
     if (kept.length === 0) return;
     risks.push(
       `The copy has ${describeMissing(kept)} that the server lacks, which "pgen offline restore" would put back. They will be erased with it.`,
@@ -54,8 +56,7 @@ export async function off(call: Invocation): Promise<void> {
   if (hadCopy) {
     await call.withProfile(look).catch((error) => {
       if (!(error instanceof PgenError)) throw error;
-      if (error.code !== 'damaged')
-        risks.push(`${error.message} So PGen cannot tell whether the copy has versions that the server lacks.`);
+      risks.push(`${error.message} So PGen cannot tell whether the copy has versions that the server lacks.`);
     });
   }
   if (risks.length > 0) await call.confirm(risks);
@@ -66,8 +67,8 @@ export async function off(call: Invocation): Promise<void> {
 
 export function status(call: Invocation): Promise<void> {
   return call.withProfile(async ({ profile }) => {
-    const { status, summary, warnings } = await copyStatus(profile);
-    call.result(status, [summary]);
+    const { status, summary, warnings, places } = await copyStatus(profile);
+    call.result(status, [summary, ...(places.length > 0 ? ['With --offline, it also gives:', ...places] : [])]);
     for (const warning of warnings) warn(warning);
   });
 }

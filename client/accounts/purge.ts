@@ -1,23 +1,18 @@
 // The one way in which a version is ever destroyed.
-import { markOf, versionsIn } from '../../core/accounts/missing.ts';
+import { markOf, missingFrom, versionsIn } from '../../core/accounts/missing.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { afterUse } from '../backup/after-use.ts';
 import { backupsHolding } from '../backup/kept-files.ts';
 import { giveUpMarks, takeBackMarks } from '../profiles/given-up.ts';
-import { copyPath } from '../profiles/offline-file.ts';
+import { accountsOf, copyPath } from '../profiles/offline-file.ts';
 import type { ProfileWithCopy } from '../profiles/offline-profile.ts';
-import { accountsOf } from '../profiles/offline-witness.ts';
 
-/** Erases `account`, or all of it but `rest`. Gives the files that still hold any of what was erased. */
+/**
+ * Erases `account`, or all of it but `rest`. Gives the files that still hold any of it. A version that the server had lost
+ * before stays in the offline copy: the user has not seen it named.
+ */
 export async function purge(profile: ProfileWithCopy, account: Account, rest?: Account): Promise<string[]> {
-  const inCopy = async (): Promise<Account[]> => {
-    const copy = await profile.soundCopy();
-    const entries = copy ? [...copy.entries(account.id), ...copy.state.lost] : [];
-    return accountsOf(entries).filter(({ id }) => id === account.id);
-  };
-  const isErased = (field: string): boolean =>
-    !rest || [account, rest].filter(({ secrets }) => secrets.some((secret) => secret.field === field)).length === 1;
-  const versions = versionsIn([account, ...(await inCopy())]).filter(({ field }) => isErased(field));
+  const versions = missingFrom(rest ? [rest] : [], [account]);
   // Marked first, so that no other process of this device takes the purge for a loss.
   const marks = versions.map(markOf);
   giveUpMarks(profile.pin.id, marks);
@@ -28,6 +23,8 @@ export async function purge(profile: ProfileWithCopy, account: Account, rest?: A
     throw error;
   }
   await afterUse([profile]);
-  const copyHolds = versionsIn(await inCopy()).some((each) => marks.includes(markOf(each)));
+  const copy = await profile.soundCopy();
+  const inCopy = accountsOf(copy ? [...copy.entries(account.id), ...copy.state.lost] : []);
+  const copyHolds = versionsIn(inCopy).some((each) => marks.includes(markOf(each)));
   return [...(await backupsHolding(profile, versions)), ...(copyHolds ? [copyPath(profile.pin.id)] : [])];
 }

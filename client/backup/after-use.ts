@@ -36,6 +36,7 @@ async function refreshCopy(profile: ProfileWithCopy, heardAt: number): Promise<v
     (copy.state.lost.length === 0 || keptVersions(profile, copy).length > 0);
   if (isCurrent) return copy.noteCurrent(heardAt);
   if (!seen.mayCopy) {
+    if (copy && profile.hasWritten) await (await import('../profiles/offline-update.ts')).dropGivenUp(profile);
     const reason = seen.mayCopy === undefined ? "The server's PGen is too old for that" : 'No owner allows it any more';
     return profile.warn(
       `The offline copy of "${pin.name}" was not updated. ${reason}. "pgen offline off${profileFlag(pin.id)}" deletes it.`,

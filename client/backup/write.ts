@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import { markOf, missingFrom } from '../../core/accounts/missing.ts';
+import { describeRollback, revertedAmong } from '../../core/accounts/reverted.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import type { Member } from '../../core/protocols/server.ts';
 import { type Account, currentSecrets } from '../../core/trusted/account.ts';
@@ -11,7 +12,7 @@ import { keyCheck } from '../../core/trusted/sealing.ts';
 import { labelOf, NO_BYTES, openVersion } from '../../core/trusted/secret-version.ts';
 import { fileBehind, readIfPresent } from '../../io/files.ts';
 import { replaceIfUnchanged } from '../../io/shared-file.ts';
-import { stillWanted } from '../profiles/given-up.ts';
+import { stillWanted, wantAgain } from '../profiles/given-up.ts';
 import { isSameState, type Profile } from '../profiles/pinned-profile.ts';
 import { type BackupContents, type BackupLock, formatBackup, passphraseLock, peekBackup } from './file-format.ts';
 import { keepBeside, locksOf, type Opened, tryOpen } from './kept-files.ts';
@@ -75,12 +76,15 @@ export async function writeBackup(
     const held = bytes && tryOpen(bytes, id, [lock, ...(await locksOf(profile))]);
     const dropped = missingFrom(contents.accounts, held?.accounts ?? []);
     const keys = held ? returnedKeys(profile, held, contents.members) : [];
+    const reverted = revertedAmong(contents.accounts, held?.accounts ?? []);
     const wentBack = held !== undefined && held.header.revision > info.revision;
-    const mustKeep = held?.serverKey !== contents.serverKey || dropped.length + keys.length > 0 || wentBack;
+    const mustKeep =
+      held?.serverKey !== contents.serverKey || dropped.length + keys.length > 0 || reverted.length > 0 || wentBack;
     const kept = bytes && mustKeep ? keepBeside(file, bytes) : undefined;
     const parts = formatBackup(info, contents, lock);
     if (!replaceIfUnchanged(file, bytes, parts)) continue;
 
+    if (held) wantAgain(id, () => missingFrom(held.accounts, contents.accounts));
     const marks = stillWanted(id, dropped).map(markOf);
     const lost = kept && marks.length + keys.length > 0 ? [{ file: kept, marks, keys }] : [];
     const { rolledBack: _, ...written } = target;
@@ -89,8 +93,8 @@ export async function writeBackup(
     const accounts = contents.accounts.filter(({ removed }) => !removed).length;
     if (!kept) return { accounts };
     if (!held) return { accounts, kept, warning: `${file} could not be opened, so it was first kept as ${kept}.` };
-    const warning = `The server was rolled back. It lacks no version, but other changes may be undone. The old backup is kept as ${kept}.`;
-    return { accounts, kept, ...(wentBack && lost.length === 0 && { warning }) };
+    if (reverted.length === 0 && (!wentBack || lost.length > 0)) return { accounts, kept };
+    return { accounts, kept, warning: `${describeRollback(reverted)} The old backup is kept as ${kept}.` };
   }
   throw new PgenError('conflict', `Another program keeps changing ${file}. Try again.`);
 }

@@ -13,6 +13,7 @@ export async function open(options: OpenOptions = {}): Promise<Pgen> {
   const { profile: profileName, saltFile, passphrase, onNotice } = options;
   const session = new Session(false);
   let last: Promise<unknown> = Promise.resolve();
+  let upkeep: Promise<unknown> = Promise.resolve();
   let isClosed = false;
 
   async function serve<T>(source: Source, work: (opened: Opened) => Promise<T>): Promise<T> {
@@ -23,9 +24,16 @@ export async function open(options: OpenOptions = {}): Promise<Pgen> {
       const given = { saltFile, askPassphrase: async () => passphrase };
       return await work({ profile, salts: new Salts(profile.pin.id, given, device.config.defaults) });
     } finally {
-      await afterUse(device.used);
-      session.rest();
-      for (const notice of device.takeNotices()) onNotice?.(notice);
+      const tell = (): void => {
+        for (const notice of device.takeNotices()) onNotice?.(notice);
+      };
+      tell();
+      upkeep = afterUse(device.used).then(() => {
+        session.rest();
+        tell();
+      });
+      // A read is answered first. A change is in the offline copy and the backups before its call ends.
+      if (source === 'server') await upkeep;
     }
   }
 
@@ -33,7 +41,7 @@ export async function open(options: OpenOptions = {}): Promise<Pgen> {
   function inTurn<T>(source: Source, work: (opened: Opened) => Promise<T>): Promise<T> {
     if (isClosed) return Promise.reject(new PgenError('usage', 'This PGen has been closed. Call open() again.'));
     const result = last.then(() => serve(source, work));
-    last = result.catch(() => {});
+    last = Promise.allSettled([result]).then(() => upkeep.catch(() => {}));
     return result.catch((error) => Promise.reject(toPgenError(error)));
   }
 

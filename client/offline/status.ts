@@ -1,8 +1,9 @@
 // How the offline copy stands, for `pgen offline status` and `pgen doctor`. The server is not asked.
 import { fieldName } from '../../core/accounts/describe.ts';
+import { putBack } from '../../core/accounts/put-back.ts';
 import { counted, timeAgo } from '../../core/text.ts';
 import { profileFlag } from '../config.ts';
-import { copyPath } from '../profiles/offline-file.ts';
+import { accountsOf, copyPath } from '../profiles/offline-file.ts';
 import type { ProfileWithCopy } from '../profiles/offline-profile.ts';
 import { describeLoss, keptVersions } from '../profiles/offline-witness.ts';
 import { hasDeviceFile, obstacle } from './switch.ts';
@@ -18,13 +19,13 @@ export interface CopyStatus {
 
 export async function copyStatus(
   profile: ProfileWithCopy,
-): Promise<{ status: CopyStatus; summary: string; warnings: string[] }> {
+): Promise<{ status: CopyStatus; summary: string; warnings: string[]; places: string[] }> {
   const { pin } = profile;
   const copy = await profile.copy();
   if (!copy) {
     const next = `"pgen offline on${profileFlag(pin.id)}" makes one, for when the server is out of reach.`;
     const summary = `The offline copy is off. ${obstacle(pin, profile.seen)?.message ?? next}`;
-    return { status: { on: false }, summary, warnings: [] };
+    return { status: { on: false }, summary, warnings: [], places: [] };
   }
   const kept = keptVersions(profile, copy);
   const [file, updated] = [copyPath(pin.id), copy.currentAt];
@@ -42,5 +43,6 @@ export async function copyStatus(
     status: { on: true, file, updated, accounts, lost },
     summary: `The offline copy is on: ${counted(accounts, 'account')} in ${file}, last up to date ${timeAgo(Date.parse(updated), Date.now())}.${exposed}`,
     warnings: kept.length > 0 ? [describeLoss(profile, kept)] : [],
+    places: putBack(accountsOf(copy.entries()), kept).effects,
   };
 }

@@ -25,6 +25,11 @@ export function takeBackMarks(profileId: string, marks: string[]): void {
   if (marks.filter((mark) => given.delete(mark)).length > 0) write(profileId, given);
 }
 
+/** A version that has come back to the server is worth a warning if it goes again. */
+export function wantAgain(profileId: string, arrived: () => Held[]): void {
+  if (givenUpMarks(profileId).size > 0) takeBackMarks(profileId, arrived().map(markOf));
+}
+
 function write(profileId: string, marks: Set<string>): void {
   makeFolder(dirname(pathOf(profileId)));
   replaceFile(pathOf(profileId), [...marks].map((mark) => `${mark}\n`).join(''));

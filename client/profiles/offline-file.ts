@@ -112,3 +112,7 @@ export class Copy {
 export function checkedPath(profileId: string): string {
   return `${copyPath(profileId)}.checked`;
 }
+
+export function accountsOf(entries: Entry[]): Account[] {
+  return entries.map(({ account }) => account);
+}

@@ -7,8 +7,8 @@ import type { Label } from '../../core/trusted/derivation.ts';
 import { readIfPresent, readStart } from '../../io/files.ts';
 import { isUnchanged } from '../../io/shared-file.ts';
 import { profileFlag } from '../config.ts';
-import { Copy, copyPath, sealedKeysIn } from './offline-file.ts';
-import { accountsOf, describeOffline, keptVersions, warnOfKept, witnessed } from './offline-witness.ts';
+import { accountsOf, Copy, copyPath, sealedKeysIn } from './offline-file.ts';
+import { describeOffline, keptVersions, warnOfKept, witnessed } from './offline-witness.ts';
 import { Profile } from './pinned-profile.ts';
 import { unlock } from './unlock.ts';
 

@@ -1,6 +1,7 @@
 // Bringing the offline copy up to date. A version that the server no longer has stays in it until it is given up.
 import { dirname } from 'node:path';
-import { missingFrom, versionsIn } from '../../core/accounts/missing.ts';
+import { markOf, missingFrom, versionsIn } from '../../core/accounts/missing.ts';
+import { describeRollback, revertedAmong } from '../../core/accounts/reverted.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { copyMark, splitMarks } from '../../core/protocols/copy-marks.ts';
@@ -9,8 +10,8 @@ import { byCode } from '../../core/text.ts';
 import { makeFolder, readIfPresent } from '../../io/files.ts';
 import { replaceIfUnchanged } from '../../io/shared-file.ts';
 import { readConfig } from '../config.ts';
-import { stillWanted } from './given-up.ts';
-import { Copy, copyPath, type Entry, formatCopy } from './offline-file.ts';
+import { givenUpMarks, stillWanted, wantAgain } from './given-up.ts';
+import { accountsOf, Copy, copyPath, type Entry, formatCopy } from './offline-file.ts';
 import type { Profile } from './pinned-profile.ts';
 
 const ATTEMPTS = 20;
@@ -31,19 +32,33 @@ export async function updateCopy(profile: Profile, create = false): Promise<void
     const others = Object.entries(old?.sealedKeys ?? {}).filter(([each]) => [usual, ...spareKeys].includes(each));
     const sealedKeys = { ...Object.fromEntries(others), [profile.link.credential.key.fingerprint]: info.sealedKey };
     makeFolder(dirname(copyPath(id)));
-    if (replaceIfUnchanged(copyPath(id), bytes, formatCopy(id, key, sealedKeys, state, entries))) return;
+    if (!replaceIfUnchanged(copyPath(id), bytes, formatCopy(id, key, sealedKeys, state, entries))) continue;
+
+    const held = new Set(old?.entries());
+    const changed = accountsOf(entries.filter((entry) => !held.has(entry)));
+    wantAgain(id, () => missingFrom(accountsOf(replaced), changed));
+    const reverted = revertedAmong(changed, accountsOf(replaced));
+    const wentBack = old !== undefined && info.revision < old.state.revision && lost.length === 0;
+    if (wentBack || reverted.length > 0) profile.warn(describeRollback(reverted));
+    return;
   }
   throw new PgenError('conflict', 'Other PGen processes keep changing the offline copy. Try again.');
 }
 
-/** Drops the kept versions that have been given up, without asking the server. */
+/** Drops the versions that have been given up, without asking the server. */
 export async function dropGivenUp(profile: Profile): Promise<void> {
   const { id } = profile.pin;
   const key = await profile.key();
   for (let bytes = readIfPresent(copyPath(id)); bytes; bytes = readIfPresent(copyPath(id))) {
     const copy = new Copy(id, key, bytes);
     const state = { ...copy.state, lost: lostAmong(id, copy.state.lost, []) };
-    if (replaceIfUnchanged(copyPath(id), bytes, formatCopy(id, key, copy.sealedKeys, state, copy.entries()))) return;
+    const marks = givenUpMarks(id);
+    const entries = copy.entries().flatMap((entry) => {
+      if (!versionsIn([entry.account]).some((each) => marks.has(markOf(each)))) return entry;
+      // It is no longer the server's record, so it gets a mark that no record has, and the next update replaces it.
+      return lostAmong(id, [{ ...entry, account: { ...entry.account, mac: '0'.repeat(64) } }], []);
+    });
+    if (replaceIfUnchanged(copyPath(id), bytes, formatCopy(id, key, copy.sealedKeys, state, entries))) return;
   }
 }
 
@@ -89,11 +104,10 @@ async function fetchChanges(
 
 /** Cuts each of `former` down to the versions that `present` lacks, and that are still wanted. */
 function lostAmong(profileId: string, former: Entry[], present: Entry[]): Entry[] {
-  const accounts = (entries: Entry[]): Entry['account'][] => entries.map(({ account }) => account);
-  const ids = new Set(accounts(former).map(({ id }) => id));
+  const ids = new Set(accountsOf(former).map(({ id }) => id));
   const missing = missingFrom(
-    accounts(present).filter(({ id }) => ids.has(id)),
-    accounts(former),
+    accountsOf(present).filter(({ id }) => ids.has(id)),
+    accountsOf(former),
   );
   const wanted = new Set(stillWanted(profileId, missing).map(({ version }) => version));
   return former.flatMap(({ account, shares }) => {

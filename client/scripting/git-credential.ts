@@ -16,6 +16,10 @@ import { fitsOneLine, type GitRequest } from './git-request.ts';
 
 export const GIT = 'git';
 
+/** What goes with a token in the place of the username, and what such tokens look like. */
+const NO_PASSWORD = /^(x-oauth-basic|x-oauth-token|x)?$/;
+const TOKEN = /^(gh[pousr]_|github_pat_|glpat-)\S{16,}$|^[\da-f]{40}$/;
+
 type Opened = Omit<Work, 'field'>;
 
 /** The token of the one account that is meant, or else its password. */
@@ -37,6 +41,11 @@ export async function getCredential(
 export async function storeCredential(opened: Opened, request: GitRequest): Promise<string[]> {
   const { site, username, password: text } = request;
   if (text === undefined || !fitsOneLine(text)) return [];
+  if (NO_PASSWORD.test(text) || TOKEN.test(username ?? '')) {
+    return [
+      'PGen stored nothing: the token is given as the username, and usernames are not encrypted. Give it as the password.',
+    ];
+  }
   const accounts = await accountsFor(opened, request);
   for (const account of accounts) if (await holds(opened, account, text)) return [];
   const work = { ...opened, field: GIT };

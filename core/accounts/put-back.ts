@@ -19,7 +19,7 @@ export function putBack(present: Account[], missing: Held[]): PutBack {
   const effects: string[] = [];
   for (const [saved, lost] of byAccount(missing)) {
     const before = changed.get(saved.id) ?? byId.get(saved.id);
-    const after = before ? withMissing(before, lost) : asNew(saved, lost, taken);
+    const after = before ? revived(withMissing(before, lost), saved, lost, taken) : asNew(saved, lost, taken);
     changed.set(saved.id, after);
     effects.push(...(before ? describeGain(before, after, lost) : [describeNew(saved, after)]));
   }
@@ -51,6 +51,15 @@ function withMissing(present: Account, missing: Held[]): Account {
     return { field, versions };
   });
   return { ...present, secrets, history: historyWith(present, 'restore', added, []) };
+}
+
+/** An account that was in use again after its removal, as the lost versions show, is so once more. */
+function revived(account: Account, saved: Account, lost: Held[], taken: Set<string>): Account {
+  const removal = account.history.findLast(({ before }) => !before.removed)?.time ?? '';
+  if (!account.removed || saved.removed || !lost.some(({ version }) => timeOf(version.timestamp) > removal))
+    return account;
+  const { username, sites, frames } = saved;
+  return { ...account, service: freeService(saved, taken), username, sites, frames, removed: false };
 }
 
 /** When a field that has no current version was last used or taken away. Empty if it has no version at all. */
@@ -89,7 +98,12 @@ function describeGain(before: Account, after: Account, lost: Held[]): string[] {
     const had = new Set(versionsOf(before, field).map(({ timestamp }) => timestamp));
     const numbers = versionsOf(after, field).flatMap(({ timestamp }, index) => (had.has(timestamp) ? [] : index + 1));
     const stays = currentVersion(before, field)?.timestamp === currentVersion(after, field)?.timestamp;
-    const outcome = stays ? 'the current one stays' : 'the newest becomes current';
+    const state = after.removed
+      ? ', and the account stays removed'
+      : before.removed
+        ? ', and the account is in use again'
+        : '';
+    const outcome = (stays ? 'the current one stays' : 'the newest becomes current') + state;
     return `  ${accountName(after)}: ${fieldName(field)}, as version ${numbers.join(' and ')}; ${outcome}`;
   });
 }

@@ -25,9 +25,13 @@ export function siteKey(text: string): string {
   throw new PgenError('invalid-input', `${shown} is not a site. Give a host name such as example.com.`);
 }
 
+export function holdsCredentials(service: string): boolean {
+  return CREDENTIALS.test(service);
+}
+
 /** Names are kept in the clear, so a new one must not be `user:secret@host`. An account that has such a name still opens. */
 export function refuseCredentials(service: string): void {
-  if (!CREDENTIALS.test(service)) return;
+  if (!holdsCredentials(service)) return;
   throw new PgenError(
     'invalid-input',
     'That name seems to hold a password, as in user:password@host, and names are not encrypted. Name the host alone, with --username.',

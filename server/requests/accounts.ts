@@ -3,6 +3,7 @@ import type { ServerParams, ServerResult } from '../../core/protocols/server.ts'
 import { accountName, candidates, currentVersion } from '../../core/trusted/account.ts';
 import { deriveShare, type Label } from '../../core/trusted/derivation.ts';
 import { labelOf } from '../../core/trusted/secret-version.ts';
+import { holdsCredentials } from '../../core/trusted/service-key.ts';
 import type { LogEvent } from '../storage/access-log.ts';
 import type { Database, Row } from '../storage/database.ts';
 import type { Visitor } from './visitor.ts';
@@ -25,9 +26,18 @@ export function giveShares(visitor: Visitor, database: Database, labels: Label[]
   const serverKey = visitor.serverKey(database);
   visitor.log(
     database.header.id,
-    labels.map((label) => ({ action: 'open', ...label })),
+    labels.map((label) => ({
+      action: 'open',
+      ...label,
+      ...(isSlip(label) && { service: '(a name with a password)' }),
+    })),
   );
   return labels.map((label) => deriveShare(serverKey, label).toString('hex'));
+}
+
+/** A throwaway's name must stay as it was typed, since it is an input. It need not be logged so. */
+function isSlip({ service, timestamp }: Label): boolean {
+  return timestamp === '' && holdsCredentials(service);
 }
 
 /** Saves and purges, all or nothing. */

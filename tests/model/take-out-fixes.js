@@ -36,6 +36,9 @@ const FAULTS = [
     'client/import/csv/read.ts',
     'repeatsLabels(text) ?',
     'false ?',
+    'client/import/csv/columns.ts',
+    '(isName(cell) ?',
+    '(true ?',
   ],
 ];
 

@@ -83,10 +83,21 @@ test('credentials in an address reach no name, site or message', async () => {
     ['https://kim:hush9@web.example/in', '--quick'],
     ['edit', 'plain.example', '--site', 'ftp://kim:hush9@db.example', '--yes'],
     ['kim:hush9@db.example'],
+    ['kim:hush9@db.example', '--throwaway'],
+    ['store', 'https://kim:4711#hush9@db.example'],
   ];
   const results = [];
   for (const args of commands) results.push(await user.run(args, { input: 'x' }));
-  expect(results.map(({ code }) => code)).toEqual([1, 1, 1, 0, 1, 1]);
+  expect(results.map(({ code }) => code)).toEqual([1, 1, 1, 0, 1, 1, 0, 1]);
+  expect(
+    await user.run(['git-credential', 'store'], {
+      input: 'protocol=https\nhost=git.example\nusername=hush9\npassword=x-oauth-basic\n',
+    }),
+  ).toEqual({
+    code: 0,
+    stdout: '',
+    stderr: expect.stringMatching(/^PGen stored nothing: the token is given as the username/),
+  });
   expect(JSON.stringify([results, filesIn(user.dir)])).not.toContain('hush9');
   for (const name of ['me@example.com', 'mailto:me@example.com', 'work: me@example.com'])
     await user.pgen(name, '--quick');

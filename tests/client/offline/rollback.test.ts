@@ -50,14 +50,48 @@ test("another device's purge looks like a loss, until it is accepted", async () 
   expect(existsSync(copyFile)).toBe(false);
 });
 
-test('a purge also takes the versions of its account that only the copy had', async () => {
+test('what the server has lost of an account that it has as removed survives a purge, and comes back in use', async () => {
   const { server, laptop } = await twoDevices();
-  await laptop.pgen('a', '--quick');
+  for (const name of ['a', 'b']) {
+    await laptop.pgen(name, '--quick');
+    await laptop.pgen('remove', name, '--yes');
+  }
   const rollBack = snapshot(server.data);
-  await laptop.pgen('rotate', 'a', '--yes');
+  const [bank, b] = [await laptop.pgen('a', '--quick'), await laptop.pgen('b', '--quick')];
+  await laptop.pgen('rename', 'a', 'bank', '--yes');
   rollBack();
-  expect(await laptop.json('remove', 'a', '--purge', '--yes')).toMatchObject({ stillIn: [] });
-  expect(await laptop.json('offline', 'status')).toMatchObject({ accounts: 0, lost: [] });
+  expect(await laptop.run(['offline', 'off'])).toEqual(failure(/2 versions of b, bank.*--yes/s));
+  await laptop.pgen('remove', 'a', '--purge', '--removed', '--yes');
+  expect([await laptop.pgen('bank', '--offline'), await laptop.pgen('b', '--offline')]).toEqual([bank, b]);
+  await laptop.pgen('offline', 'restore', '--yes');
+  expect([await laptop.pgen('bank'), await laptop.pgen('b')]).toEqual([bank, b]);
+});
+
+test('a rollback that only takes back an undo is a warning too, from the copy and from a backup', async () => {
+  const { server, laptop, desktop } = await twoDevices();
+  await desktop.pgen('offline', 'off');
+  await desktop.pgen('backup', 'file', '--auto');
+  await laptop.pgen('a', '--quick');
+  const refused = await laptop.pgen('rotate', 'a', '--yes');
+  const rollBack = snapshot(server.data);
+  await laptop.pgen('undo', 'a', '--yes');
+  await desktop.pgen('list');
+  rollBack();
+  const stderr = expect.stringMatching(/Warning: The server was rolled back. The latest changes to a are undone/);
+  expect(await desktop.run(['later', '--quick'])).toMatchObject({ stderr });
+  expect(await laptop.run(['a'])).toEqual({ code: 0, stdout: `${refused}\n`, stderr });
+});
+
+test('a purged version that has been put back is missed if it goes again', async () => {
+  const { server, laptop, desktop } = await twoDevices();
+  await desktop.pgen('a', '--quick');
+  await laptop.pgen('remove', 'a', '--purge', '--yes');
+  const rollBack = snapshot(server.data);
+  await desktop.pgen('offline', 'restore', '--yes');
+  const password = await laptop.pgen('a');
+  rollBack();
+  expect((await laptop.run(['list'])).stderr).toEqual(WARNS);
+  expect(await laptop.pgen('a', '--offline')).toBe(password);
 });
 
 test('after a restore from an old backup, the copy gives back what came later', async () => {

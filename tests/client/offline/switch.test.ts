@@ -63,6 +63,7 @@ test('in a shared profile an owner must allow it, and removing the key counts th
   expect(await member.run(['offline', 'on'])).toEqual(failure(/owner.*pgen offline allow/));
   expect(await member.run(['offline', 'allow', '--yes'])).toEqual(failure(/Only an owner/));
   await owner.pgen('offline', 'allow', '--yes');
+  await owner.pgen('erased', '--quick');
   await member.pgen('offline', 'on');
   expect(await owner.json('log', '--key', member.key.pub)).toContainEqual(
     expect.objectContaining({ action: 'offline-copy' }),
@@ -71,7 +72,13 @@ test('in a shared profile an owner must allow it, and removing the key counts th
   await owner.pgen('offline', 'forbid', '--yes');
   await owner.pgen('later', '--quick');
   expect((await member.run(['list'])).stderr).toContain('No owner allows it any more');
-  expect((await owner.json('keys', 'remove', member.key.pub, '--yes')).opened).toEqual([{ service: 'wiki', username: '' }]);
+  await owner.pgen('remove', 'erased', '--purge', '--yes');
+  await member.pgen('offline', 'accept-loss', '--yes');
+  expect(await member.run(['erased', '--offline'])).toEqual(failure(/no account erased/));
+  expect((await owner.json('keys', 'remove', member.key.pub, '--yes')).opened).toEqual([
+    { service: 'wiki', username: '' },
+    { service: 'erased', username: '', removed: true, purged: true },
+  ]);
   expect(await member.run(['wiki'])).toEqual(failure(/not a member/));
   expect(await member.pgen('wiki', '--offline')).toBe(wiki);
 });
@@ -99,10 +106,16 @@ test('with a released server, all else works, and it says what it cannot do', as
   server.process = spawn(process.execPath, args, { env: BARE_ENV });
   await once(server.process.stderr, 'data');
 
-  expect((await fresh.run(['init', '--quick', ...server.initArgs])).stderr).toContain('too old to give an offline copy');
+  expect((await fresh.run(['init', '--quick', ...server.initArgs])).stderr).toContain(
+    'too old to give an offline copy',
+  );
   expect(await fresh.run(['offline', 'on'])).toEqual(failure(/too old.*upgrade/));
   await fresh.pgen('backup', 'file', '--auto');
   const password = await fresh.pgen('a', '--quick');
   expect(await fresh.run(['a'])).toEqual({ code: 0, stdout: `${password}\n`, stderr: '' });
-  expect(await upgraded.run(['a'])).toEqual({ code: 0, stdout: `${kept}\n`, stderr: expect.stringContaining('too old') });
+  expect(await upgraded.run(['a'])).toEqual({
+    code: 0,
+    stdout: `${kept}\n`,
+    stderr: expect.stringContaining('too old'),
+  });
 });

@@ -6,6 +6,7 @@ import { startHost } from '../../support/host.ts';
 import { startServer } from '../../support/server.ts';
 
 let user;
+let uncopied;
 let server;
 let file;
 let honest;
@@ -15,6 +16,8 @@ beforeAll(async () => {
   user = await makeUser(server.initArgs, { key });
   for (const service of ['bank.example', 'forum.example']) await user.pgen(service, '--quick');
   await user.pgen('rotate', 'bank.example', '--yes');
+  uncopied = await makeUser(server.initArgs, { key });
+  await uncopied.pgen('offline', 'off');
   file = databaseFile(server.data, user.profileId);
   honest = readFileSync(file);
 });
@@ -55,9 +58,13 @@ test.each([
     stdout: '',
     stderr: expect.stringContaining('tampered'),
   });
-  await expect(startHost(user).call('match', { origin: 'https://bank.example' })).rejects.toMatchObject({
+  // The first list is the offline copy's own, and what it leads to is checked like all else.
+  const [host, origin] = [startHost(user), 'https://bank.example'];
+  const [account] = (await host.call('match', { origin })).accounts;
+  await expect(host.call('fill', { account, target: { origin, topOrigin: origin } })).rejects.toMatchObject({
     code: 'tampered',
   });
+  await expect(startHost(uncopied).call('match', { origin })).rejects.toMatchObject({ code: 'tampered' });
 });
 
 test('a server that calls the profile plain to a new device is caught', async () => {

@@ -75,5 +75,10 @@ function joinHost(url: URL | undefined, port: string): string | undefined {
 }
 
 export function parseUrl(text: string): URL | undefined {
-  return URL.canParse(text) ? new URL(text) : undefined;
+  // Not URL.canParse: once V8 has optimised the call, Node 20 misreads letters such as ü.
+  try {
+    return new URL(text);
+  } catch {
+    return undefined;
+  }
 }

@@ -94,3 +94,8 @@ test.each([
 test.each(['null', 'file://', 'https://example.com/path', 'chrome://settings'])('%s is no origin to fill', (origin) => {
   expect(() => matchSites(['example.com'], origin)).toThrow(/web pages only/);
 });
+
+test('an international name gives the same key however often it is read', () => {
+  const keys = Array.from({ length: 30_000 }, () => serviceKey('https://bücher.de/'));
+  expect([...new Set(keys)]).toEqual(['xn--bcher-kva.de']);
+});

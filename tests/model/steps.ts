@@ -97,7 +97,7 @@ export const STEPS = {
   importCredentials: importing((secret) => `name,url,username,password\nkim:${secret}@db.example,,,${secret}\n`),
   importUnheaded: importing((secret, { newSecret }) =>
     [secret, newSecret()]
-      .map((each, index) => `Shop ${index},Username,kim,Password,${each},URL,https://shop${index}.example\n`)
+      .map((each, index) => `Shop ${index},Username,kim,Password,${each},URL,shop${index}.example\n`)
       .join(''),
   ),
   backup: ({ backups, laptop }, _, device) => ({

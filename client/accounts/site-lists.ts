@@ -1,6 +1,6 @@
 // The loaded lists of sites that share their accounts, and of the pages on which sites change a password.
 import * as v from 'valibot';
-import { bareHost, splitSite } from '../../core/trusted/service-key.ts';
+import { bareHost, parseUrl, splitSite } from '../../core/trusted/service-key.ts';
 import { matchSites } from '../../core/trusted/site-match.ts';
 import { readJsonFile } from '../../io/json-file.ts';
 import { dataPath } from '../../io/paths.ts';
@@ -31,5 +31,6 @@ export function changePageOf(site: string): string | undefined {
 }
 
 function liesUnder(address: string, domain: string): boolean {
-  return URL.canParse(address) && ['exact', 'subdomain'].includes(matchSites([domain], new URL(address).origin));
+  const url = parseUrl(address);
+  return url !== undefined && ['exact', 'subdomain'].includes(matchSites([domain], url.origin));
 }

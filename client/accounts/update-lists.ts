@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import * as v from 'valibot';
 import { PgenError } from '../../core/errors.ts';
 import { tryJson } from '../../core/text.ts';
-import { impliedSite } from '../../core/trusted/service-key.ts';
+import { impliedSite, parseUrl } from '../../core/trusted/service-key.ts';
 import { download } from '../../io/download.ts';
 import { readUserFile } from '../../io/files.ts';
 import { jsonFault, writeJsonFile } from '../../io/json-file.ts';
@@ -81,7 +81,7 @@ function groupList(list: v.InferOutput<typeof PublicGroups>): List | undefined {
 function pageList(list: Record<string, string>): List | undefined {
   const pages = Object.entries(list)
     .map(([name, url]) => ({ host: impliedSite(name), url }))
-    .filter(({ host, url }) => host && isUrl(url) && URL.canParse(url));
+    .filter(({ host, url }) => host && isUrl(url) && parseUrl(url));
   if (pages.length === 0) return undefined;
   return { file: 'change-pages.json', content: { pages }, counts: { changePages: pages.length } };
 }

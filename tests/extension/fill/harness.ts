@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import puppeteer from 'puppeteer-core';
 import { rolldown } from 'rolldown';
+import { LEAN_CHROMIUM } from '../../support/browser.ts';
 
 export async function bundle(input, options = {}, name = undefined) {
   const build = await rolldown({ input, ...options });
@@ -98,11 +99,17 @@ export async function startBrowser() {
     pipe: true,
     enableExtensions: true,
     defaultViewport: null,
+    networkEnabled: false,
+    issuesEnabled: false,
     args: [
       `--host-resolver-rules=MAP * 127.0.0.1:${server.address().port}`,
       '--no-proxy-server',
       '--disable-features=HttpsUpgrades,HttpsFirstBalancedModeAutoEnable',
       '--window-size=1280,1000',
+      ...LEAN_CHROMIUM,
+      // Hundreds of pages follow each other here. None needs a toolbar to be redrawn, or a process of its own.
+      '--kiosk',
+      '--disable-features=BackForwardCache,RenderDocument,ProactivelySwapBrowsingInstance',
       ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
     ],
   });

@@ -55,7 +55,8 @@ function originOf(frame: Frame): string {
 export async function survey(): Promise<Survey> {
   const elements = allElements();
   const found = findForms(elements);
-  if (!(await awaitArrival(elements, found.length > 0))) return describe(elements, found);
+  const seen = found.flatMap(({ group }) => group.fields.map(({ input }) => input));
+  if (!(await awaitArrival(elements, seen))) return describe(elements, found);
   const arrived = allElements();
   return describe(arrived, findForms(arrived));
 }

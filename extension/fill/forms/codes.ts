@@ -48,7 +48,8 @@ export function codeBoxesOf(group: Group): Field[] {
     if (isBesidePicture(field) && !announcesCode(group)) return false;
     const named = CODE.test(field.words);
     const follows = named && password >= 0 && fields.indexOf(field) > password && likeness(field) <= 0;
-    return [named, shaped, verifies || announcesCode(group), follows].filter(Boolean).length >= 2;
+    const isMute = fields.length === 1 && field.label === '' && likeness(field) === 0 && announcesCode(group);
+    return [named || isMute, shaped, verifies || announcesCode(group), follows].filter(Boolean).length >= 2;
   };
   const rank = ({ chosen, shunned, words }: Field): number =>
     (chosen ? 2 : 0) - (shunned ? 4 : 0) - (SENT.test(words) && !APP.test(words) ? 1 : 0);

@@ -6,7 +6,7 @@ import { byColumns } from './columns.ts';
 import { buttonsIn, isAction, isHeading, isReminder, mainButtons, ownerOf } from './controls.ts';
 import { type Field, isTextBox, readField } from './fields.ts';
 import { textOf } from './labels.ts';
-import { CONFIRM, LOGIN, RECOVER, SIGNUP } from './words.ts';
+import { CONFIRM, LOGIN, NEW, NEXT, RECOVER, SIGNUP } from './words.ts';
 
 export interface Group {
   /** The fields that the user can see, in order. */
@@ -55,6 +55,7 @@ function startsAnew(group: Run, field: Field, between: Element[], following: Fie
   if (field.kind === 'password' && passwords.length && CONFIRM.test(field.words)) return false;
   // "Remind me", "Register" and the like sit between a username and its password.
   const asides = field.kind !== 'password' ? [] : passwords.length || !group.owner ? [RECOVER] : [RECOVER, SIGNUP];
+  if (passwords.length === group.fields.length && NEW.test(field.label) && group.owner) asides.push(NEXT);
   const ends = (button: Element): boolean => isAction(button) && !asides.some((words) => words.test(textOf(button)));
   if (between.length > 2 * REACH || buttonsIn(between, group.owner).some(ends)) return true;
   if ((field.kind === 'password' || field.kind === 'shown') && passwords.length) return false;

@@ -51,7 +51,7 @@ function isRemark({ label, words }: Field): boolean {
 /** How much a field by itself looks like a username: 4 or more is plain, below 0 is something else. */
 export function likeness(field: Field): number {
   const { words, label, autocomplete } = field;
-  if (isRemark(field) && !autocomplete.includes('username')) return -4;
+  if (isRemark(field) && (label || !autocomplete.includes('username'))) return -4;
   const named = USER.test(words) || isEmail(field);
   const labelled = USER.test(label) || EMAIL.test(label);
   return (
@@ -70,12 +70,18 @@ export function isMaskedUsername(field: Field, fields: Field[]): boolean {
   return field.kind === 'password' && first && followed && USER.test(field.words) && !PASSWORD.test(field.words);
 }
 
+/** After a card number, a nickname is the card's. */
+function isNickname(field: Field, all: Field[]): boolean {
+  const earlier = all[all.indexOf(field) - 1];
+  return /^(nick ?name|alias)/.test(field.label) && earlier !== undefined && isOnlyNumber(earlier);
+}
+
 /** How well a box suits the name to be written, where a form offers a choice of boxes. */
 function fit(field: Field, wanted: string, all: Field[]): number {
   const { value, defaultValue, maxLength } = field.input;
   const holds = value !== '' && (likeness(field) >= 4 || (likeness(field) > 0 && value !== defaultValue));
   if (!wanted) return holds ? (value === defaultValue ? 3 : 8) : 0;
-  const rivals = all.filter((other) => !isOnlyNumber(other) && !CODE.test(other.words));
+  const rivals = all.filter((other) => !isOnlyNumber(other) && !CODE.test(other.words) && !isNickname(other, all));
   const isChoice = likeness(field) > 0 && rivals.some((other) => likeness(other) >= Math.min(4, likeness(field)));
   const isNumber = /^\+?[\d -]+$/.test(wanted);
   return (
@@ -106,7 +112,8 @@ export function usernameOf(fields: Field[], password: Field | undefined, wanted:
   );
   const serves = (field: Field): boolean => likeness(field) > 0 && !refuses(field, wanted);
   const all = [...before, ...(before.some(serves) ? [] : texts.filter((field) => likeness(field) >= 4))];
-  const last = password && nearest(before);
+  if (all.length < 2) return all[0];
+  const last = password && nearest(before.filter((field) => !isNickname(field, before)));
   const score = (field: Field): number =>
     likeness(field) + fit(field, wanted, all) + (field === last ? 2.5 : 0) + (field.chosen && serves(field) ? 4 : 0);
   const first = best(all, score);

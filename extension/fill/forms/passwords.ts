@@ -63,13 +63,20 @@ function passwordBoxes(group: Group): Field[] {
   return preferring(real, (field) => named(field) || !namedOtherwise(field));
 }
 
+function isOld({ label, words }: Field, intent: Intent): boolean {
+  // "Password (must differ from your old one)" is a new one.
+  const name = label.replace(/ (must|not|cannot|should|different|at least)\b.*/, '');
+  const signsUp = intent.signup >= 4 && intent.signup > intent.change;
+  return !NEW.test(label) && (CURRENT.test(name) || (!signsUp && CURRENT.test(words.slice(label.length))));
+}
+
 export function passwordsOf(group: Group, intent: Intent): Passwords {
   const boxes = passwordBoxes(group);
   const [first, second] = boxes;
   if (!first) return { fresh: [] };
   const says = (words: RegExp, field: Field): boolean => words.test(field.words);
   const marked = (field: Field): boolean => field.autocomplete.includes('current-password');
-  const old = boxes.find((field) => says(CURRENT, field) && !NEW.test(field.label));
+  const old = boxes.find((field) => isOld(field, intent));
   if (!second) return old ? { current: old, fresh: [] } : { lone: first, fresh: [] };
   const repeats = says(CONFIRM, second) && boxes.length === 2;
   const isLogin = boxes.length === 2 && intent.login > Math.max(intent.signup, intent.change, intent.recover);
@@ -79,7 +86,7 @@ export function passwordsOf(group: Group, intent: Intent): Passwords {
   }
   // A sign-up has no current password, whatever the markup of its two boxes says.
   const signsUp = intent.signup > Math.max(intent.change, intent.recover, 3) && boxes.length === 2;
-  if (signsUp && !boxes.some(({ label }) => CURRENT.test(label) || NEW.test(label))) return { fresh: boxes };
+  if (signsUp && !boxes.some(({ label }) => NEW.test(label)) && !old) return { fresh: boxes };
   const precedesNew = !says(NEW, first) && (boxes.length > 2 || (says(NEW, second) && !repeats));
   // The one box that is neither new nor a repeat, beside one that is new.
   const unmarked = boxes.filter((field) => !says(NEW, field) && !says(CONFIRM, field));

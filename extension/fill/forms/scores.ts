@@ -7,7 +7,7 @@ import { likeness } from './identifiers.ts';
 import { type Intent, isInDialog } from './intent.ts';
 import { textOf } from './labels.ts';
 import type { Passwords } from './passwords.ts';
-import { CODE, CURRENT, NEW, PASSWORD, USER } from './words.ts';
+import { CODE, CONFIRM, CURRENT, NEW, PASSWORD, USER } from './words.ts';
 
 export interface Reading extends Passwords {
   group: Group;
@@ -42,7 +42,8 @@ function usernameStepScore({ username, intent, group, focused }: Reading): numbe
   if (!username || likeness(username) < 0) return 0;
   const texts = group.fields.filter(({ kind }) => kind === 'text');
   const declared = username.autocomplete.includes('username');
-  const support = intent.login + (declared ? 2 : 0) + (group.unseen.length ? 2 : 0);
+  const login = Math.max(intent.login, intent.alsoLogin && group.owner && texts.length === 1 ? 4 : 0);
+  const support = login + (declared ? 2 : 0) + (group.unseen.length ? 2 : 0);
   const against = Math.max(
     intent.signup,
     intent.recover,
@@ -69,8 +70,10 @@ export function isOtherSecret({ label, words }: Field): boolean {
 /** Whether a form whose words say "sign up" has the marks of a login all the same. */
 function mayBeLogin({ lone, intent, group }: Reading): boolean {
   const isShort = group.fields.filter(({ kind }) => kind === 'text').length < 3;
-  const isNew = lone && (NEW.test(lone.label) || lone.autocomplete.includes('new-password'));
-  return isShort && !isNew && (intent.alsoLogin || intent.login > 0 || intent.loginPage);
+  if (!isShort || !lone || NEW.test(lone.label)) return false;
+  // One button's word is too little: the one that logs in may be a picture, or say only "OK".
+  const isUnsure = intent.login > 0 || intent.loginPage || intent.signup <= 4;
+  return intent.alsoLogin || (isUnsure && !lone.autocomplete.includes('new-password'));
 }
 
 export function loginScore(reading: Reading): number {
@@ -79,7 +82,10 @@ export function loginScore(reading: Reading): number {
   if (fresh.length) {
     // One form may serve both to log in and to sign up.
     const doubles = username && (intent.login >= Math.max(4, intent.change, intent.recover) || fresh[0]?.chosen);
-    return current || doubles ? DOUBTFUL : 0;
+    // Nothing says that the second box repeats the first, so it may be the other half of a "show" switch.
+    const isPlain = username && !intent.signup && fresh.every(({ words }) => !NEW.test(words) && !CONFIRM.test(words));
+    const isPair = isPlain && fresh.length === 2 && fresh[0]?.label === fresh[1]?.label && !intent.change;
+    return current || doubles || isPair ? DOUBTFUL : 0;
   }
   const box = lone ?? current;
   if (!box) return usernameStepScore(reading);
@@ -91,8 +97,15 @@ export function loginScore(reading: Reading): number {
   if (doubt === 2) return STEP - 10;
   const title = [group.heading, ...group.buttons].map((at) => (at ? textOf(at) : '')).join(' ');
   const byToken = title.includes('token') && !PASSWORD.test(`${title} ${box.label}`);
+  const needsToken = group.fields.some(({ label }) => label.includes('token'));
   const decoy = box.shunned && (username?.shunned ?? true);
-  return CLEAR - Math.max(doubt, -8) + (username ? 8 : 0) - (decoy ? 30 : 0) - (isOtherSecret(box) || byToken ? 18 : 0);
+  return (
+    CLEAR -
+    Math.max(doubt, -8) +
+    (username ? 8 : 0) -
+    (decoy ? 30 : 0) -
+    (isOtherSecret(box) || byToken ? 18 : needsToken ? 5 : 0)
+  );
 }
 
 /** A form that holds the old password serves too, so that a new account's password goes to its new boxes alone. */

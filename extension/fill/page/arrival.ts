@@ -27,11 +27,15 @@ function isTransparent(element: Element): boolean {
   return lineage(element).some((at) => Number(getComputedStyle(at).opacity) < MIN_OPACITY);
 }
 
-/** Resolves once none of `elements` is arriving, to whether it had to wait. `hasForm`: there is something to fill already. */
-export async function awaitArrival(elements: Element[], hasForm: boolean): Promise<boolean> {
-  const watched = hasForm ? 'input[type=password]' : 'input:not([type=hidden], [type=checkbox], [type=radio]), iframe';
+/** Resolves once none of `elements` is arriving, to whether it had to wait. `seen` are the boxes of forms on view. */
+export async function awaitArrival(elements: Element[], seen: Element[]): Promise<boolean> {
+  const hasForm = seen.length > 0;
+  const isWatched = (element: Element): boolean =>
+    element instanceof HTMLInputElement
+      ? (hasForm ? /password/ : /password|text|email|tel|number/).test(element.type) && !seen.includes(element)
+      : !hasForm && element instanceof HTMLIFrameElement;
   const unseen = elements
-    .filter((element) => matches(element, watched))
+    .filter(isWatched)
     .slice(0, MOST)
     .filter((element) => sightOf(element) === 'hidden');
   const start = performance.now();

@@ -8,6 +8,8 @@ const FROM_PROTOTYPE: ProxyHandler<Node> = {
   },
 };
 
+const { matches: isMatch, getBoundingClientRect } = Element.prototype;
+
 /** A node's real members. Whatever may be a form or a document is read through this: `real(at).matches('form')`. */
 export function real<T extends Node>(node: T): T {
   const isSafe = node instanceof Element && !(node instanceof HTMLFormElement);
@@ -15,9 +17,9 @@ export function real<T extends Node>(node: T): T {
 }
 
 export function matches(element: Element, selector: string): boolean {
-  return Element.prototype.matches.call(element, selector);
+  return isMatch.call(element, selector);
 }
 
 export function rectOf(element: Element): DOMRect {
-  return Element.prototype.getBoundingClientRect.call(element);
+  return getBoundingClientRect.call(element);
 }

@@ -12,8 +12,7 @@ const LEAVES = new Set(['svg', 'select', 'script', 'style', 'head']);
 /** `assignedSlot` is null under a closed root, so each walk notes the slots that it passes. */
 let slots = new WeakMap<Element, Element>();
 
-function shadowOf(element: Element): ShadowRoot | null {
-  const { shadowRoot, localName } = real(element);
+function shadowOf(element: Element, { shadowRoot, localName } = real(element)): ShadowRoot | null {
   if (shadowRoot || !(HOST.test(localName) || (PROSE.test(localName) && !element.hasChildNodes()))) return shadowRoot;
   const { dom } = chrome;
   if (dom) return element instanceof HTMLElement ? dom.openOrClosedShadowRoot(element) : null;
@@ -26,7 +25,8 @@ export function allElements(): Element[] {
   slots = new WeakMap();
   const visit = (element: Element): void => {
     found.push(element);
-    const name = real(element).localName;
+    const own = real(element);
+    const name = own.localName;
     if (LEAVES.has(name)) return;
     const assigned = name === 'slot' && element instanceof HTMLSlotElement ? element.assignedElements() : [];
     for (const child of assigned) {
@@ -34,8 +34,8 @@ export function allElements(): Element[] {
       visit(child);
     }
     if (assigned.length) return;
-    const parent = shadowOf(element) ?? element;
-    for (let child = real(parent).firstElementChild; child; child = real(child).nextElementSibling) visit(child);
+    const parent = shadowOf(element, own) ?? own;
+    for (let child = parent.firstElementChild; child; child = real(child).nextElementSibling) visit(child);
   };
   const { documentElement } = real(document);
   if (documentElement) visit(documentElement);

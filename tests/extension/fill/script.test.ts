@@ -231,7 +231,7 @@ test('otpauth links are found as links, text and values, unless they are hidden'
 describe('a survey', () => {
   test.each([
     [LOGIN, ['login', 'signup']],
-    [`<input type="email">${passwords('Password')}<button>Sign up</button>`, ['signup']],
+    [`<input type="email">${passwords('Password')}<button>Sign up</button>`, ['signup', 'login']],
     [`<input type="email">${passwords('Password', 'Repeat')}`, ['signup', 'change']],
     [passwords('Old password', 'New password', 'Repeat'), ['change', 'signup', 'login']],
     [passwords('New password', 'Repeat'), ['change', 'signup']],

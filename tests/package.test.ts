@@ -6,7 +6,9 @@ import { expect, test } from 'vitest';
 import { openBrowser } from './support/browser.ts';
 import { atEnd, makeHome, ROOT, run, tempDir } from './support/home.ts';
 
-const exec = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' }).trim();
+const env = { ...process.env, npm_config_prefer_offline: 'true' };
+const exec = (cwd, command, ...args) =>
+  execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' }).trim();
 
 function commit(repository) {
   const settings = ['user.name=test', 'user.email=test@example.com', 'commit.gpgsign=false'];
@@ -14,11 +16,15 @@ function commit(repository) {
   exec(repository, 'git', ...settings.flatMap((setting) => ['-c', setting]), 'commit', '-m', 'Test');
 }
 
+/** Most of what npm would unpack, three times over, and none of it serves the build. */
+const TEST_TOOLS = ['web-ext', 'puppeteer-core', '@biomejs/biome', 'vitest', 'fido2-lib', 'vue', 'react-dom'];
+
 /** A git repository of the checkout's files, with nothing installed or built. */
 function freshRepository() {
   const copy = tempDir();
   const files = exec(ROOT, 'git', 'ls-files', '--cached', '--others', '--exclude-standard').split('\n');
   for (const file of files.filter((each) => existsSync(join(ROOT, each)))) cpSync(join(ROOT, file), join(copy, file));
+  exec(copy, 'npm', 'uninstall', '--package-lock-only', '--ignore-scripts', ...TEST_TOOLS);
   exec(copy, 'git', 'init');
   commit(copy);
   return copy;

@@ -7,7 +7,7 @@ import { type CsvRow, cellsOf, DELIMITERS, parseRows, parseUnheaded, unbroken } 
 import { isLikePassword } from './shapes.ts';
 
 const HEADER_WITHIN = { lines: 50, characters: 64 * 1024 };
-const SECRET_HEADER = /\bpin\b|pass|secret|key|code|token|answer|phrase|seed|recovery/i;
+const SECRET_HEADER = /\bpin\b|pass|secret|key|code|token|answer|phrase|seed|recovery|maiden/i;
 
 export interface Table {
   program: string | undefined;
@@ -59,14 +59,17 @@ export function namedTable(text: string, names: string): Table {
   return table;
 }
 
-/** Where no known column names the entries the first one does, unless it may hold secrets. */
+/** Where no known column names the entries, one such as "Shop name" or else the first does, unless it may hold secrets. */
 function titled(table: Table): Table {
   const { header, columns, rows } = table;
-  const first = columns.find(({ index, role }) => index === 0 && !role);
+  const unknown = columns.filter(({ role }) => !role);
+  const first =
+    unknown.find(({ index }) => /(name|title)$/i.test(header[index] ?? '')) ?? unknown.find(({ index }) => index === 0);
   if (!first || columns.some(({ role }) => role === 'title' || role === 'url')) return table;
-  const names = rows.flatMap(({ cells }) => cells[0] || []);
+  const names = rows.flatMap(({ cells }) => cells[first.index] || []);
   const isName = (cell: string): boolean => /\p{L}/u.test(cell) && !isLikePassword(cell);
-  if (!SECRET_HEADER.test(header[0] ?? '') && names.filter(isName).length > names.length / 2) first.role = 'title';
+  if (!SECRET_HEADER.test(header[first.index] ?? '') && names.filter(isName).length > names.length / 2)
+    first.role = 'title';
   return table;
 }
 

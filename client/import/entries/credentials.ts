@@ -4,6 +4,8 @@ const SCHEME = /^((?:[a-z][a-z\d+.-]*:)+\/\/)?(.*)$/is;
 const DOTTED_HOST = /^(\[[\da-f:.]+\]|[^:\s]+\.[^:\s]+|localhost)(:\d+)?$/i;
 const PERSON = /^((mailto|sips?|xmpp):)?[^:/\\]*@[^@]*$/i;
 const SECRET_PARAMETER = /([?&;#]\s*[\w-]*(password|passwd|pwd|pass|token|secret|key)=|\s(-pw\s|--password[\s=])).*/is;
+/** Oracle's `kim/secret@db.example:1521`, `kim/secret@//db.example` and `kim/secret@db`, unlike `Work/kim@mail.example`. */
+const ORACLE_LOGIN = /(?<![^\s(<["'])[\w$#.-]+\/[^\s/]\S*@(\/\/|(?=[\w.-]+:\d|[\w-]+(\s|$)))/g;
 /** What follows the digits in `kim.lee:12/3@db.example`, and reads as no path or query does. */
 const REST_OF_PASSWORD = /^[^=]*[^=/]@[\w-]+\.[\w.-]+(:\d+)?(\/|$)/;
 
@@ -22,6 +24,7 @@ export function nameWithoutCredentials(text: string): string {
   return text
     .replace(/(?<![a-z\d+.:-])(?:[a-z][a-z\d+.-]*:)+\/\/(?:[^\s/:]*:.*@)?\S*/gi, withoutCredentials)
     .replace(/(?<![^\s(<["'])(?!mailto:)[^\s:(<["']*:(?!\/\/)\S.*@(?=\S)/gi, '')
+    .replace(ORACLE_LOGIN, '')
     .replace(SECRET_PARAMETER, '')
     .trim();
 }

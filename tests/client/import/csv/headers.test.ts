@@ -3,6 +3,7 @@ import { read } from '../support.ts';
 
 test.for([
   ['Shop name,User,Password\nGarden,kim,pw', { service: 'garden', username: 'kim' }],
+  ['Password,User,Shop name\npw,kim,Garden', { service: 'garden', username: 'kim' }],
   ['Where,User,Password,Notes\nGarden,kim,pw,', { service: 'garden', username: 'kim' }],
   ['Secret answer,User,Password,Notes\nRex,kim,pw,', { service: 'untitled', fields: { 'secret answer': 'Rex' } }],
   ['Other,User,Password,Notes\nTr0ub4dor&3,kim,pw,', { service: 'untitled' }],

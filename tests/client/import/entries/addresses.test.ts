@@ -40,6 +40,8 @@ test.for([
   'ssh://hunter2@db.example',
   'https://db.example/?password=hunter2',
   'https://db.example/#access_token=hunter2',
+  'kim/hunter2@db.example:1521',
+  'kim/hunter2@//db.example:1521/app',
   'putty db.example -pw hunter2',
 ])('the credentials in %s stay secret, as an address or as a title', async (text) => {
   for (const { fields, ...shown } of [
@@ -51,4 +53,8 @@ test.for([
     expect(shown.service).toContain('db.example');
     expect(Object.values(fields).join()).toContain(text);
   }
+});
+
+test('a title that is a folder and a mail address stays whole, and gives no site', async () => {
+  expect(await accountOf('Work/kim@mail.example', '')).toMatchObject({ service: 'work/kim@mail.example', sites: [] });
 });

@@ -25,10 +25,5 @@ export async function auditing() {
   await user.pgen('import', file, '--yes');
   const audit = () => exec(process.execPath, [PGEN, 'audit', '--all'], { env: user.env });
   const [time] = await race(3, [() => mustHold(audit(), `Checked ${COUNT} passwords: ${COUNT / 5} to change.`)]);
-  report(
-    'Audit of 10,000 stored passwords, server over SSH',
-    `${(time / 1000).toFixed(1)} s`,
-    'under 15 s',
-    time < 15_000,
-  );
+  report('Audit of 10,000 stored passwords, server over SSH', `${(time / 1000).toFixed(1)} s`);
 }

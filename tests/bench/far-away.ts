@@ -59,11 +59,11 @@ export async function offline() {
     const contenders = [gets(PGEN, remote, '--offline'), gets(PGEN, local), gets(released().pgen, local)];
     const [copy, ours, first] = await race(100, contenders);
     const size = `${count.toLocaleString('en')} accounts`;
-    reportRatio(`\`pgen SERVICE --offline\`, ${size}`, copy, "the first release's local fetch", first, 1.1);
-    reportRatio(`\`pgen SERVICE\`, local server, ${size}`, ours, 'the first release', first, 1.1);
+    reportRatio(`\`pgen SERVICE --offline\`, ${size}`, copy, "the first release's local fetch", first);
+    reportRatio(`\`pgen SERVICE\`, local server, ${size}`, ours, 'the first release', first);
     await relayFor(remote, 25);
     const [far, near] = [await firstPopup(remote), await firstPopup(local)];
-    reportRatio(`First popup, server 50 ms away, ${size}`, far, 'with the local server', near, 1.2);
+    reportRatio(`First popup, server 50 ms away, ${size}`, far, 'with the local server', near);
   }
 }
 

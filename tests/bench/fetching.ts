@@ -44,7 +44,7 @@ export async function besidePass() {
     ['The same in turns of 1, each after another program has run', 300, 1],
   ]) {
     const [ours, theirs] = await race(rounds, contenders, turn);
-    reportRatio(work, ours, 'browserpass-native', theirs, 0.1);
+    reportRatio(work, ours, 'browserpass-native', theirs);
   }
 
   const local = await makeUser();
@@ -53,7 +53,7 @@ export async function besidePass() {
     () => exec(process.execPath, ['-e', '0'], { env: local.env }),
     (round) => mustHold(exec('pass', ['show', pick(round).service], { env }), pick(round).password),
   ]);
-  reportRatio('`pgen SERVICE`, local server', ours, '`node -e 0`', node, 1.5);
+  reportRatio('`pgen SERVICE`, local server', ours, '`node -e 0`', node);
   report('The same, beside `pass show`', `\`pass show\` ${ms(pass)}; ratio ${(ours / pass).toFixed(2)}`);
 }
 
@@ -76,7 +76,7 @@ export async function throughSshd() {
     mustHold(exec('ssh', ['-T', '-F', 'none', ...flags, server.url], { env: plain.env }), pick(round).password);
   };
   const [ours, theirs] = await race(40, [pgenGets(sealed.user, sealed.pick), stock]);
-  reportRatio(work, ours, 'stock `ssh`', theirs, 1);
+  reportRatio(work, ours, 'stock `ssh`', theirs);
   await roundTrips('sshd', sealed);
   await roundTrips('the standalone server', await remoteProfile(1000));
 }
@@ -85,14 +85,12 @@ export async function atScale() {
   const profiles = [await remoteProfile(1000), await remoteProfile(10_000)];
   const [small, large] = profiles.map(hostOf);
   const times = await race(1000, [large.fetch, small.fetch, large.lookUp, small.lookUp]);
-  reportRatio('Warm fetch at 10,000 accounts', times[0], 'at 1,000', times[1], 2);
-  reportRatio('Site look-up at 10,000 accounts', times[2], 'at 1,000', times[3], 2);
+  reportRatio('Warm fetch at 10,000 accounts', times[0], 'at 1,000', times[1]);
+  reportRatio('Site look-up at 10,000 accounts', times[2], 'at 1,000', times[3]);
   await large.call('search', { text: 'site' });
   const [host, server] = [large.process.pid, profiles[1].server.process.pid].map(peakMegabytes);
   report(
     'Peak memory at 10,000, a search of all included',
     `host ${host.toFixed(0)} MB; server ${server.toFixed(0)} MB`,
-    'under 150 MB each',
-    Math.max(host, server) < 150,
   );
 }

@@ -25,7 +25,5 @@ if (!wanted.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`The parts are: ${Object.keys(PARTS).join(', ')}.`);
   process.exit(2);
 }
-console.log(
-  `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n\n| Work | Median | Target |\n|---|---|---|`,
-);
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n\n| Work | Median |\n|---|---|`);
 for (const name of wanted) await PARTS[name]().finally(cleanUp);

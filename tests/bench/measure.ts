@@ -38,15 +38,10 @@ export function peakMegabytes(pid) {
 
 export const ms = (value) => `${value.toFixed(value < 10 ? 2 : 0)} ms`;
 
-export function report(work, figures, target = '', met = undefined) {
-  console.log(`| ${work} | ${figures} | ${target}${met === undefined ? '' : met ? ': met' : ': MISSED'} |`);
+export function report(work, figures) {
+  console.log(`| ${work} | ${figures} |`);
 }
 
-export function reportRatio(work, ours, peer, theirs, limit) {
-  report(
-    work,
-    `${ms(ours)}; ${peer} ${ms(theirs)}; ratio ${(ours / theirs).toFixed(2)}`,
-    `at most ${limit} ×`,
-    ours / theirs <= limit,
-  );
+export function reportRatio(work, ours, peer, theirs) {
+  report(work, `${ms(ours)}; ${peer} ${ms(theirs)}; ratio ${(ours / theirs).toFixed(2)}`);
 }

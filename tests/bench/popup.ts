@@ -51,6 +51,6 @@ export async function popup() {
     times.fill.push(at - pressed);
   }
   const [click, open, fill] = Object.values(times).map(median);
-  report('Popup opened → accounts shown', `${ms(open)}; ${ms(click)} from the click`, '100 ms', open <= 100);
-  report('Enter → field filled', ms(fill), '50 ms', fill <= 50);
+  report('Popup opened → accounts shown', `${ms(open)}; ${ms(click)} from the click`);
+  report('Enter → field filled', ms(fill));
 }

@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { ROOT, run } from './home.ts';
 
 const COMMIT = 'f57f058';
-const BUILD = `git -C "$1" archive ${COMMIT} | tar -x && rolldown -c && vite build --mode chrome`;
+const BUILD = `git -C "$1" cat-file -e ${COMMIT} || git -C "$1" fetch --unshallow
+  git -C "$1" archive ${COMMIT} | tar -x && rolldown -c && vite build --mode chrome`;
 
 /** The paths of the released `pgen`, `server`, `host` and `chrome` extension. */
 export function released() {

@@ -11,6 +11,7 @@ const qr = (text, size = 200, border = 4) =>
 let tab, script;
 beforeAll(async () => {
   [tab, script] = await Promise.all([startBrowser(), bundle('extension/popup/flows/qr-picture.ts', {}, 'reader')]);
+  await tab.page.setViewport({ width: 1280, height: 1000 });
 });
 afterAll(() => tab?.close());
 

@@ -6,6 +6,7 @@ import { leanSsh2 } from './scripts/build/lean-ssh2.ts';
 import { leanX11 } from './scripts/build/lean-x11.ts';
 import { libraryTypes } from './scripts/build/library-types.ts';
 import { licences } from './scripts/build/licences.ts';
+import { precompile } from './scripts/build/precompile.ts';
 import { NODE } from './server/openssh/layout.ts';
 
 /**
@@ -38,7 +39,7 @@ function script(name: string, input: string): RolldownOptions {
 }
 
 export default defineConfig([
-  program('pgen', 'cli/main.ts', {}, licences),
+  program('pgen', 'cli/main.ts', {}, licences, precompile('pgen')),
   program('pgen-host', 'native-host/main.ts'),
   program('pgen-clear', 'client/clipboard/clear-main.ts'),
   program('pgen-server', 'server/main.ts', { codeSplitting: false }),

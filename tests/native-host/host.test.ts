@@ -21,6 +21,7 @@ describe('the native host, with a server over TCP', () => {
     const key = makeKey();
     server = await startServer(key);
     user = await makeUser(server.initArgs, { key });
+    await user.pgen('offline', 'off');
     password = await user.pgen('example.com', '--quick', '-u', 'me');
     host = startHost(user);
     account = await host.account('example.com');

@@ -136,10 +136,22 @@ export function drive(page) {
         [...document.querySelectorAll('body:not(.busy) :is(button:enabled, summary)')].find((each) =>
           (each.ariaLabel ?? each.innerText).startsWith(name),
         );
-      const button = await waitFor(`button "${label}"`, find, label);
-      await button.click().catch((error) => {
-        if (!/closed|detached frame/i.test(error.message)) throw error;
-      });
+      // What the page has to offer arrives after the list, and may move the button from under the pointer.
+      const stopMiss = (button) => {
+        const check = (event) => {
+          window.missed = !button.contains(event.target);
+          if (window.missed) event.stopImmediatePropagation();
+        };
+        addEventListener('click', check, { capture: true, once: true });
+      };
+      const hasClosed = (error) => {
+        if (!/closed|detached frame|destroyed/i.test(error.message)) throw error;
+      };
+      do {
+        const button = await waitFor(`button "${label}"`, find, label);
+        await button.evaluate(stopMiss);
+        await button.click().catch(hasClosed);
+      } while (await page.evaluate('window.missed').catch(hasClosed));
     },
     /** Types over a field, or chooses an option's value. */
     async set(label, value) {

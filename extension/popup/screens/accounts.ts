@@ -141,8 +141,8 @@ export function accountsView(tab: Tab, first: Listing, { lock, fail }: Exits): V
     forms = found;
     fitToPage(true);
   });
-  // The browser's storage is slow to open, so the list does not wait for it.
-  void inspected.then(() => setTimeout(() => main.append(saveBubbleTip() ?? '')));
+  // The browser's storage is slow to open, so the list does not wait for it. Coming last, the tip moves no button.
+  void inspected.then(() => setTimeout(() => footer.after(saveBubbleTip() ?? '')));
 
   if (!tab.oldHost) {
     void ask('refresh', {}).then(

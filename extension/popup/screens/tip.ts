@@ -15,5 +15,5 @@ export function saveBubbleTip(): HTMLElement | undefined {
     location.protocol === 'moz-extension:'
       ? 'open Settings, search for “passwords” and turn off “Ask to save passwords”'
       : 'open chrome://password-manager/settings and turn off “Offer to save passwords”';
-  return h('p', { class: 'tip' }, h('strong', {}, 'Tip: '), `To stop the browser’s own save bubble, ${way}.`);
+  return h('aside', { class: 'tip' }, h('strong', {}, 'Tip: '), `To stop the browser’s own save bubble, ${way}.`);
 }

@@ -41,6 +41,15 @@ async function startFirefox(home) {
   atEnd(() => firefox.connected && firefox.close());
   await firefox.installExtension(join(ROOT, 'dist/firefox'));
   [page] = await firefox.pages();
+  // A browser's first popup has a tip below its buttons, which would put them elsewhere.
+  await page.goto(`${ORIGIN}/bare`);
+  await openPopup();
+  const heights = [];
+  const isStill = () =>
+    heights.push(popup()?.height) > 3 && heights.slice(-4).every((each) => each && each === heights.at(-1));
+  await expect.poll(isStill, { timeout: 30_000, interval: 500 }).toBe(true);
+  desktop.key('Escape');
+  await eventually(popup).toBeUndefined();
 }
 
 beforeAll(async () => {

@@ -58,6 +58,8 @@ test('with the host but no profile, the popup names the command that makes one',
   await popup.sees('Create your profile');
   await faultShown('Create your profile', 'pgen init');
   await user.pgen('init', '--quick', ...server.initArgs);
+  // With a copy, the faults of the server would not stand in the way.
+  await user.pgen('offline', 'off');
   login = await addAccount(user, 'example.com');
   const ready = await browser.popup();
   await ready.enter();

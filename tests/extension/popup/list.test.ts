@@ -120,11 +120,13 @@ test('with several profiles each account is labelled, and one that cannot be rea
   await user.pgen('init', '--quick', '--profile', 'team', ...server.initArgs);
   const popup = await popupOn('https://shared.test/signup');
   await popup.enter();
-  await popup.set('Username', 'ops');
+  await popup.set('Username', 'ops@shared.test');
   await popup.set('Profile', JSON.parse(readFileSync(user.config)).profiles[1].id);
   await popup.click('Save and fill');
   await eventually(browser.isPopupOpen).toBe(false);
-  expect(await user.json('list', '--profile', 'team')).toMatchObject([{ service: 'shared.test', username: 'ops' }]);
+  expect(await user.json('list', '--profile', 'team')).toMatchObject([
+    { service: 'shared.test', username: 'ops@shared.test' },
+  ]);
   await addAccount(user, 'shared.test');
   const both = await popupOn('https://shared.test/');
   expect(await both.page.$$eval('.tag', (tags) => tags.map((tag) => tag.textContent))).toEqual(['personal', 'team']);

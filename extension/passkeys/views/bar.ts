@@ -39,8 +39,9 @@ function addSwitches(page: Page, switches: HTMLElement, waiting: HTMLElement): v
   let hadAccess = false;
 
   function render(mode: Status['mode']): void {
-    void browser.permissions.contains(access).then((has) => {
-      hadAccess = has;
+    // Like the status below, this is asked once the accounts are on the screen.
+    setTimeout(async () => {
+      hadAccess = await browser.permissions.contains(access);
     });
     const hadFocus = switches.contains(document.activeElement);
     setChildren(
@@ -84,7 +85,8 @@ function addSwitches(page: Page, switches: HTMLElement, waiting: HTMLElement): v
   render('off');
   // The second click of a double click would land on the switch that undoes the first.
   switches.addEventListener('click', (event) => event.detail > 1 && event.stopPropagation(), { capture: true });
-  askPasskeys('status', { page })
+  new Promise((resolve) => setTimeout(resolve))
+    .then(() => askPasskeys('status', { page }))
     .then(async (status) => {
       if (status.mode !== 'off') render(status.mode);
       if (status.waiting) await offer(status.waiting);

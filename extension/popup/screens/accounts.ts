@@ -145,10 +145,12 @@ export function accountsView(tab: Tab, first: Listing, { lock, fail }: Exits): V
   void inspected.then(() => setTimeout(() => footer.after(saveBubbleTip() ?? '')));
 
   if (!tab.oldHost) {
-    void ask('refresh', {}).then(
-      ({ changed }) => changed && load(list.selected()?.id),
-      (error) => addNotices([toPgenError(error).message]),
-    );
+    void new Promise((resolve) => setTimeout(resolve))
+      .then(() => ask('refresh', {}))
+      .then(
+        ({ changed }) => changed && load(list.selected()?.id),
+        (error) => addNotices([toPgenError(error).message]),
+      );
   }
 
   const brand = h('h1', { class: 'brand' }, 'PGen');

@@ -7,9 +7,13 @@ import { tryJson } from '../../core/text.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { decrypt, encrypt } from '../../core/trusted/bytes.ts';
 import { subkey } from '../../core/trusted/sealing.ts';
+import { domainsAbove } from '../../core/trusted/service-key.ts';
 import { readIfPresent, touching } from '../../io/files.ts';
 import { checkFormat } from '../../io/json-file.ts';
 import { dataPath } from '../../io/paths.ts';
+
+/** One command searches the bytes a few times, which is quicker than an index. A long-lived process makes one. */
+const SEARCHES_BEFORE_INDEX = 30;
 
 const Header = v.object({ format: v.literal(1), sealedKeys: v.record(v.string(), v.nullable(v.string())) });
 
@@ -67,6 +71,9 @@ export class Copy {
   readonly #profileId: string;
   readonly #lines: Buffer;
   #all: Entry[] | undefined;
+  #index: Map<string, number[]> | undefined;
+  #searches = 0;
+  #notedAt = 0;
 
   constructor(profileId: string, profileKey: Buffer, bytes: Buffer) {
     this.sealedKeys = sealedKeysIn(bytes, profileId);
@@ -79,20 +86,14 @@ export class Copy {
     this.state = JSON.parse(clear.toString('utf8', 0, clear.indexOf(10)));
   }
 
-  /** The accounts as the server last had them, in its order. With `text`, those whose JSON has it somewhere. */
-  entries(text?: string): Entry[] {
-    const lines = this.#lines;
-    if (text === undefined) {
-      this.#all ??= JSON.parse(`[${lines.toString().trimEnd().replaceAll('\n', ',')}]`) as Entry[];
-      return this.#all;
-    }
-    const found: Entry[] = [];
-    for (let at = lines.indexOf(text); at >= 0 && at < lines.length; ) {
-      const end = lines.indexOf(10, at);
-      found.push(JSON.parse(lines.toString('utf8', lines.lastIndexOf(10, at) + 1, end)));
-      at = lines.indexOf(text, end + 1);
-    }
-    return found;
+  /**
+   * The accounts as the server last had them, in its order. With `key`, those that have it as their id, as their service
+   * in JSON, or as a domain at or above a site; and perhaps others.
+   */
+  entries(key?: string): Entry[] {
+    if (key !== undefined) return this.#startsOf(key).map((start) => this.#entryAt(start));
+    this.#all ??= JSON.parse(`[${this.#lines.toString().trimEnd().replaceAll('\n', ',')}]`) as Entry[];
+    return this.#all;
   }
 
   /** When the server was last seen to have nothing newer. */
@@ -104,8 +105,35 @@ export class Copy {
 
   /** Notes that, without writing the copy itself. */
   noteCurrent(time: number): void {
+    if (Math.abs(time - this.#notedAt) < 1000) return;
+    this.#notedAt = time;
     const [path, text] = [checkedPath(this.#profileId), `${this.state.digest} ${new Date(time).toISOString()}`];
     touching('write', path, () => writeFileSync(path, text, { mode: 0o600 }));
+  }
+
+  #startsOf(key: string): number[] {
+    const lines = this.#lines;
+    if (++this.#searches > SEARCHES_BEFORE_INDEX) this.#index ??= this.#makeIndex();
+    if (this.#index) return this.#index.get(key) ?? [];
+    const starts: number[] = [];
+    for (let at = lines.indexOf(key); at >= 0 && at < lines.length; at = lines.indexOf(key, lines.indexOf(10, at) + 1))
+      starts.push(lines.lastIndexOf(10, at) + 1);
+    return starts;
+  }
+
+  #makeIndex(): Map<string, number[]> {
+    const index = new Map<string, number[]>();
+    for (let start = 0; start < this.#lines.length; start = this.#lines.indexOf(10, start) + 1) {
+      const { id, service, sites } = this.#entryAt(start).account;
+      for (const key of new Set([id, JSON.stringify(service), ...sites.flatMap(domainsAbove)])) {
+        if (!index.get(key)?.push(start)) index.set(key, [start]);
+      }
+    }
+    return index;
+  }
+
+  #entryAt(start: number): Entry {
+    return JSON.parse(this.#lines.toString('utf8', start, this.#lines.indexOf(10, start)));
   }
 }
 

@@ -48,6 +48,12 @@ export function splitSite(site: string): { host: string; port: string | undefine
   return { host, port };
 }
 
+/** A site's host, and each domain that it lies under. */
+export function domainsAbove(site: string): string[] {
+  const labels = splitSite(site).host.split('.');
+  return labels.map((_, index) => labels.slice(index).join('.'));
+}
+
 /** A URL's host name without a leading `www.` or a trailing dot. */
 export function bareHost(hostname: string): string {
   return hostname.replace(/\.$/, '').replace(/^(www\.)+(?=.+\.)/, '');

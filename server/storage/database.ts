@@ -6,7 +6,7 @@ import { LIMITS } from '../../core/limits.ts';
 import { Identity, SealedMember } from '../../core/protocols/server.ts';
 import { byCode, tryJson } from '../../core/text.ts';
 import { Account, hex } from '../../core/trusted/account.ts';
-import { splitSite } from '../../core/trusted/service-key.ts';
+import { domainsAbove } from '../../core/trusted/service-key.ts';
 import { checkFormat } from '../../io/json-file.ts';
 
 export const FORMAT = 1;
@@ -175,11 +175,6 @@ export class Database {
 
 function rowOf({ service, username, id, revision, removed, sites }: Account, line: Buffer): Row {
   return { service, username, id, revision, removed, sites, line };
-}
-
-function domainsAbove(site: string): string[] {
-  const labels = splitSite(site).host.split('.');
-  return labels.map((_, index) => labels.slice(index).join('.'));
 }
 
 function trailerOf(parts: Buffer[]): string {

@@ -72,11 +72,10 @@ async function firstPopup({ user, pick }) {
   const browser = await popupBrowser(user);
   const times = [];
   for (let round = 0; round < 13; round++) {
-    const { page, window, shown } = await openPopup(browser, pick(round).service);
+    const { window, shown } = await openPopup(browser, pick(round).service);
     mustHold(await window.evaluate(() => document.body.textContent), 'me@example.org');
     if (round >= 2) times.push(shown);
     await window.close();
-    await page.close();
     for (const pid of hostsOf(user)) process.kill(pid);
     await sleep(300);
   }

@@ -43,6 +43,19 @@ test("brings in another device's account after the first list, and its own befor
   expect(await laptop.pgen('popup', '--offline')).toBe(secret);
 });
 
+test('a host that has been asked often finds the same accounts', async () => {
+  gate.set('refusing');
+  const host = startHost(laptop);
+  const origins = Array.from({ length: 40 }, (_, round) =>
+    round % 2 ? 'https://other.example' : 'https://a.example.com',
+  );
+  const totals = [];
+  for (const each of origins) totals.push((await host.call('match', { origin: each })).total);
+  expect(totals).toEqual(origins.map((_, round) => (round % 2 ? 0 : 2)));
+  const [account] = (await host.call('match', { origin })).accounts;
+  expect((await host.call('fill', { account, target })).secret).toBe(password);
+});
+
 test('warns of a rollback before it gives a secret', async () => {
   const old = await laptop.pgen('rolled', '--quick');
   const rollBack = snapshot(server.data);

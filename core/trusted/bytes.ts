@@ -5,12 +5,17 @@ const TAG_BYTES = 16;
 
 /** Each part's length as four big-endian bytes, then its bytes. Text is NFC, then UTF-8; a number is its decimal text. */
 export function pack(...parts: (string | number | Uint8Array)[]): Buffer {
-  return Buffer.concat(
-    parts.flatMap((part) => {
-      const bytes = typeof part === 'object' ? part : Buffer.from(String(part).normalize('NFC'));
-      return [uint32(bytes.length), bytes];
-    }),
-  );
+  const items = parts.map((part) => (typeof part === 'object' ? part : String(part).normalize('NFC')));
+  const packed = Buffer.allocUnsafe(items.reduce((size, item) => size + 4 + Buffer.byteLength(item), 0));
+  let at = 0;
+  for (const item of items) {
+    const size = Buffer.byteLength(item);
+    at = packed.writeUInt32BE(size, at);
+    if (typeof item === 'string') packed.write(item, at);
+    else packed.set(item, at);
+    at += size;
+  }
+  return packed;
 }
 
 export function uint32(value: number): Buffer {
@@ -23,14 +28,24 @@ export function mac(key: Uint8Array, message: Uint8Array): Buffer {
   return createHmac('sha512', key).update(message).digest();
 }
 
+let unusedRandom = Buffer.alloc(0);
+
+/** For ids and nonces, never for a key. They are drawn in batches, since a large import needs 100,000. */
+function publicRandom(count: number): Buffer {
+  if (unusedRandom.length < count) unusedRandom = randomBytes(1024);
+  const bytes = unusedRandom.subarray(0, count);
+  unusedRandom = unusedRandom.subarray(count);
+  return bytes;
+}
+
 /** 32 random hex digits. */
 export function randomId(): string {
-  return randomBytes(16).toString('hex');
+  return publicRandom(16).toString('hex');
 }
 
 /** AES-256-GCM, as nonce, ciphertext, tag. */
 export function encrypt(key: Uint8Array, clear: Uint8Array, associated: Uint8Array): Buffer {
-  const nonce = randomBytes(NONCE_BYTES);
+  const nonce = publicRandom(NONCE_BYTES);
   const cipher = createCipheriv('aes-256-gcm', key, nonce).setAAD(associated);
   return Buffer.concat([nonce, cipher.update(clear), cipher.final(), cipher.getAuthTag()]);
 }

@@ -20,19 +20,24 @@ export async function readArchive(bytes: Buffer, read: (bytes: Buffer) => Promis
   check(members, exports);
   const parts: { name: string; reading: Reading }[] = [];
   const failed: { name: string; error: PgenError }[] = [];
+  const empty: string[] = [];
   for (const member of exports) {
     const name = publicName(member.fileName);
     try {
-      const reading = await read(await unpack(zip, member));
-      parts.push({ name, reading });
+      const content = await unpack(zip, member);
+      // Some managers write a file for each kind of item, even one that the user has none of.
+      if (content.length < 8 && content.toString().trim() === '') empty.push(name);
+      else parts.push({ name, reading: await read(content) });
     } catch (error) {
       if (!hasCode(error, 'bad-file')) throw error;
       failed.push({ name, error });
     }
   }
   const [first] = parts;
+  if (!first && failed.length === 0) throw badFile('The export in the zip is empty. Export it again.');
   if (!first) throw new PgenError('bad-file', `${failed[0]?.name} in the archive: ${failed[0]?.error.message}`);
   const whole = exports.length === 1 ? first.reading : joined(parts);
+  for (const row of empty) whole.skipped.push({ row, reason: 'It is empty.' });
   for (const { name, error } of failed)
     whole.refused.push({ row: name, reason: error.message.replace(' Nothing was imported.', '') });
   // 1Password's and Proton Pass's items name their own attachments.

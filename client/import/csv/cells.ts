@@ -2,9 +2,11 @@
 import * as v from 'valibot';
 import { tryJson } from '../../../core/text.ts';
 import type { Entry, Field } from '../entries/entry.ts';
+import { ProtonRules, protonAddresses } from '../entries/proton-addresses.ts';
+import { ARCHIVED } from '../entries/reading.ts';
 import { type Column, isWordy, type Role, roleOf } from './columns.ts';
 
-export type RowEntry = Omit<Entry, 'earlier' | 'barred' | 'passkeys'>;
+export type RowEntry = Omit<Entry, 'earlier' | 'passkeys'>;
 
 const Texts = v.array(v.string());
 const NordPassFields = v.array(v.object({ label: v.string(), value: v.string() }));
@@ -25,6 +27,8 @@ export function entryOf(columns: Column[], cells: string[]): RowEntry {
   const seed = others.find(([name]) => roleOf(name) === 'otp');
   const otp = one('otp') || seed?.[1] || '';
   fields.push(...texts('fields').flatMap(splitFields), ...others.filter(([, text]) => text !== otp));
+  const rules = protonRulesOf(columns, cells);
+  if (!rules) fields.push(...filled(columns, cells, 'protonRules'));
   const [folder = '', ...otherFolders] = texts('folder').map((text) => text.replaceAll('\\', '/'));
   return {
     service: one('service'),
@@ -33,14 +37,22 @@ export function entryOf(columns: Column[], cells: string[]): RowEntry {
     tags: [
       ...otherFolders.filter((other) => other !== folder),
       ...texts('tags').flatMap((text) => text.split(/[,;\r\n]/)),
+      ...(texts('archived').some((text) => /^(true|yes|[1-9])/i.test(text.trim())) ? [ARCHIVED] : []),
     ],
-    urls: texts('url').flatMap((text) => parsed(Texts, text) ?? text),
+    ...protonAddresses(
+      texts('url').flatMap((text) => parsed(Texts, text) ?? text),
+      rules ?? [],
+    ),
     username,
     password,
     notes: one('notes'),
     otp,
     fields,
   };
+}
+
+export function protonRulesOf(columns: Column[], cells: string[]): ProtonRules | undefined {
+  return parsed(ProtonRules, filled(columns, cells, 'protonRules')[0]?.[1] ?? '');
 }
 
 /** The cells of a role that are not empty, each with its column's name. */
@@ -85,7 +97,7 @@ function splitFields(cell: string): Field[] {
   return pairs.every(([name]) => isWordy(name)) ? pairs : [['fields', cell]];
 }
 
-function parsed<T>(schema: v.GenericSchema<T>, cell: string): T | undefined {
-  const data = cell.startsWith('[') ? tryJson(cell) : undefined;
-  return v.is(schema, data) ? data : undefined;
+function parsed<T>(schema: v.GenericSchema<unknown, T>, cell: string): T | undefined {
+  const result = cell.startsWith('[') ? v.safeParse(schema, tryJson(cell)) : undefined;
+  return result?.success ? result.output : undefined;
 }

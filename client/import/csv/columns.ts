@@ -15,14 +15,16 @@ const HEADERS = {
   notes:
     'notes note extra comments comment notesplain description memo additionalinfo remarks remark notizen notiz kommentare kommentar remarques commentaires notas notities notatki заметки 备注 メモ',
   otp: 'totp logintotp otpauth otp otpurl otpuri otpsecret totpsecret totpseed totpkey totpuri totpurl totpsecretkey onetimepassword onetimecode 2fa 2fasecret twofasecret twofactorsecret twofactorcode tfckeeper onetimecodes',
+  protonRules: 'autofillurls',
   fields: 'fields customfields others',
   formFields: 'rffields rffieldsv2',
   folder:
     'folder foldername folderpath group grouping groupname grouptree category vault collections sharedfolder ordner gruppe dossier groupe carpeta папка 文件夹',
   tags: 'tags tag labels',
+  archived: 'archived archiveddate',
   type: 'type entrytype itemtype',
   bookkeeping:
-    'favorite favourite fav archived reprompt icon id uuid guid groupid groupparent httprealm formactionorigin loginurlmatchrules tagcolor created createtime timecreated lastmodified modified modifytime timelastused timepasswordchanged',
+    'favorite favourite fav reprompt icon id uuid guid groupid groupparent httprealm formactionorigin loginurlmatchrules tagcolor created createtime timecreated lastmodified modified modifytime timelastused timepasswordchanged',
 };
 
 export type Role = keyof typeof HEADERS;
@@ -51,7 +53,7 @@ const STAND_INS: { header: RegExp; roles: Role[]; from?: number }[] = [
 
 /** Dashlane's notes, cards, papers and personal details have no password column. */
 const WITHOUT_PASSWORDS =
-  /^(title,note(,category)?$|type,accountname,accountholder,|type,number,name,issuedate,|type,title,firstname,)/;
+  /^(title,note(,category)?$|type,accountname,(accountholder|ccnumber),|type,number,name,issuedate,|type,title,firstname,)/;
 
 /** Each program, by headers that tell it from those below it. */
 const PROGRAMS = Object.entries({
@@ -77,7 +79,12 @@ export function roleOf(header: string): Role | undefined {
 
 /** Whether the cell is a word such as "Password" or "URL", which stands before its value in some files. */
 export function isLoginLabel(cell: string): boolean {
-  return /^\s*(user ?name|login|e-?mail|password|url|website)\s*$/i.test(cell);
+  return /^\s*\*?(user ?name|login|e-?mail|password|url|website)\s*$/i.test(cell);
+}
+
+/** Enpass writes a star before the label of a hidden value. */
+export function unstarred(label: string): string {
+  return label.replace(/^\*/, '');
 }
 
 /** Whether the cell reads as the name of something, and not as a password or an address. */
@@ -94,10 +101,12 @@ export function readHeader(cells: string[]): { columns: Column[]; sure: boolean 
   const meant = columnsOf(cells).filter(({ role }) => role);
   const roles = new Set(meant.map(({ role }) => role));
   if (!(isDashlane || isEnough(roles)) || cells.some((cell) => /:\/\/|\S@\S+\.\S/.test(cell))) return undefined;
-  const alternates = cells.every((cell, index) => !roleOf(cell) || !roleOf(cells[index + 1] ?? ''));
-  // A title, then labels and values, of which one happens to be a header word.
-  const mayBeEntry =
-    alternates || (!roleOf(cells[0] ?? '') && isLoginLabel(cells[1] ?? '') && cells.indexOf('Password') % 2 === 1);
+  const alternates = (some: string[]): boolean =>
+    some.every((cell, index) => !roleOf(cell) || !roleOf(some[index + 1] ?? ''));
+  const hasLabels = isLoginLabel(cells[1] ?? '') && cells.map(unstarred).indexOf('Password') % 2 === 1;
+  // A title, then labels and values. The title may be a header word, and so may a value such as "user".
+  const capitalised = cells.slice(1).map((cell) => (/^[a-z]/.test(cell) ? '' : cell));
+  const mayBeEntry = alternates(cells) || (hasLabels && (!roleOf(cells[0] ?? '') || alternates(capitalised)));
   const sure = isDashlane || (roles.size > 2 && !mayBeEntry) || cells.every((cell) => roleOf(cell) || !cell.trim());
   const isName = (cell: string): boolean =>
     !cell.trim() || meant.some(({ name }) => name === cell.trim()) || (sure && isWordy(cell));

@@ -4,12 +4,20 @@ import { isAddress } from '../entries/addresses.ts';
 import { type Field, takeEntry } from '../entries/entry.ts';
 import { Reading } from '../entries/reading.ts';
 import { entryOf, pairsOf } from './cells.ts';
-import { columnsOf, isLoginLabel, isWordy, roleOf } from './columns.ts';
+import { columnsOf, isLoginLabel, isWordy, roleOf, unstarred } from './columns.ts';
 import { type CsvRow, cellsOf, DELIMITERS, paddedCells } from './rows.ts';
 import { isLikePassword } from './shapes.ts';
 
+/** Roles that a header gives to what is not kept. As labels they name fields like any other. */
+const NO_CONTENT: unknown[] = ['type', 'archived', 'bookkeeping'];
+
 const isHeader = ({ cells }: CsvRow): boolean => /^title ?, ?field ?, ?value ?,/i.test(cells.join());
-const labelsOf = (cells: string[]): string[] => pairsOf(cells.slice(1)).map(([label]) => label);
+const labelsOf = (cells: string[]): string[] => pairsOf(cells.slice(1)).map(([label]) => unstarred(label));
+
+/** Whether every label reads as one, and some have the star of a hidden value. */
+function isStarred(cells: string[]): boolean {
+  return pairsOf(cells.slice(1)).some(([label]) => label.startsWith('*')) && labelsOf(cells).every(isWordy);
+}
 
 /** Most rows that are long enough to hold a login must have its labels. */
 export function isLabelled(rows: CsvRow[]): boolean {
@@ -19,8 +27,11 @@ export function isLabelled(rows: CsvRow[]): boolean {
     .flatMap(({ cells }) => pairsOf(cells.slice(1)))
     .filter(([label, text]) => text && roleOf(label) === 'url');
   if (urls.filter(([, text]) => !isAddress(text) && isLikePassword(text)).length > urls.length / 2) return false;
-  const long = rows.filter(({ cells }) => cells.filter(Boolean).length > 2).map(({ cells }) => labelsOf(cells));
-  const logins = long.filter((labels) => labels.includes('Password') || labels.filter(isLoginLabel).length > 1);
+  const long = rows.filter(({ cells }) => cells.filter(Boolean).length > 2);
+  const logins = long.flatMap(({ cells }) => {
+    const labels = labelsOf(cells);
+    return labels.includes('Password') || labels.filter(isLoginLabel).length > 1 || isStarred(cells) ? [labels] : [];
+  });
   return logins.length > long.length / 2 && logins.some((labels) => labels.some((each) => roleOf(each) === 'password'));
 }
 
@@ -45,23 +56,21 @@ export function readLabelled(rows: CsvRow[], tidy: (notes: string) => string): R
     const cells = unpadded(padded);
     const [title = '', ...rest] = cells;
     const pairs = pairsOf(rest);
-    const isLogin = isLoginLabel(rest[0] ?? '');
+    const isInStep = isLoginLabel(rest[0] ?? '') || isStarred(cells);
     if (pairs.some(([label, text]) => isLoginLabel(text) && !isLoginLabel(label))) {
       reading.refused.push({ row, reason: 'Its labels and values are out of step. Put quotes round each cell.' });
       continue;
     }
     // A cell in a label's place is a name only where the row proves to be in step.
     const named = pairs.flatMap(([label, text]): Field[] =>
-      (isLogin && isWordy(label)) || roleOf(label)
-        ? [[label, text]]
+      (isInStep && isWordy(unstarred(label))) || roleOf(label)
+        ? [[unstarred(label), text]]
         : [['field', text && [label, text].filter(Boolean).join(': ')]],
     );
     const fields: Field[] = [['title', title], ...named, ['notes', rest.length % 2 ? tidy(rest.at(-1) ?? '') : '']];
     const isOwn = (index: number): boolean => index === 0 || roleOf(fields[index]?.[0] ?? '') !== 'title';
     const columns = columnsOf(fields.map(([name]) => name)).map((column) =>
-      isOwn(column.index) && column.role !== 'type' && column.role !== 'bookkeeping'
-        ? column
-        : { ...column, role: undefined },
+      isOwn(column.index) && !NO_CONTENT.includes(column.role) ? column : { ...column, role: undefined },
     );
     takeEntry(
       reading,

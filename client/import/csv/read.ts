@@ -1,7 +1,8 @@
 // CSV from any manager or browser: by its header, by the user's names for its columns, or by its shape.
 import { folderRow, takeEntry } from '../entries/entry.ts';
+import { PROTON_WARNING } from '../entries/proton-addresses.ts';
 import { badFile, Reading } from '../entries/reading.ts';
-import { entryOf, filled, type RowEntry, withCustomFields } from './cells.ts';
+import { entryOf, filled, protonRulesOf, type RowEntry, withCustomFields } from './cells.ts';
 import { isLabelled, readLabelled, repeatsLabels } from './labelled.ts';
 import { type CsvRow, paddedCells, parseUnheaded } from './rows.ts';
 import { shapedTable } from './shapes.ts';
@@ -59,6 +60,8 @@ function readTable(table: Table, tidy: (notes: string) => string): Reading {
       takeEntry(reading, row, {
         ...(program === 'Keeper' ? withCustomFields(entry, cells.slice(columns.length)) : entry),
         title: program === 'Dashlane' ? dashlaneTitle(table, entry, type) : entry.title,
+        // Bitwarden parts its addresses by bare commas, even after a query.
+        urls: program === 'Bitwarden' ? entry.urls.flatMap((cell) => cell.split(/,(?=\w+:\/\/)/)) : entry.urls,
         folder: entry.folder.slice(root.length),
         notes: tidy(entry.notes),
       });
@@ -83,6 +86,7 @@ function noteOddities(reading: Reading, table: Table, { row, cells }: CsvRow, pa
       reading.notImported.add(`the column ${name || index + 1}`, row);
     }
   }
+  if (protonRulesOf(columns, cells)?.some(({ mode }) => mode)) reading.warnings.add(PROTON_WARNING, row);
   if (program === 'LastPass' && /&(amp|lt|gt|quot);/.test(password)) {
     reading.warnings.add('LastPass may have written &amp; for & in a password, which is kept as it is', row);
   }

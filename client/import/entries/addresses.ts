@@ -8,7 +8,8 @@ import { withoutCredentials } from './credentials.ts';
 export const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\/\//i;
 /** What managers write for an entry without an address, and LastPass for a secure note and a folder. */
 const NO_ADDRESS = /^(https?:\/\/-?|http:\/\/(sn|group)\/?)?$/i;
-const SURE_SEPARATOR = /[;,|]\s+|[\s;,|](?=[a-z*][a-z\d+.-]*:\/\/)/i;
+/** Within a query, as in `?scope=mail,https://b.example`, it takes a space to start another address. */
+const SURE_SEPARATOR = /[;,|]\s+|[\s;,|](?=[a-z*][a-z\d+.-]*:\/\/)(?<!\?\S+)/i;
 const LONGEST_URL = 2048;
 
 export interface Address {
@@ -28,6 +29,10 @@ export function readAddresses(cells: string[]): Address[] {
 
 export function isAddress(text: string): boolean {
   return HAS_SCHEME.test(text) || readAddress(text).site !== undefined;
+}
+
+export function mayHideAnother({ given }: Address): boolean {
+  return /^[^?]*\?.*[;,|]https?:\/\//i.test(given);
 }
 
 function readAddress(given: string): Address {

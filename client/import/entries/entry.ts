@@ -7,7 +7,7 @@ import { checkedKey, checkedName, isPrintable, UNPRINTABLE } from '../../../core
 import { NOTES, OTP, PASSWORD } from '../../../core/trusted/account.ts';
 import { impliedSite, parseUrl, serviceKey } from '../../../core/trusted/service-key.ts';
 import { type ClearAccount, MAIN_FIELDS, unusualUrls } from '../../export/format.ts';
-import { type Address, checkedOrigin, checkedSite, HAS_SCHEME, readAddresses } from './addresses.ts';
+import { type Address, checkedOrigin, checkedSite, HAS_SCHEME, mayHideAnother, readAddresses } from './addresses.ts';
 import { nameWithoutCredentials, withoutCredentials } from './credentials.ts';
 import type { Reading, Row } from './reading.ts';
 
@@ -80,6 +80,12 @@ export function takeEntry(reading: Reading, row: Row, given: Partial<Entry>): vo
     }
     if (addresses.some(({ given, site }) => !site && /^https?:/i.test(given))) {
       reading.warnings.add('A web address names no one site, so it is only kept as the field url', row);
+    }
+    if (addresses.some(mayHideAnother)) {
+      reading.warnings.add(
+        'An address has another in its query, which gives no site. "pgen edit --site" adds one',
+        row,
+      );
     }
     const secrets = secretsOf({ ...entry, fields });
     if (secrets.size === 0 && addresses.length === 0 && username === '' && !entry.service && passkeys.length === 0) {

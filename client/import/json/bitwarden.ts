@@ -4,7 +4,7 @@ import { fromBitwarden } from '../../../core/passkeys/exchange.ts';
 import type { Passkey } from '../../../core/passkeys/passkey.ts';
 import { byCode } from '../../../core/text.ts';
 import { type Entry, type Field, publicName, takeEntry } from '../entries/entry.ts';
-import { noteAttachment, Reading, usablePasskeys } from '../entries/reading.ts';
+import { ARCHIVED, noteAttachment, Reading, usablePasskeys } from '../entries/reading.ts';
 import { folderPaths, items, leaves, list, Scalar, shaped, Text } from './shapes.ts';
 
 const KIND = 'a Bitwarden export';
@@ -62,7 +62,8 @@ export function readBitwarden(data: unknown): Reading {
   const paths = folderPaths([...whole.folders, ...whole.collections]);
   for (const [index, item] of items(Item, whole.items, KIND).entries()) {
     const row = index + 1;
-    const { name, notes, folderId, collectionIds, login, fields, passwordHistory, attachments, ...rest } = item;
+    const { name, notes, folderId, collectionIds, login, fields, passwordHistory, attachments, archivedDate, ...rest } =
+      item;
     if (rest.deletedDate) {
       reading.skipped.push({ row, reason: 'It is in the trash.' });
       continue;
@@ -81,7 +82,7 @@ export function readBitwarden(data: unknown): Reading {
       passkeys: usablePasskeys(reading, row, login.fido2Credentials.map(readPasskey)),
       title: name,
       folder,
-      tags,
+      tags: archivedDate ? [...tags, ARCHIVED] : tags,
       urls: uris.flatMap(({ uri, match }) => (NOT_A_SITE.includes(match) ? [] : uri)),
       barred: uris.flatMap(({ uri, match }) => (NOT_A_SITE.includes(match) ? uri : [])),
       username: login.username,

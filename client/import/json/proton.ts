@@ -1,17 +1,21 @@
 // Proton Pass's JSON export.
 import * as v from 'valibot';
 import { entryName, type Field, publicName, takeEntry } from '../entries/entry.ts';
+import { PROTON_WARNING, ProtonRules, protonAddresses } from '../entries/proton-addresses.ts';
 import { noteAttachment, Reading } from '../entries/reading.ts';
-import { leaves, list, shaped, Text } from './shapes.ts';
+import { folderPaths, leaves, list, shaped, Text } from './shapes.ts';
 
 const KIND = 'a Proton Pass export';
 const TRASHED = 2;
 const Extra = v.object({ fieldName: v.string(), type: Text, data: v.nullish(v.record(v.string(), v.unknown()), {}) });
 const Section = v.object({ sectionFields: v.array(Extra) });
-const Export = v.object({ vaults: v.record(v.string(), v.object({ name: Text, items: list(v.unknown()) })) });
+const Folder = v.object({ folderId: Text, name: Text, parentFolderId: Text });
+const Vault = v.object({ name: Text, folders: list(Folder), items: list(v.unknown()) });
+const Export = v.object({ vaults: v.record(v.string(), Vault) });
 const Item = v.object({
   state: v.optional(v.unknown()),
   aliasEmail: Text,
+  folderId: Text,
   files: list(v.unknown()),
   data: v.object({
     metadata: v.object({ name: Text, note: Text }),
@@ -24,7 +28,7 @@ const Item = v.object({
         password: Text,
         totpUri: Text,
         urls: list(Text),
-        autofillUrls: list(v.object({ url: Text, mode: v.optional(v.unknown()) })),
+        autofillUrls: v.nullish(ProtonRules, []),
         passkeys: list(v.unknown()),
       }),
       {},
@@ -36,9 +40,13 @@ const Item = v.object({
 export function readProton(given: unknown): Reading {
   const reading = new Reading('Proton Pass JSON', 'item');
   const vaults = Object.values(shaped(Export, given, KIND).vaults);
-  const all = vaults.flatMap(({ name, items }) => items.map((item) => ({ folder: name, item })));
-  for (const [index, { folder, item }] of all.entries()) {
-    const { state, aliasEmail, files, data } = shaped(Item, item, KIND, `Item ${index + 1}`);
+  const all = vaults.flatMap(({ name: vault, folders, items }) => {
+    const paths = folderPaths(folders.map(({ folderId: id, name, parentFolderId: parent }) => ({ id, name, parent })));
+    return items.map((item) => ({ vault, paths, item }));
+  });
+  for (const [index, { vault, paths, item }] of all.entries()) {
+    const { state, aliasEmail, folderId, files, data } = shaped(Item, item, KIND, `Item ${index + 1}`);
+    const folder = [vault, paths.get(folderId)].filter(Boolean).join('/');
     const {
       itemUsername,
       username: olderUsername,
@@ -63,22 +71,23 @@ export function readProton(given: unknown): Reading {
       ...Object.entries(rest).flatMap(([key, value]) => [value].flat().flatMap((each) => fieldsOf(key, each))),
       ...data.extraFields.filter((extra) => extra !== seed).flatMap((extra) => fieldsOf('', extra)),
     ];
-    // An address with a way of matching of its own may be a pattern, or one that is never filled.
-    const barred = autofillUrls.flatMap(({ url, mode }) => (mode && !urls.includes(url) ? url : []));
-    const sites = [...urls, ...autofillUrls.flatMap(({ url, mode }) => (mode ? [] : url))];
-    if (autofillUrls.some(({ mode }) => mode)) {
-      reading.warnings.add(
-        'Proton Pass matched an address in a way that PGen lacks. Check the sites with "pgen show"',
-        row,
-      );
-    }
+    if (autofillUrls.some(({ mode }) => mode)) reading.warnings.add(PROTON_WARNING, row);
     for (const file of files) noteAttachment(reading, publicName(leaves('', file)[0]?.[1] ?? ''), row);
     if (passkeys.length > 0) {
       reading.notImported.add('passkeys', row);
       reading.incomplete.add(row);
     }
     const otp = totpUri || `${seed?.data.totpUri ?? ''}`;
-    takeEntry(reading, row, { title, folder, urls: sites, barred, username, password, notes, otp, fields });
+    takeEntry(reading, row, {
+      title,
+      folder,
+      ...protonAddresses(urls, autofillUrls),
+      username,
+      password,
+      notes,
+      otp,
+      fields,
+    });
   }
   return reading;
 }

@@ -31,6 +31,15 @@ test("every file of Dashlane's zip comes in, and one that is no export is named"
   expect(JSON.stringify(reading.refused)).not.toContain('hunter2');
 });
 
+test("an empty file in Dashlane's zip is no lost secret, and its cards need no holder", async () => {
+  const payments = 'type,account_name,cc_number,code\npayment_card,Visa,4111,007\n';
+  expect(await read(zip({ 'payments.csv': payments, 'ids.csv': '', 'securenotes.csv': '\ufeff\r\n' }))).toMatchObject({
+    accounts: [{ service: 'visa', fields: { cc_number: '4111', code: '007' } }],
+    skipped: [{ row: 'ids.csv' }, { row: 'securenotes.csv' }],
+    refused: [],
+  });
+});
+
 test('an attachment is named, and not read even if it is an export', async () => {
   const data = JSON.stringify({ items: [{ name: 'b', notes: 'n' }] });
   const { accounts, notImported } = await read(zip({ 'data.json': data, 'attachments/b/old.csv': CSV }));
@@ -54,6 +63,7 @@ test.for([
   ],
   [/damaged or cut short/, zip({ 'a.csv': CSV }).subarray(0, -30)],
   [/encrypted with PGP/, zip({ 'Proton Pass/data.pgp': 'x' })],
+  [/export in the zip is empty/, zip({ 'a.csv': '' })],
   [/holds no CSV/, zip({ 'inner.zip': 'x' })],
   [/a.json in the archive: .*not valid JSON/, zip({ 'a.json': '{"hunter2' })],
 ])('a bad zip gets the message %s', async ([cause, archive]) => {

@@ -25,6 +25,30 @@ test('such a row is no header even if a value is a header word', async () => {
   }
 });
 
+test("Enpass's stars mark the labels of hidden values, in any language", async () => {
+  const rows = [
+    'Shop,Username,,E-mail,kim@m.example,*Password,password,Website,a.example,MORE,,*Security answer,Rex,a note',
+    'Visa,Cardholder,Kim Lee,*Number,4111,*CVC,007',
+    'Router,*Password,*Sunshine',
+    'Bank,Benutzername,kim,*Passwort,Sonne,Webseite,b.example',
+  ];
+  expect((await read(rows.join('\n'))).accounts).toMatchObject([
+    { username: 'kim@m.example', password: 'password', notes: 'a note', fields: { 'security answer': 'Rex' } },
+    { service: 'visa', fields: { cardholder: 'Kim Lee', number: '4111', cvc: '007' } },
+    { service: 'router', password: '*Sunshine' },
+    { service: 'b.example', username: 'kim', password: 'Sonne' },
+  ]);
+});
+
+test.for([
+  ['root', 'Password'],
+  ['root', '*Password'],
+  ['user', 'Password'],
+])('a labelled row is no header if its title is a header word: %s, %s', async ([username, label]) => {
+  const { accounts } = await read(`Server,Username,${username},${label},Sunshine\nSafe,a note\n`);
+  expect(accounts).toMatchObject([{ service: 'server', username, password: 'Sunshine' }, { notes: 'a note' }]);
+});
+
 test("Keeper's shape is read with its custom fields, and a warning says how", async () => {
   const row = [
     'Home\\Shops',

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HEADER, read } from '../support.ts';
+import { HEADER, read, warning } from '../support.ts';
 
 const accountOf = async (title, url) => {
   const { accounts, ...said } = await read(`${HEADER}"${title}","${url}",me,pw,`);
@@ -14,6 +14,9 @@ test.for([
   ['*://*.c.example', ['c.example']],
   ['https://a.example/?next=b.example,c.example', ['a.example']],
   ['https://a.example/in?to=https://b.example', ['a.example']],
+  ['https://a.example/in,https://b.example/?x=1', ['a.example', 'b.example']],
+  ['https://a.example/?x=1, https://b.example https://c.example', ['a.example', 'b.example', 'c.example']],
+  ['https://a.example/?x=1 https://b.example|https://c.example', ['a.example', 'b.example', 'c.example']],
   ['https://*.com/*', []],
   ['https://amazon.co.*/', []],
   ['https://www.google.*/*', []],
@@ -57,4 +60,18 @@ test.for([
 
 test('a title that is a folder and a mail address stays whole, and gives no site', async () => {
   expect(await accountOf('Work/kim@mail.example', '')).toMatchObject({ service: 'work/kim@mail.example', sites: [] });
+});
+
+test.for([',', ';', '|'])('an address after "%s" within a query is not given the password', async (separator) => {
+  const url = `https://a.example/in?scope=mail${separator}https://b.example/read`;
+  expect(await accountOf('A', url)).toMatchObject({
+    sites: ['a.example'],
+    urls: [url],
+    said: { warnings: [warning('another in its query', [2])] },
+  });
+});
+
+test("Bitwarden's comma parts addresses after a query too", async () => {
+  const text = 'name,login_uri,login_username,login_password\nA,"https://a.example/?x=1,https://b.example",me,pw';
+  expect(await read(text)).toMatchObject({ accounts: [{ sites: ['a.example', 'b.example'] }], warnings: [] });
 });

@@ -105,6 +105,49 @@ test('Proton Pass', async () => {
   expect(notImported).toEqual({ passkeys: ['"Home/Shop"'] });
 });
 
+test("Proton Pass's exact addresses give sites, and its patterns and barred ones none, in JSON and CSV alike", async () => {
+  const rules = [0, 1, 2, 3, 4, 5, 6].map((mode) => [{ url: `https://m${mode}.example/`, mode }]);
+  const items = rules.map((autofillUrls, mode) => ({
+    data: { metadata: { name: `m${mode}.example` }, content: { password: 'pw', autofillUrls } },
+  }));
+  const rows = rules.map((each, mode) => `m${mode}.example,,"${JSON.stringify(each).replaceAll('"', '""')}",pw`);
+  for (const { accounts, warnings } of [
+    await readJson({ vaults: { id: { items } } }),
+    await read(`name,url,autofillUrls,password\n${rows.join('\n')}`),
+  ]) {
+    expect(accounts.flatMap(({ sites }) => sites)).toEqual(['m0.example', 'm1.example', 'm3.example', 'm6.example']);
+    expect(accounts[2].fields).toEqual({ url: 'https://m2.example/' });
+    expect(warnings).toEqual([warning('Proton Pass matched', expect.objectContaining({ length: 6 }))]);
+  }
+});
+
+test("Proton Pass's folders lie within their vault's", async () => {
+  const folders = [
+    { folderId: '1', name: 'Money', parentFolderId: null },
+    { folderId: '2', name: 'Banks', parentFolderId: '1' },
+  ];
+  const items = [{ folderId: '2', data: { metadata: { name: 'Giro', note: 'n' } } }];
+  const { accounts } = await readJson({ vaults: { id: { name: 'Home', folders, items } } });
+  expect(accounts).toMatchObject([{ folder: 'Home/Money/Banks' }]);
+});
+
+test.for([
+  'Title,Username,Password,Archived\nShop,kim,old,true\nShop,kim,live,false',
+  'name,login_username,login_password,archivedDate\nShop,kim,old,2025-01-02\nShop,kim,live,',
+  JSON.stringify({
+    items: [
+      { name: 'Shop', login: { password: 'old' }, archivedDate: '2025-01-02T00:00:00.000Z' },
+      { name: 'Shop', login: { password: 'live' }, archivedDate: null },
+    ],
+  }),
+])('an archived entry yields to the one in use, case %#', async (text) => {
+  const { accounts } = await read(text);
+  expect(accounts.map(({ password, tags }) => [password, tags])).toEqual([
+    ['live', undefined],
+    ['old', ['Archived']],
+  ]);
+});
+
 test('Dashlane', async () => {
   const { accounts } = await readJson({
     AUTHENTIFIANT: [

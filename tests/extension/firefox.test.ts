@@ -1,9 +1,8 @@
-import { join } from 'node:path';
-import { launch } from 'puppeteer-core';
 import { beforeAll, expect, test } from 'vitest';
 import { fieldsOf, LOGIN_FORM, startWeb, submit } from '../support/browser.ts';
-import { atEnd, makeUser, ROOT } from '../support/home.ts';
+import { atEnd, makeUser } from '../support/home.ts';
 import { startDesktop } from './desktop.ts';
+import { openFirefox } from './firefox.ts';
 import { addAccount, EMPTY, eventually, expectFields, ME } from './helpers.ts';
 
 const POPUP_WIDTH = 360;
@@ -12,31 +11,12 @@ let user, desktop, web, page, login;
 beforeAll(async () => {
   user = await makeUser();
   login = await addAccount(user, 'example.com');
-  await user.pgen('browser', 'install', '--browser', 'firefox');
   desktop = await startDesktop(user);
   web = await startWeb(user.dir);
   atEnd(web.close);
   web.passwords.set(ME, login.password);
-  const firefox = await launch({
-    browser: 'firefox',
-    executablePath: process.env.FIREFOX ?? '/usr/bin/firefox-esr',
-    headless: false,
-    acceptInsecureCerts: true,
-    defaultViewport: null,
-    userDataDir: join(user.dir, 'firefox'),
-    env: { PATH: '/usr/bin:/bin', HOME: user.dir, DISPLAY: desktop.display },
-    extraPrefsFirefox: {
-      'network.dns.forceResolve': '127.0.0.1',
-      'network.socket.forcePort': `443=${web.httpsPort};80=${web.httpPort}`,
-      'network.proxy.type': 0,
-      // Under remote control Firefox would otherwise fake the focus, and keys would not reach the popup.
-      'focusmanager.testmode': false,
-      // Stands for a yes to each prompt for a permission.
-      'extensions.webextOptionalPermissionPrompts': false,
-    },
-  });
-  atEnd(() => firefox.close());
-  await firefox.installExtension(join(ROOT, 'dist/firefox'));
+  // The setting stands for a yes to each prompt for a permission.
+  const firefox = await openFirefox(user, desktop, web, { 'extensions.webextOptionalPermissionPrompts': false });
   [page] = await firefox.pages();
 });
 

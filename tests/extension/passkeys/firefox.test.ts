@@ -1,12 +1,12 @@
 // The demo site's passkeys in real Firefox, whose popup and windows are worked with the mouse.
 import { join } from 'node:path';
-import { launch } from 'puppeteer-core';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { startWeb } from '../../support/browser.ts';
-import { atEnd, makeHome, makeKey, makeUser, ROOT, tempDir } from '../../support/home.ts';
+import { atEnd, makeHome, makeKey, makeUser, tempDir } from '../../support/home.ts';
 import { checkRegistration, checkSignIn, secondOpinion } from '../../support/passkeys/verifiers.ts';
 import { startServer } from '../../support/server.ts';
 import { startDesktop } from '../desktop.ts';
+import { openFirefox } from '../firefox.ts';
 import { eventually, ME } from '../helpers.ts';
 import { BROWSER, call, creating, getting, named, outcome } from './helpers.ts';
 
@@ -19,27 +19,11 @@ let desktop, web, server, key, user, firefox, page;
 
 async function startFirefox(home) {
   await firefox?.close();
-  await home.pgen('browser', 'install', '--browser', 'firefox');
-  firefox = await launch({
-    browser: 'firefox',
-    executablePath: process.env.FIREFOX ?? '/usr/bin/firefox-esr',
-    headless: false,
-    acceptInsecureCerts: true,
-    defaultViewport: null,
-    userDataDir: join(home.dir, 'firefox'),
-    env: { PATH: '/usr/bin:/bin', HOME: home.dir, DISPLAY: desktop.display },
-    extraPrefsFirefox: {
-      'network.dns.forceResolve': '127.0.0.1',
-      'network.socket.forcePort': `443=${web.httpsPort};80=${web.httpPort}`,
-      'network.proxy.type': 0,
-      'focusmanager.testmode': false,
-      // As outside a test, Firefox asks for a security key.
-      'security.webauth.webauthn_enable_softtoken': false,
-      'security.webauth.webauthn_enable_usbtoken': true,
-    },
+  firefox = await openFirefox(home, desktop, web, {
+    // As outside a test, Firefox asks for a security key.
+    'security.webauth.webauthn_enable_softtoken': false,
+    'security.webauth.webauthn_enable_usbtoken': true,
   });
-  atEnd(() => firefox.connected && firefox.close());
-  await firefox.installExtension(join(ROOT, 'dist/firefox'));
   [page] = await firefox.pages();
   // A browser's first popup has a tip below its buttons, which would put them elsewhere.
   await page.goto(`${ORIGIN}/bare`);
@@ -47,9 +31,9 @@ async function startFirefox(home) {
   const heights = [];
   const isStill = () =>
     heights.push(popup()?.height) > 3 && heights.slice(-4).every((each) => each && each === heights.at(-1));
-  await expect.poll(isStill, { timeout: 30_000, interval: 500 }).toBe(true);
+  await vi.waitUntil(isStill, { timeout: 30_000, interval: 500 });
   desktop.key('Escape');
-  await eventually(popup).toBeUndefined();
+  await vi.waitUntil(() => !popup(), { timeout: 30_000 });
 }
 
 beforeAll(async () => {
@@ -84,7 +68,7 @@ async function click(view, button, done = () => !view()) {
 async function openPopup() {
   const attempt = () =>
     desktop.windows().some(({ width }) => Math.abs(width - POPUP_WIDTH) < 25) ? true : void desktop.key('alt+shift+l');
-  await expect.poll(attempt, { timeout: 30_000, interval: 2000 }).toBe(true);
+  await vi.waitUntil(attempt, { timeout: 30_000, interval: 2000 });
 }
 
 async function turnOn(url, button = 'use') {

@@ -12,12 +12,16 @@ export function checkKind(name: string, value: unknown, kind: Kind): void {
   if (typeof value !== kind) throw new PgenError('usage', `The ${name} must be a ${kind}. Pass one.`);
 }
 
-export function checkOptions(options: unknown, kinds: Record<string, Kind>): void {
+/** A checked copy. Calls wait their turn, and meanwhile the caller may change its object for the next one. */
+export function copyOptions<T extends object>(options: T, kinds: Record<keyof T, Kind>): T {
   const usage = `The options are an object with any of: ${Object.keys(kinds).join(', ')}.`;
-  if (typeof options !== 'object' || options === null) throw new PgenError('usage', usage);
-  for (const [name, value] of Object.entries(options)) {
-    const kind = Object.hasOwn(kinds, name) && kinds[name];
-    if (!kind) throw new PgenError('usage', `There is no option "${name.slice(0, 80)}". ${usage}`);
-    if (value !== undefined) checkKind(`option ${name}`, value, kind);
+  if (Object.prototype.toString.call(options) !== '[object Object]') throw new PgenError('usage', usage);
+  const unknown = Object.keys(options).find((name) => !Object.hasOwn(kinds, name));
+  if (unknown !== undefined) throw new PgenError('usage', `There is no option "${unknown.slice(0, 80)}". ${usage}`);
+  const copy = {} as T;
+  for (const name of Object.keys(kinds) as (keyof T & string)[]) {
+    copy[name] = options[name];
+    if (copy[name] !== undefined) checkKind(`option ${name}`, copy[name], kinds[name]);
   }
+  return copy;
 }

@@ -4,13 +4,12 @@ import { afterUse } from '../backup/after-use.ts';
 import type { Source } from '../profiles/offline-profile.ts';
 import { Session } from '../profiles/session.ts';
 import { Salts } from '../secrets/salts.ts';
-import { checkOptions, OPEN } from './arguments.ts';
+import { ACCOUNT, copyOptions, OPEN, SECRET, STORE } from './arguments.ts';
 import { get, list, type Opened, otp, store } from './operations.ts';
 import type { OpenOptions, Pgen } from './types.ts';
 
 export async function open(options: OpenOptions = {}): Promise<Pgen> {
-  checkOptions(options, OPEN);
-  const { profile: profileName, saltFile, passphrase, onNotice } = options;
+  const { profile: profileName, saltFile, passphrase, onNotice } = copyOptions(options, OPEN);
   const session = new Session(false);
   let last: Promise<unknown> = Promise.resolve();
   let upkeep: Promise<unknown> = Promise.resolve();
@@ -53,10 +52,19 @@ export async function open(options: OpenOptions = {}): Promise<Pgen> {
 
   await inTurn('either', async () => {}).catch((error) => close().then(() => Promise.reject(error)));
   return {
-    get: (service, options = {}) => inTurn('either', (opened) => get(opened, service, options)),
-    otp: (service, options = {}) => inTurn('either', (opened) => otp(opened, service, options)),
+    async get(service, given = {}) {
+      const options = copyOptions(given, SECRET);
+      return inTurn('either', (opened) => get(opened, service, options));
+    },
+    async otp(service, given = {}) {
+      const options = copyOptions(given, ACCOUNT);
+      return inTurn('either', (opened) => otp(opened, service, options));
+    },
     list: (pattern = '') => inTurn('either', (opened) => list(opened, pattern)),
-    store: (service, secret, options = {}) => inTurn('server', (opened) => store(opened, service, secret, options)),
+    async store(service, secret, given = {}) {
+      const options = copyOptions(given, STORE);
+      return inTurn('server', (opened) => store(opened, service, secret, options));
+    },
     close,
   };
 }

@@ -8,19 +8,17 @@ import { firstSites } from '../../core/trusted/service-key.ts';
 import { planCreate, planSet, savePlan, type Work } from '../accounts/plans.ts';
 import { readWanted, wantedAccount, wantedSecret } from '../scripting/lookup.ts';
 import { titleReader } from '../titles/titles.ts';
-import { ACCOUNT, checkKind, checkOptions, SECRET, STORE } from './arguments.ts';
+import { checkKind } from './arguments.ts';
 import type { AccountOptions, AccountSummary, SecretOptions, StoreOptions } from './types.ts';
 
 export type Opened = Omit<Work, 'field'>;
 
 export function get({ profile, salts }: Opened, service: string, options: SecretOptions): Promise<string> {
   checkKind('service', service, 'string');
-  checkOptions(options, SECRET);
   return readWanted(profile, salts, wantedSecret(service, options.username, options.field));
 }
 
 export async function otp(opened: Opened, service: string, options: AccountOptions): Promise<string> {
-  checkOptions(options, ACCOUNT);
   return otpCode(parseOtp(await get(opened, service, { ...options, field: OTP })), Date.now()).code;
 }
 
@@ -33,7 +31,6 @@ export async function list({ profile }: Opened, pattern: string): Promise<Accoun
 export async function store(opened: Opened, service: string, text: string, options: StoreOptions): Promise<void> {
   checkKind('service', service, 'string');
   checkKind('secret', text, 'string');
-  checkOptions(options, STORE);
   if (text === '') throw new PgenError('invalid-input', 'The secret is empty, so nothing was stored. Give one.');
   if (/\p{Cs}/u.test(text)) {
     throw new PgenError('invalid-input', 'The secret is not Unicode text, and would change. Encode it as base64.');

@@ -70,6 +70,24 @@ test('it stores exactly what it is given, replaces only on request, and agrees w
   expect(await user.pgen('queue.example', '--previous')).toBe('first');
 });
 
+test('a call keeps the options that it was made with, though the object changes before its turn', async () => {
+  const results = await program(`const pgen = await open();
+    const options = {};
+    const forEach = (call) => Promise.all(['ann', 'bob'].map((username) => call(Object.assign(options, { username }))));
+    await forEach((given) => pgen.store('loop.example', 'of ' + given.username, given));
+    await pgen.store('loop.example', '${SEED}', { username: 'ann', field: 'otp' });
+    const results = [
+      await forEach((given) => pgen.get('loop.example', given)),
+      await forEach((given) => code(pgen.otp('loop.example', given))),
+    ];
+    await pgen.close();
+    return results;`);
+  expect(results).toEqual([
+    ['of ann', 'of bob'],
+    ['no error', 'not-found'],
+  ]);
+});
+
 test("bad calls reject with pgen's codes, and create nothing", async () => {
   for (const name of ['ann', 'bob']) await user.pgen('team.example', '-u', name, '--quick');
   const before = await user.json('list');
@@ -78,6 +96,7 @@ test("bad calls reject with pgen's codes, and create nothing", async () => {
     "pgen.get('example.com', { field: 'pin' })": 'not-found',
     "pgen.get('example.com', { user: 'bob' })": 'usage',
     "pgen.get('example.com', 'bob')": 'usage',
+    "pgen.get('example.com', new Map([['username', 'bob']]))": 'usage',
     'pgen.get()': 'usage',
     "pgen.get(' ')": 'invalid-input',
     "pgen.otp('example.com')": 'not-found',

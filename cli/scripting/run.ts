@@ -16,11 +16,13 @@ export async function run(call: Invocation): Promise<void> {
   }
   const variables = new Map([...(await fromFile(call.args.value('dotenv'))), ...call.args.values('env').map(fromFlag)]);
   const references = new Map([...variables].filter(([, value]) => isReference(value)));
+  // Taken even if no account turns out to need it, or the command would read the passphrase as its input.
+  const piped = call.args.has('passphrase') && !isatty(0) ? firstLine() : undefined;
   let secrets: Variables = new Map();
   // The profile is closed again before the command starts, since that may run for days.
   if (references.size > 0) {
     await call.withProfile(async ({ device, profile }) => {
-      const source = { saltFile: call.args.value('salt-file'), askPassphrase: () => askPassphrase(call) };
+      const source = { saltFile: call.args.value('salt-file'), askPassphrase: async () => piped ?? askOnTerminal() };
       secrets = await resolveReferences(profile, new Salts(profile.pin.id, source, device.config.defaults), references);
     });
   }
@@ -42,13 +44,14 @@ function fromFlag(assignment: string): [string, string] {
   throw new PgenError('invalid-input', `The value of --env ${name} is not a reference. Write ${name}=pgen://SERVICE.`);
 }
 
-/** Stdin is the command's. With --passphrase, its first line is taken, a byte at a time so that the rest stays. */
-async function askPassphrase({ args }: Invocation): Promise<string | undefined> {
-  if (args.has('passphrase') && !isatty(0)) {
-    const line: number[] = [];
-    for (const byte = Buffer.alloc(1); readSync(0, byte) === 1 && byte[0] !== 0x0a; ) line.push(...byte);
-    return Buffer.from(line).toString().replace(/\r$/, '');
-  }
+/** The first line of stdin, read a byte at a time so that the rest stays for the command. */
+function firstLine(): string {
+  const line: number[] = [];
+  for (const byte = Buffer.alloc(1); readSync(0, byte) === 1 && byte[0] !== 0x0a; ) line.push(...byte);
+  return Buffer.from(line).toString().replace(/\r$/, '');
+}
+
+async function askOnTerminal(): Promise<string | undefined> {
   const terminal = controllingTerminal();
   return terminal && askSecret(terminal, 'passphrase', false);
 }

@@ -7,7 +7,16 @@ import { errno } from '../../io/files.ts';
 
 export type Ending = { code: number; signal: null } | { code: null; signal: NodeJS.Signals };
 
-const PASSED_ON: NodeJS.Signals[] = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'];
+const PASSED_ON: NodeJS.Signals[] = [
+  'SIGHUP',
+  'SIGINT',
+  'SIGQUIT',
+  'SIGTERM',
+  'SIGUSR1',
+  'SIGUSR2',
+  'SIGALRM',
+  'SIGWINCH',
+];
 
 const START_FAULTS: Record<string, string> = {
   ENOENT: "there is no such program. Check its name and PATH; for a shell's syntax, run sh -c '…'",

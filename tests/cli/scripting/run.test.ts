@@ -121,8 +121,16 @@ test('a salt file or a passphrase opens its accounts, and the rest of the input 
   expect((await converse(user, ['run', ...args], dialogue)).screen).toContain(`typed:${stdout}`);
 });
 
+test.each([[['--env', 'A=pgen://example.com']], [[]]])(
+  'a piped passphrase that no account needs does not reach the command: %j',
+  async (flags) => {
+    const result = await user.run(['run', '--passphrase', ...flags, '--', 'cat'], { input: 'sesame\nrest\n' });
+    expect(result).toEqual({ code: 0, stdout: 'rest\n', stderr: '' });
+  },
+);
+
 describe('signals', () => {
-  const ECHO = `for (const signal of ['SIGINT', 'SIGHUP', 'SIGUSR1', 'SIGUSR2']) process.on(signal, () => console.log(signal));
+  const ECHO = `for (const signal of ['SIGINT', 'SIGHUP', 'SIGUSR1', 'SIGUSR2', 'SIGWINCH']) process.on(signal, () => console.log(signal));
     console.log('ready'); process.stdin.resume();`;
 
   async function start(...wrapper) {
@@ -137,7 +145,7 @@ describe('signals', () => {
 
   test('one sent to pgen reaches the command, and pgen ends as that does', async () => {
     const { pgen, next } = await start();
-    for (const signal of ['SIGINT', 'SIGHUP', 'SIGUSR1']) {
+    for (const signal of ['SIGINT', 'SIGHUP', 'SIGUSR1', 'SIGWINCH']) {
       pgen.kill(signal);
       expect(await next()).toBe(signal);
     }

@@ -1,9 +1,10 @@
 import { isatty } from 'node:tty';
 import { accountCommand } from '../../client/scripting/command-line.ts';
 import { eraseCredential, GIT, getCredential, storeCredential } from '../../client/scripting/git-credential.ts';
-import { type GitRequest, parseGitRequest } from '../../client/scripting/git-request.ts';
+import { type GitRequest, mayHaveTokenAsUsername, parseGitRequest } from '../../client/scripting/git-request.ts';
 import { PgenError } from '../../core/errors.ts';
 import { accountName } from '../../core/trusted/account.ts';
+import { impliedSite } from '../../core/trusted/service-key.ts';
 import { note, print } from '../../io/output.ts';
 import type { Invocation, Job } from '../terminal/invocation.ts';
 
@@ -38,14 +39,17 @@ async function store(job: Job, request: GitRequest): Promise<void> {
 
 async function erase(job: Job, request: GitRequest, { args }: Invocation): Promise<void> {
   const { account, retired } = await eraseCredential(job, request);
-  const names = account ?? { service: request.site, username: request.username ?? '' };
+  const username = request.username && mayHaveTokenAsUsername(request) ? 'USERNAME' : (request.username ?? '');
+  const names = account ?? { service: request.site, username };
+  // A host name without a dot, as on an intranet, does not become a site by itself.
+  const site = account || impliedSite(request.site) ? [] : ['--site', request.site];
   const profile = args.values('profile').map((name) => `--profile=${name}`);
   note(
     retired
       ? `PGen retired the refused token of ${accountName(names)}. To bring it back: ${accountCommand('undo', names, profile)}`
       : `${request.site} refused the login. PGen changed nothing.`,
   );
-  note(`To store a token: ${accountCommand('store', names, ['--field', GIT, ...profile])}`);
+  note(`To store a token: ${accountCommand('store', names, ['--field', GIT, ...site, ...profile])}`);
 }
 
 /** Stdin up to an empty line, or to its end. */

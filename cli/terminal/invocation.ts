@@ -158,7 +158,7 @@ export class Invocation {
     if (!input && this.stdinIsTaken) {
       throw new PgenError(
         'needs-passphrase',
-        'Stdin holds the secret, so the passphrase takes a terminal. Run this in one.',
+        'Stdin holds other input, so the passphrase takes a terminal. Run this in one.',
       );
     }
     return input && (await import('./prompts.ts')).askSecret(input, 'passphrase', isNew);

@@ -12,13 +12,9 @@ import {
 import { splitSite } from '../../core/trusted/service-key.ts';
 import { planCreate, planRemove, planSet, savePlan, type Work } from '../accounts/plans.ts';
 import { readSecret, readSecrets } from '../secrets/read.ts';
-import { fitsOneLine, type GitRequest } from './git-request.ts';
+import { fitsOneLine, type GitRequest, mayHaveTokenAsUsername } from './git-request.ts';
 
 export const GIT = 'git';
-
-/** What goes with a token in the place of the username, and what such tokens look like. */
-const NO_PASSWORD = /^(x-oauth-basic|x-oauth-token|x)?$/;
-const TOKEN = /^(gh[pousr]_|github_pat_|glpat-)\S{16,}$|^[\da-f]{40}$/;
 
 type Opened = Omit<Work, 'field'>;
 
@@ -41,7 +37,7 @@ export async function getCredential(
 export async function storeCredential(opened: Opened, request: GitRequest): Promise<string[]> {
   const { site, username, password: text } = request;
   if (text === undefined || !fitsOneLine(text)) return [];
-  if (NO_PASSWORD.test(text) || TOKEN.test(username ?? '')) {
+  if (mayHaveTokenAsUsername(request)) {
     return [
       'PGen stored nothing: the token is given as the username, and usernames are not encrypted. Give it as the password.',
     ];
@@ -57,9 +53,14 @@ export async function storeCredential(opened: Opened, request: GitRequest): Prom
     );
   }
   const names = { service: site, username: checkedName('username', username ?? ''), sites: [site] };
-  const plan = account
-    ? await planSet(work, account, { text })
-    : await planCreate(work, names, { text }, await work.profile.find(site));
+  const siblings = account ? [] : await work.profile.find(site);
+  if (candidates(siblings, names.username).length > 0) {
+    throw new PgenError(
+      'exists',
+      `The token was not stored: ${accountName(names)} does not have the site ${site}. Add it with "pgen edit" and --site ${site}.`,
+    );
+  }
+  const plan = account ? await planSet(work, account, { text }) : await planCreate(work, names, { text }, siblings);
   const saved = await savePlan(work.profile, plan);
   return [...(account ? [] : plan.effects), `PGen stored the token in the field git of ${accountName(saved)}.`];
 }

@@ -15,6 +15,9 @@ const KEYS = ['protocol', 'host', 'username', 'password'];
 /** A host and a port, and nothing that a URL parser would drop, decode or read as another part. */
 const HOST = /^([\p{L}\p{M}\p{N}._-]+|\[[\da-f:.]+\])(:\d{1,5})?$/iu;
 const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
+/** What goes with a token in the place of the username, and what such tokens look like. */
+const NO_PASSWORD = /^(x-oauth-basic|x-oauth-token|x)?$/;
+const TOKEN = /^(gh[pousr]_|github_pat_|glpat-)\S{16,}$|^[\da-f]{40}$/;
 
 /** Gives undefined for a request that must get nothing: one that is unclear, or neither HTTPS nor HTTP on loopback. */
 export function parseGitRequest(bytes: Buffer): GitRequest | undefined {
@@ -34,6 +37,11 @@ export function parseGitRequest(bytes: Buffer): GitRequest | undefined {
   const site = impliedSite(`${protocol}://${host}`);
   if (site === undefined || !isPrintable(username ?? '')) return undefined;
   return { site, isPlainHttp, username: username?.normalize('NFC') || undefined, password: password || undefined };
+}
+
+/** Whether the username of a login that was tried may be the secret, as in `https://TOKEN@host`. */
+export function mayHaveTokenAsUsername({ username = '', password = '' }: GitRequest): boolean {
+  return NO_PASSWORD.test(password) || TOKEN.test(username);
 }
 
 /** Whether a value can be sent to git without becoming a further line. */

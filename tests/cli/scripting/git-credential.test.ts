@@ -154,6 +154,36 @@ test('erase leaves a token that is not the refused value, and brings no older on
   expect(await given({ host })).toBe('');
 });
 
+test.each([
+  { username: `ghp_${'a1'.repeat(18)}`, password: 'anything' },
+  { username: 'secret-of-another-kind', password: 'x-oauth-basic' },
+  { username: 'secret-of-another-kind', password: '' },
+])('a token in the place of the username is neither stored nor shown: %j', async (login) => {
+  const request = { host: 'as-name.example', ...login };
+  expect((await helper('store', request)).stderr).not.toContain(login.username);
+  expect((await helper('erase', request)).stderr).toBe(
+    'as-name.example refused the login. PGen changed nothing.\nTo store a token: pgen store as-name.example --username USERNAME --field git\n',
+  );
+  expect(await user.json('list', 'as-name')).toEqual([]);
+});
+
+test.each(['intranet', 'intranet:8443', 'hint.example'])(
+  'the command that erase names stores a token that get gives, for %s',
+  async (host) => {
+    const { stderr } = await helper('erase', { host, username: 'me', password: 'refused' });
+    await user.run(/To store a token: pgen (.*)/.exec(stderr)[1].split(' '), { input: 'token' });
+    expect(await given({ host })).toBe('username=me\npassword=token\n');
+  },
+);
+
+test('store says how to mend an account that is named after the host and lacks it as a site', async () => {
+  await keep('password', 'siteless', '-u', 'me');
+  expect(await helper('store', { host: 'siteless', username: 'me', password: 'token' })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('"pgen edit" and --site siteless'),
+  });
+});
+
 test('an operation that git adds later is passed over', async () => {
   expect(await helper('capability', { host: 'example.com' })).toEqual(SILENCE);
 });

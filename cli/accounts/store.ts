@@ -38,6 +38,11 @@ export function store(call: Invocation): Promise<void> {
 }
 
 export async function otp(call: Invocation): Promise<void> {
+  if (!call.args.has('type')) return giveCode(call);
+  return (await import('./desktop.ts')).notifyingFailure(() => giveCode(call));
+}
+
+async function giveCode(call: Invocation): Promise<void> {
   await checkDelivery(call);
   await call.withProfile(async (job) => {
     const account = await requireAccount(call, job.profile);

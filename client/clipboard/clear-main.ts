@@ -1,7 +1,7 @@
 // Outlives whatever copied a secret, and clears the clipboard. Its first argument is the seconds until then.
 // On Windows the second is the id of the copy. Elsewhere it takes the secret on stdin, copies it too, and answers with
 // a line on stdout: an empty one, or the reason why it could not.
-import { text } from 'node:stream/consumers';
+import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toPgenError } from '../../core/errors.ts';
 import { keep } from './keep.ts';
@@ -10,7 +10,9 @@ import { clearOnWindows } from './windows.ts';
 async function main(seconds: number, copyId: string | undefined): Promise<void> {
   if (copyId) return sleep(seconds * 1000).then(() => clearOnWindows(copyId));
   process.stdout.on('error', () => {});
-  await keep(await text(process.stdin), seconds, () => process.stdout.write('\n')).catch(
+  // Not `text`, which would drop a byte order mark from the start.
+  const secret = (await buffer(process.stdin)).toString();
+  await keep(secret, seconds, () => process.stdout.write('\n')).catch(
     (error) => new Promise((resolve) => process.stdout.write(`${toPgenError(error).message}\n`, resolve)),
   );
 }

@@ -52,6 +52,16 @@ describe.each([
     process.kill(clearer.pid);
   });
 
+  test('gets every character of a secret, and is cleared of it', async () => {
+    const { user, holds } = await desktop();
+    const input = '\ufeff é\r\n😀\t';
+    await user.run(['store', 'odd'], { input });
+    configure(user, { clipboardSeconds: 3 });
+    await user.pgen('odd', '--clip');
+    await holds(input);
+    await holds('');
+  });
+
   test('is cleared after the host that copied has gone', async () => {
     const { user, display, holds, password } = await desktop();
     configure(user, { clipboardSeconds: 3 });

@@ -180,6 +180,13 @@ describe.each([
   });
 });
 
+test('from a shortcut, a one-time code that cannot be typed is reported on the screen', async () => {
+  const bin = tempDir();
+  writeFileSync(join(bin, 'notify-send'), `#!/bin/sh\necho "$*" > ${bin}/shown`, { mode: 0o755 });
+  expect((await user.run(['otp', 'short', '--type'], { env: { PATH: `${bin}:${process.env.PATH}` } })).code).toBe(1);
+  expect(readFileSync(join(bin, 'shown'), 'utf8')).toContain('There is no window to type into');
+});
+
 test('where it cannot type, it says why before it creates an account', async () => {
   // A compositor that offers nothing: it only answers each wl_display.sync.
   const path = join(tempDir(), 'wayland');

@@ -1,5 +1,5 @@
 // Replacing an encrypted file that other processes replace too. A nonce near its start tells one write from another.
-import { mkdirSync, renameSync, rmdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, rmdirSync, statSync } from 'node:fs';
 import { readStart, removeFile, touching, unless, withDraft } from './files.ts';
 
 /** The lock is held for one read and one rename, so one that is this old was left by a process that was killed. */
@@ -24,7 +24,7 @@ export function replaceIfUnchanged(path: string, old: Buffer | undefined, data: 
 
 /** Removes the file, so that no replacement that is under way brings it back. */
 export function removeShared(path: string): void {
-  if (readStart(path)) touching('remove', path, () => locked(path, () => removeFile(path)));
+  if (existsSync(path)) touching('remove', path, () => locked(path, () => removeFile(path)));
 }
 
 function locked<T>(path: string, work: () => T): T {

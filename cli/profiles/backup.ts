@@ -57,7 +57,7 @@ function acceptLoss(call: Invocation): Promise<void> {
     if (losses.length > 0) {
       const facts = losses.map((loss) => loss.split('\n', 1).join());
       await call.confirm([...facts, 'This device will stop warning of that. It deletes no backup.']);
-      acceptLosses(profile.pin.id);
+      await acceptLosses(profile);
     }
     note(losses.length > 0 ? 'Done.' : 'The backups show no loss.');
     call.result({ accepted: losses.length > 0 });

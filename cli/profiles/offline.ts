@@ -12,7 +12,7 @@ import { dropGivenUp, updateCopy } from '../../client/profiles/offline-update.ts
 import { compareAll } from '../../client/profiles/offline-witness.ts';
 import { fieldName } from '../../core/accounts/describe.ts';
 import { describeMissing, type Held, markOf } from '../../core/accounts/missing.ts';
-import { PgenError } from '../../core/errors.ts';
+import { hasCode, PgenError } from '../../core/errors.ts';
 import { chooseProfile } from '../../core/protocols/profile-choice.ts';
 import { counted } from '../../core/text.ts';
 import { accountName } from '../../core/trusted/account.ts';
@@ -44,9 +44,13 @@ export async function off(call: Invocation): Promise<void> {
   const hadCopy = existsSync(copyPath(id));
   const risks: string[] = [];
   const look = async ({ profile }: Job): Promise<void> => {
-    const copy = await profile.soundCopy();
+    // With the server's sealed key, a copy that was made with another SSH key opens too.
+    await profile.info();
+    await profile.key();
+    const copy = await profile.copy().catch((error) => {
+      if (!hasCode(error, 'damaged')) throw error;
+    });
     if (!copy) return;
-    profile.requireServer();
     const kept = (await compareAll(profile, copy)).missing;
     if (kept.length === 0) return;
     risks.push(

@@ -1,5 +1,6 @@
 // The one way in which a version is ever destroyed.
 import { markOf, missingFrom, versionsIn } from '../../core/accounts/missing.ts';
+import { toPgenError } from '../../core/errors.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { afterUse } from '../backup/after-use.ts';
 import { backupsHolding } from '../backup/kept-files.ts';
@@ -26,5 +27,9 @@ export async function purge(profile: ProfileWithCopy, account: Account, rest?: A
   const copy = await profile.soundCopy();
   const inCopy = accountsOf(copy ? [...copy.entries(account.id), ...copy.state.lost] : []);
   const copyHolds = versionsIn(inCopy).some((each) => marks.includes(markOf(each)));
-  return [...(await backupsHolding(profile, versions)), ...(copyHolds ? [copyPath(profile.pin.id)] : [])];
+  const backups = await backupsHolding(profile, versions).catch((error) => {
+    profile.warn(`It is erased, but PGen cannot tell which backups still hold it. ${toPgenError(error).message}`);
+    return [];
+  });
+  return [...backups, ...(copyHolds ? [copyPath(profile.pin.id)] : [])];
 }

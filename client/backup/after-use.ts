@@ -27,6 +27,7 @@ export async function afterUse(profiles: ProfileWithCopy[]): Promise<void> {
 
 async function refreshCopy(profile: ProfileWithCopy, heardAt: number): Promise<void> {
   const { seen, link, pin } = profile;
+  const own = profile.takeOwnChanges();
   if (!seen) return;
   const copy = await profile.soundCopy();
   const isCurrent =
@@ -42,13 +43,17 @@ async function refreshCopy(profile: ProfileWithCopy, heardAt: number): Promise<v
       `The offline copy of "${pin.name}" was not updated. ${reason}. "pgen offline off${profileFlag(pin.id)}" deletes it.`,
     );
   }
-  const updating = (await import('../profiles/offline-update.ts')).updateCopy(profile);
+  const { keepOwnChanges, updateCopy } = await import('../profiles/offline-update.ts');
+  const updating = updateCopy(profile);
   // Other devices' changes can wait for the next time. This device's own must be in the copy before it ends.
   if (!profile.hasWritten && ((await link.isSilentOn(updating)) || (await updating.then(() => false, isOutage)))) {
     profile.heardAt = undefined;
     return link.close();
   }
-  await updating;
+  await updating.catch((error) => {
+    if (!isOutage(error)) throw error;
+    return keepOwnChanges(profile, own.saved, own.shares);
+  });
   const updated = await profile.copy();
   if (updated) warnOfKept(profile, updated);
 }

@@ -23,8 +23,10 @@ async function refreshAll(profile: Profile, warnings: string[]): Promise<void> {
       // Without a digest, a change after a rollback can lead to the very revision that the file has.
       if (isFresh(target, seen) && (seen.digest || !seenBefore)) continue;
       const [{ writeBackup }, { lockOf }] = [await import('./write.ts'), await import('./kept-files.ts')];
-      const { warning } = await writeBackup(profile, target, lockOf(target), (targets) =>
-        targets.map((each) => (each.file === target.file ? { ...each, rolledBack: false } : each)),
+      const { warning } = await writeBackup(profile, target, lockOf(target), (targets, { sha256 }) =>
+        targets.map((each) =>
+          each.file === target.file ? { ...each, ...(sha256 && { sha256 }), rolledBack: false } : each,
+        ),
       );
       if (warning) warnings.push(warning);
     } catch (error) {

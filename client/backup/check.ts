@@ -1,5 +1,7 @@
 // What `pgen doctor` says of the backups. Each is decrypted and compared with the server, whatever its first line claims.
 import { describeMissing, missingFrom } from '../../core/accounts/missing.ts';
+import { describeRollback, revertedAmong } from '../../core/accounts/reverted.ts';
+import { toPgenError } from '../../core/errors.ts';
 import { shellWord } from '../../core/text.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { readIfPresent } from '../../io/files.ts';
@@ -32,7 +34,13 @@ export async function checkBackups(profile: Profile, accounts: Account[]): Promi
   const current = targets.filter(({ auto }, index) => auto || index === 0);
   const verdicts = [
     ...(await describeLosses(profile)).map(fault),
-    ...current.map((target) => checkFile(profile, accounts, target, locks)),
+    ...current.map((target) => {
+      try {
+        return checkFile(profile, accounts, target, locks);
+      } catch (error) {
+        return fault(toPgenError(error).message);
+      }
+    }),
   ];
   const kept = keptFiles(id);
   const keptNote = `Older backups were kept, since they hold what later ones lack. Delete them when you no longer need that: ${kept.join(', ')}`;
@@ -64,6 +72,11 @@ function checkFile({ pin, seen }: Profile, accounts: Account[], target: Target, 
   }
   if (!held && seen && header.revision >= seen.revision && !isSameState(header, seen) && header.digest)
     return fault(`The server was rolled back to before the backup ${file}. Keep that file, and run ${restore}.`);
+  const reverted = revertedAmong(accounts, held?.accounts ?? []);
+  if (reverted.length > 0 || header.revision > (seen?.revision ?? Infinity))
+    return fault(
+      `${describeRollback(reverted)} The backup ${file} is from before that: keep it until all is in order.`,
+    );
   const lacksSome = held && missingFrom(held.accounts, accounts).length > 0;
   if (header.revision !== seen?.revision || (header.digest ?? seen.digest) !== seen.digest || lacksSome)
     return fault(`The backup of ${header.made} is stale: the profile has changed since. ${mend}`);

@@ -46,9 +46,13 @@ export function keepBeside(file: string, bytes: Buffer): string {
   return path;
 }
 
-/** The files that were kept beside this device's backups, by any device. */
+/** The files that were kept beside this device's backups, by any device, in the folders that can be read. */
 export function keptFiles(profileId: string): string[] {
-  return [...new Set(readBackupState(profileId).targets.flatMap(({ file }) => keptBeside(file)))];
+  return [
+    ...new Set(
+      readBackupState(profileId).targets.flatMap(({ file }) => unlessUnreadable(() => keptBeside(file)) ?? []),
+    ),
+  ];
 }
 
 /** The backups known to this device that hold any of `versions`. One that cannot be opened or reached may, and so counts. */
@@ -63,7 +67,19 @@ export async function backupsHolding(profile: Profile, versions: Held[]): Promis
     if (!held) return bytes !== undefined || !existsSync(dirname(file));
     return versionsIn(held.accounts.filter((account) => ids.has(account.id))).some((each) => marks.has(markOf(each)));
   };
-  return [...readBackupState(id).targets.map(({ file }) => file), ...keptFiles(id)].filter(mayHold);
+  return [...readBackupState(id).targets.map(({ file }) => file), ...keptFiles(id)].filter(
+    (file) => unlessUnreadable(() => mayHold(file)) ?? true,
+  );
+}
+
+/** One backup on a disk that fails must not hide what there is to say of the others. */
+export function unlessUnreadable<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (hasCode(error, 'storage')) return undefined;
+    throw error;
+  }
 }
 
 function keptBeside(given: string): string[] {

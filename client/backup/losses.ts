@@ -8,7 +8,7 @@ import { profileFlag } from '../config.ts';
 import { givenUpMarks, giveUpMarks } from '../profiles/given-up.ts';
 import { listMembers } from '../profiles/members.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
-import { locksOf, tryOpen } from './kept-files.ts';
+import { locksOf, tryOpen, unlessUnreadable } from './kept-files.ts';
 import { changeBackupState, type Loss, readBackupState } from './state.ts';
 
 /** A warning for each loss that still stands, with what to do. It forgets the others. */
@@ -30,7 +30,7 @@ export async function describeLosses(profile: Profile): Promise<string[]> {
     const keys = loss.keys.filter((key) => members.has(key));
     if (marks.length + keys.length > 0) standing.add(loss.file);
     if (marks.filter(isNews).length > 0) {
-      const bytes = readIfPresent(loss.file);
+      const bytes = unlessUnreadable(() => readIfPresent(loss.file));
       const held = bytes && tryOpen(bytes, id, locks);
       const wanted = new Set(marks);
       const lost = missingFrom(accounts, held?.accounts ?? []).filter((each) => wanted.has(markOf(each)));
@@ -54,11 +54,14 @@ export async function describeLosses(profile: Profile): Promise<string[]> {
   return warnings;
 }
 
-/** Ends the warnings. The kept files stay. */
-export function acceptLosses(profileId: string): void {
+/** Ends the warnings. The kept files stay, and a version that has been put back is not given up. */
+export async function acceptLosses(profile: Profile): Promise<void> {
+  const { id } = profile.pin;
+  const marks = readBackupState(id).losses.flatMap((loss) => loss.marks);
+  const present = new Set(versionsIn(await profile.list()).map(markOf));
   giveUpMarks(
-    profileId,
-    readBackupState(profileId).losses.flatMap(({ marks }) => marks),
+    id,
+    marks.filter((mark) => !present.has(mark)),
   );
-  changeBackupState(profileId, () => ({ losses: [] }));
+  changeBackupState(id, () => ({ losses: [] }));
 }

@@ -11,7 +11,7 @@ const Target = v.object({
   auto: v.boolean(),
   /** A plain profile has no key of its own, so its automatic backup keeps the stretched passphrase here. */
   lock: maybe(v.object({ key: hex(128), salt: v.string() })),
-  /** Of a file that this device cannot open, so that damage to it still shows. */
+  /** Of a plain profile's file, so that damage to it shows where this device cannot open it. */
   sha256: maybe(hex(64)),
   /** The first release set this when it saw a rollback, and stopped refreshing the file. */
   rolledBack: maybe(v.boolean()),

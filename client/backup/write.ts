@@ -14,6 +14,7 @@ import { fileBehind, readIfPresent } from '../../io/files.ts';
 import { replaceIfUnchanged } from '../../io/shared-file.ts';
 import { stillWanted, wantAgain } from '../profiles/given-up.ts';
 import { isSameState, type Profile } from '../profiles/pinned-profile.ts';
+import { noteReverted } from '../profiles/reverted.ts';
 import { type BackupContents, type BackupLock, formatBackup, passphraseLock, peekBackup } from './file-format.ts';
 import { keepBeside, locksOf, type Opened, tryOpen } from './kept-files.ts';
 import { changeBackupState, readBackupState, type Target } from './state.ts';
@@ -49,7 +50,9 @@ export async function backUp(
 
 /** Stops refreshing every file. */
 export function stopRefreshing(profileId: string): void {
-  changeBackupState(profileId, ({ targets }) => ({ targets: targets.map(({ file }) => ({ file, auto: false })) }));
+  changeBackupState(profileId, ({ targets }) => ({
+    targets: targets.map(({ lock: _, ...rest }) => ({ ...rest, auto: false })),
+  }));
 }
 
 /** Replaces the file atomically, and only with accounts that are authentic and a server key that computes them. */
@@ -85,10 +88,11 @@ export async function writeBackup(
     if (!replaceIfUnchanged(file, bytes, parts)) continue;
 
     if (held) wantAgain(id, () => missingFrom(held.accounts, contents.accounts));
+    noteReverted(reverted);
     const marks = stillWanted(id, dropped).map(markOf);
     const lost = kept && marks.length + keys.length > 0 ? [{ file: kept, marks, keys }] : [];
     const { rolledBack: _, ...written } = target;
-    if (given && !target.lock) written.sha256 = sha256(Buffer.concat(parts));
+    if (given) written.sha256 = sha256(Buffer.concat(parts));
     changeBackupState(id, ({ targets, losses }) => ({ targets: note(targets, written), losses: [...losses, ...lost] }));
     const accounts = contents.accounts.filter(({ removed }) => !removed).length;
     if (!kept) return { accounts };

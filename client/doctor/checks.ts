@@ -7,6 +7,7 @@ import { keyFromLine } from '../../core/trusted/ssh-key.ts';
 import { checkBackups } from '../backup/check.ts';
 import { readConfig, serverName } from '../config.ts';
 import { copyStatus } from '../offline/status.ts';
+import { obstacle } from '../offline/switch.ts';
 import { Device } from '../profiles/device.ts';
 import { describeAgents } from '../profiles/find-agent.ts';
 import type { ProfileWithCopy } from '../profiles/offline-profile.ts';
@@ -27,12 +28,14 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
   const findings: Finding[] = [];
   let check = 'agent';
   const pass = (name: string, detail: string): void => void findings.push({ check: name, state: 'ok', detail });
+  const heard = new Set<string>();
   let device: Device | undefined;
   let profile: ProfileWithCopy | undefined;
   try {
     pass('agent', await describeAgents(readConfig()));
     check = 'key';
     device = await Device.open(false);
+    device.onNotice = ({ text }) => heard.add(text);
     pass('key', `${device.credential.key.fingerprint} (${device.credential.key.type})`);
     check = 'server';
     profile = await device.profile(wantedProfile);
@@ -60,19 +63,22 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
         : check;
     findings.push({ check: link, state: link === 'backup' ? 'warning' : 'failed', detail: message, code });
   }
-  if (profile) findings.push(await checkCopy(profile));
+  if (profile) findings.push(await checkCopy(profile, heard));
   device?.close();
   return CHAIN.map(
     (name) => findings.find((finding) => finding.check === name) ?? { check: name, state: 'skipped', detail: '' },
   );
 }
 
-/** Also where the server is out of reach, which is when it matters. */
-async function checkCopy(profile: ProfileWithCopy): Promise<Finding> {
+/** Also where the server is out of reach, which is when it matters. `heard` gains what the copy shows of the server. */
+async function checkCopy(profile: ProfileWithCopy, heard: Set<string>): Promise<Finding> {
   try {
     if (profile.hasCopy && profile.seen?.mayCopy) await updateCopy(profile);
     profile.answerFrom('either');
-    const { summary, warnings } = await copyStatus(profile);
+    const { summary, warnings: kept } = await copyStatus(profile);
+    const refusal = profile.hasCopy && profile.seen && !profile.seen.mayCopy && obstacle(profile.pin, profile.seen);
+    const stale = refusal ? [`It gets no updates. ${refusal.message}`] : [];
+    const warnings = [...new Set([...stale, ...heard, ...kept])];
     return {
       check: 'offline',
       state: warnings.length > 0 ? 'warning' : 'ok',

@@ -1,7 +1,7 @@
 // The offline copy on disk: a line of JSON in the clear, then everything else encrypted. docs/formats.md gives the layout.
 import { writeFileSync } from 'node:fs';
 import * as v from 'valibot';
-import { PgenError } from '../../core/errors.ts';
+import { hasCode, PgenError } from '../../core/errors.ts';
 import type { ProfileInfo } from '../../core/protocols/server.ts';
 import { tryJson } from '../../core/text.ts';
 import type { Account } from '../../core/trusted/account.ts';
@@ -42,6 +42,11 @@ function damagedCopy(profileId: string): PgenError {
     'damaged',
     `The offline copy ${copyPath(profileId)} is damaged. Any command that reaches the server makes it anew.`,
   );
+}
+
+/** Whether `error` says that the copy is damaged, is a later PGen's or cannot be read. The server can answer all the same. */
+export function isUnusable(error: unknown): boolean {
+  return hasCode(error, 'damaged', 'newer-format', 'storage');
 }
 
 /** Needs only the start of the file. Empty if that is damaged. */

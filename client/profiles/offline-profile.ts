@@ -1,5 +1,6 @@
 // A profile of which this device may have an offline copy. Reads fall back on the copy; writes never go to it.
 import { existsSync } from 'node:fs';
+import { describeRollback } from '../../core/accounts/reverted.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import type { ProfileInfo, ServerParams } from '../../core/protocols/server.ts';
 import { type Account, candidates, currentVersion } from '../../core/trusted/account.ts';
@@ -7,9 +8,10 @@ import type { Label } from '../../core/trusted/derivation.ts';
 import { readIfPresent, readStart } from '../../io/files.ts';
 import { isUnchanged } from '../../io/shared-file.ts';
 import { profileFlag } from '../config.ts';
-import { accountsOf, Copy, copyPath, sealedKeysIn } from './offline-file.ts';
+import { accountsOf, Copy, copyPath, type Entry, isUnusable, sealedKeysIn } from './offline-file.ts';
 import { describeOffline, keptVersions, warnOfKept, witnessed } from './offline-witness.ts';
 import { Profile } from './pinned-profile.ts';
+import { takeReverted } from './reverted.ts';
 import { unlock } from './unlock.ts';
 
 /** Where answers may come from: the server alone, the copy when the server is out of reach, or the copy alone. */
@@ -17,6 +19,12 @@ export type Source = 'server' | 'either' | 'copy';
 
 /** What the copy has on a question, and whether that answers it. */
 type Lookup<T> = (copy: Copy) => Promise<{ found: T; answers: boolean }>;
+
+/** The accounts that were saved from here, and the shares that the server gave for them. */
+interface OwnChanges {
+  saved: Account[];
+  shares: Entry['shares'];
+}
 
 /** How long after a silence the server is not waited for again, so that the steps of one fill wait only once. */
 const SILENCE_LASTS_MS = 1000;
@@ -27,6 +35,7 @@ export class ProfileWithCopy extends Profile {
   #silentUntil = 0;
   /** Of the accounts that were last found in the copy. */
   #shares: Record<string, string> = {};
+  #own: OwnChanges = { saved: [], shares: {} };
 
   /** Begins a command or a request. */
   answerFrom(source: Source): void {
@@ -51,7 +60,7 @@ export class ProfileWithCopy extends Profile {
 
   override async find(service: string, open?: ServerParams<'find'>['open']): Promise<Account[]> {
     const ask = (): Promise<Account[]> => witnessed(this, () => super.find(service, open), service);
-    return this.#read(ask, async (copy) => {
+    const accounts = await this.#read(ask, async (copy) => {
       const found = (await this.#accountsIn(copy, JSON.stringify(service))).filter(
         (account) => account.service === service,
       );
@@ -62,6 +71,9 @@ export class ProfileWithCopy extends Profile {
         : found;
       return { found, answers: meant.length > 0 };
     });
+    const reverted = takeReverted(accounts);
+    if (reverted.length > 0) this.warn(describeRollback(reverted));
+    return accounts;
   }
 
   /** With a copy, the server is not told `domain`, and accounts of other domains may come too. */
@@ -79,19 +91,22 @@ export class ProfileWithCopy extends Profile {
   }
 
   override async withShares<T extends { label: Label }>(items: T[]): Promise<(T & { share: Buffer })[]> {
-    return this.#read(
-      () => super.withShares(items),
-      async (copy) => {
-        const lacksAny = (): boolean => items.some(({ label }) => !this.#shares[label.timestamp]);
-        if (lacksAny()) await this.#accountsIn(copy, undefined);
-        if (lacksAny() && (this.isOffline || this.#source === 'copy')) throw needsServer();
-        const found = items.map((item) => ({
-          ...item,
-          share: Buffer.from(this.#shares[item.label.timestamp] ?? '', 'base64'),
-        }));
-        return { found, answers: !lacksAny() };
-      },
-    );
+    const ask = async (): Promise<(T & { share: Buffer })[]> => {
+      const given = await super.withShares(items);
+      if (this.hasCopy)
+        for (const { label, share } of given) this.#own.shares[label.timestamp] = share.toString('base64');
+      return given;
+    };
+    return this.#read(ask, async (copy) => {
+      const lacksAny = (): boolean => items.some(({ label }) => !this.#shares[label.timestamp]);
+      if (lacksAny()) await this.#accountsIn(copy, undefined);
+      if (lacksAny() && (this.isOffline || this.#source === 'copy')) throw needsServer();
+      const found = items.map((item) => ({
+        ...item,
+        share: Buffer.from(this.#shares[item.label.timestamp] ?? '', 'base64'),
+      }));
+      return { found, answers: !lacksAny() };
+    });
   }
 
   override async info(): Promise<ProfileInfo> {
@@ -101,7 +116,16 @@ export class ProfileWithCopy extends Profile {
 
   override async save(accounts: Account[], purge?: Account[]): Promise<Account[]> {
     this.requireServer();
-    return super.save(accounts, purge);
+    const saved = await super.save(accounts, purge);
+    if (this.hasCopy) this.#own.saved = [...this.#own.saved, ...saved];
+    return saved;
+  }
+
+  /** Those since the last call. */
+  takeOwnChanges(): OwnChanges {
+    const own = this.#own;
+    this.#own = { saved: [], shares: {} };
+    return own;
   }
 
   override requireServer(): void {
@@ -145,7 +169,7 @@ export class ProfileWithCopy extends Profile {
     if (hasSpoken()) return asked;
     const copy = await this.copy().catch(async (error) => {
       // A copy that cannot be used is no reason to stop waiting.
-      if (hasCode(error, 'damaged', 'newer-format')) await Promise.allSettled([asked]);
+      if (isUnusable(error)) await Promise.allSettled([asked]);
       if (!hasSpoken()) throw error;
     });
     const { found, answers } = (copy && (await lookUp(copy))) ?? {};
@@ -182,10 +206,10 @@ export class ProfileWithCopy extends Profile {
     return [...new Map(all.map((account) => [account.id, account])).values()];
   }
 
-  /** Undefined for a damaged copy too. */
+  /** Undefined for a copy that cannot be used, too. */
   async soundCopy(): Promise<Copy | undefined> {
     return this.copy().catch((error) => {
-      if (hasCode(error, 'damaged', 'newer-format')) return undefined;
+      if (isUnusable(error)) return undefined;
       throw error;
     });
   }

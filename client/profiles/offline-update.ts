@@ -7,12 +7,15 @@ import { LIMITS } from '../../core/limits.ts';
 import { copyMark, splitMarks } from '../../core/protocols/copy-marks.ts';
 import type { ProfileInfo } from '../../core/protocols/server.ts';
 import { byCode } from '../../core/text.ts';
+import type { Account } from '../../core/trusted/account.ts';
 import { makeFolder, readIfPresent } from '../../io/files.ts';
 import { replaceIfUnchanged } from '../../io/shared-file.ts';
+import type { Credential } from '../agent/find-key.ts';
 import { readConfig } from '../config.ts';
 import { givenUpMarks, stillWanted, wantAgain } from './given-up.ts';
-import { accountsOf, Copy, copyPath, type Entry, formatCopy } from './offline-file.ts';
+import { accountsOf, Copy, copyPath, type Entry, formatCopy, isUnusable, type SealedKeys } from './offline-file.ts';
 import type { Profile } from './pinned-profile.ts';
+import { noteReverted } from './reverted.ts';
 
 const ATTEMPTS = 20;
 
@@ -28,9 +31,9 @@ export async function updateCopy(profile: Profile, create = false): Promise<void
     const { info, entries, replaced } = await fetchChanges(profile, old?.entries() ?? []);
     const lost = lostAmong(id, [...replaced, ...(old?.state.lost ?? [])], entries);
     const state = { revision: info.revision, digest: info.digest, updated: new Date().toISOString(), lost };
-    const { key: usual, spareKeys = [] } = readConfig() ?? {};
-    const others = Object.entries(old?.sealedKeys ?? {}).filter(([each]) => [usual, ...spareKeys].includes(each));
-    const sealedKeys = { ...Object.fromEntries(others), [profile.link.credential.key.fingerprint]: info.sealedKey };
+    const { credential } = profile.link;
+    const others = await ownAmong(old?.sealedKeys ?? {}, credential);
+    const sealedKeys = { ...others, [credential.key.fingerprint]: info.sealedKey };
     makeFolder(dirname(copyPath(id)));
     if (!replaceIfUnchanged(copyPath(id), bytes, formatCopy(id, key, sealedKeys, state, entries))) continue;
 
@@ -38,6 +41,7 @@ export async function updateCopy(profile: Profile, create = false): Promise<void
     const changed = accountsOf(entries.filter((entry) => !held.has(entry)));
     wantAgain(id, () => missingFrom(accountsOf(replaced), changed));
     const reverted = revertedAmong(changed, accountsOf(replaced));
+    noteReverted(reverted);
     const wentBack = old !== undefined && info.revision < old.state.revision && lost.length === 0;
     if (wentBack || reverted.length > 0) profile.warn(describeRollback(reverted));
     return;
@@ -46,20 +50,88 @@ export async function updateCopy(profile: Profile, create = false): Promise<void
 }
 
 /** Drops the versions that have been given up, without asking the server. */
-export async function dropGivenUp(profile: Profile): Promise<void> {
+export function dropGivenUp(profile: Profile): Promise<void> {
   const { id } = profile.pin;
-  const key = await profile.key();
-  for (let bytes = readIfPresent(copyPath(id)); bytes; bytes = readIfPresent(copyPath(id))) {
-    const copy = new Copy(id, key, bytes);
-    const state = { ...copy.state, lost: lostAmong(id, copy.state.lost, []) };
+  return rewriteCopy(profile, (copy) => {
     const marks = givenUpMarks(id);
     const entries = copy.entries().flatMap((entry) => {
       if (!versionsIn([entry.account]).some((each) => marks.has(markOf(each)))) return entry;
-      // It is no longer the server's record, so it gets a mark that no record has, and the next update replaces it.
-      return lostAmong(id, [{ ...entry, account: { ...entry.account, mac: '0'.repeat(64) } }], []);
+      return lostAmong(id, [provisional(entry)], []);
     });
-    if (replaceIfUnchanged(copyPath(id), bytes, formatCopy(id, key, copy.sealedKeys, state, entries))) return;
+    return { entries, lost: lostAmong(id, copy.state.lost, []) };
+  });
+}
+
+/** Puts in what this device has saved or purged, where the server went out of reach before it could give that back. */
+export async function keepOwnChanges(profile: Profile, saved: Account[], shares: Entry['shares']): Promise<void> {
+  await rewriteCopy(profile, (copy) => {
+    const byId = new Map(copy.entries().map((entry) => [entry.account.id, entry]));
+    const known = { ...shares };
+    for (const entry of [...copy.entries(), ...copy.state.lost]) Object.assign(known, entry.shares);
+    for (const account of saved) {
+      if ((byId.get(account.id)?.account.revision ?? 0) >= account.revision) continue;
+      const pairs = versionsIn([account]).map(({ version: { timestamp } }) => [timestamp, known[timestamp]]);
+      byId.set(account.id, provisional({ account, shares: Object.fromEntries(pairs.filter(([, share]) => share)) }));
+    }
+    const entries = inOrder(byId.values());
+    const replaced = copy.entries().filter((entry) => byId.get(entry.account.id) !== entry);
+    return { entries, lost: lostAmong(profile.pin.id, [...replaced, ...copy.state.lost], entries) };
+  });
+  await dropGivenUp(profile);
+}
+
+/** Lets another of this device's keys open the copy. With `undefined`, that key no longer does. */
+export async function setSealedKey(
+  profile: Profile,
+  fingerprint: string,
+  sealedKey: string | null | undefined,
+): Promise<void> {
+  const change = ({ sealedKeys: { [fingerprint]: _, ...others } }: Copy): Rewrite => ({
+    sealedKeys: sealedKey === undefined ? others : { ...others, [fingerprint]: sealedKey },
+  });
+  await rewriteCopy(profile, change).catch((error) => {
+    // The update that follows the next use mends that, or warns of it.
+    if (!isUnusable(error)) throw error;
+  });
+}
+
+interface Rewrite {
+  sealedKeys?: SealedKeys;
+  entries?: Entry[];
+  lost?: Entry[];
+}
+
+/** Changes the copy, if there is one, without asking the server. So its age stays as it is. */
+async function rewriteCopy(profile: Profile, change: (copy: Copy) => Rewrite): Promise<void> {
+  const { id } = profile.pin;
+  for (let bytes = readIfPresent(copyPath(id)); bytes; bytes = readIfPresent(copyPath(id))) {
+    const key = await profile.key();
+    const copy = new Copy(id, key, bytes);
+    const { sealedKeys = copy.sealedKeys, entries = copy.entries(), lost = copy.state.lost } = change(copy);
+    const parts = formatCopy(id, key, sealedKeys, { ...copy.state, lost }, entries);
+    if (replaceIfUnchanged(copyPath(id), bytes, parts)) return;
   }
+}
+
+/** An entry that is not as the server gave it gets a mark that no record has, so the next update replaces it. */
+function provisional({ account, shares }: Entry): Entry {
+  return { account: { ...account, mac: '0'.repeat(64) }, shares };
+}
+
+function inOrder(entries: Iterable<Entry>): Entry[] {
+  return [...entries].sort(
+    ({ account: a }, { account: b }) =>
+      byCode(a.service, b.service) || byCode(a.username, b.username) || byCode(a.id, b.id),
+  );
+}
+
+/** Those that are for this device's keys: the config's, and any in the agent, which may be about to take over. */
+async function ownAmong(sealedKeys: SealedKeys, { agent }: Credential): Promise<SealedKeys> {
+  const { key, spareKeys = [] } = readConfig() ?? {};
+  const own = new Set([key, ...spareKeys]);
+  if (Object.keys(sealedKeys).some((each) => !own.has(each)))
+    for (const { fingerprint } of await agent.keys()) own.add(fingerprint);
+  return Object.fromEntries(Object.entries(sealedKeys).filter(([each]) => own.has(each)));
 }
 
 function openUnlessDamaged(profileId: string, key: Buffer, bytes: Buffer): Copy | undefined {
@@ -93,11 +165,8 @@ async function fetchChanges(
       byId.set(account.id, { account, shares: Object.fromEntries(pairs) });
     }
     if (more) continue;
-    const sorted = [...byId.values()].sort(
-      ({ account: a }, { account: b }) =>
-        byCode(a.service, b.service) || byCode(a.username, b.username) || byCode(a.id, b.id),
-    );
-    return { info, entries: sorted, replaced: held.filter((entry) => byId.get(entry.account.id) !== entry) };
+    const replaced = held.filter((entry) => byId.get(entry.account.id) !== entry);
+    return { info, entries: inOrder(byId.values()), replaced };
   }
   throw new PgenError('limit', 'The server sends more accounts than a profile can hold. Check the server.');
 }

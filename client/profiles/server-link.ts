@@ -56,7 +56,6 @@ export class Link {
       return await (await this.connection()).call(op, params);
     } catch (error) {
       if (!(reused && SAFE_TO_REPEAT.includes(op) && hasCode(error, 'unreachable'))) throw error;
-      this.close();
       return await (await this.connection()).call(op, params);
     } finally {
       this.#isSilent = false;

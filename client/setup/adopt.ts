@@ -5,6 +5,8 @@ import type { Identity, ProfileInfo } from '../../core/protocols/server.ts';
 import { fromPhrase } from '../../core/trusted/recovery-phrase.ts';
 import { rememberAgent } from '../agent/find-key.ts';
 import { type Pin, savePin, serverName } from '../config.ts';
+import { copyPath } from '../profiles/offline-file.ts';
+import { setSealedKey } from '../profiles/offline-update.ts';
 import { checkPin, Profile, pinOf } from '../profiles/pinned-profile.ts';
 import { deviceFile, enrolKey, isProfileKey, replaceDeviceFile } from '../profiles/unlock.ts';
 import type { Login } from './login.ts';
@@ -93,12 +95,20 @@ export function checkKind({ config }: Login, info: ProfileInfo, plain: boolean):
     throw new PgenError('sealed-profile', 'This profile is sealed, and stays so. Leave out --plain.');
 }
 
-/** Opens a profile that exists. Where the key cannot unseal it, the recovery phrase does, and enrols the key. */
+/** Opens a profile that exists. The key may be new to this device, so its offline copy learns to open with it. */
 export async function openExisting(
-  { link }: Login,
+  login: Login,
   info: ProfileInfo,
   askPhrase?: () => Promise<string>,
 ): Promise<Profile> {
+  const profile = await openOrEnrol(login, info, askPhrase);
+  if (existsSync(copyPath(info.id)))
+    await setSealedKey(profile, login.link.credential.key.fingerprint, (await profile.info()).sealedKey);
+  return profile;
+}
+
+/** Where the key cannot unseal the profile, the recovery phrase does, and enrols the key. */
+async function openOrEnrol({ link }: Login, info: ProfileInfo, askPhrase?: () => Promise<string>): Promise<Profile> {
   const profile = new Profile(pinOf(info, link), link);
   profile.see(info);
   try {

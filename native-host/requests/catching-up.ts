@@ -3,6 +3,7 @@ import { afterUse } from '../../client/backup/after-use.ts';
 import type { Device } from '../../client/profiles/device.ts';
 import { isOutage, type ProfileWithCopy } from '../../client/profiles/offline-profile.ts';
 import { describeOffline } from '../../client/profiles/offline-witness.ts';
+import { isSameState } from '../../client/profiles/pinned-profile.ts';
 import type { Link } from '../../client/profiles/server-link.ts';
 import { hasCode, toPgenError } from '../../core/errors.ts';
 import { PERSONAL } from '../../core/protocols/server.ts';
@@ -28,7 +29,8 @@ let latest: News = { changed: false, notices: [] };
 
 /** The profile's accounts from its copy: those under `domain`, and perhaps others. Undefined if the server must be asked. */
 export async function listAtOnce(profile: ProfileWithCopy, domain?: string): Promise<Account[] | undefined> {
-  const accounts = refused.has(profile.pin.id) ? undefined : await profile.listAtOnce(domain);
+  if (refused.has(profile.pin.id) || (await isBehind(profile))) return undefined;
+  const accounts = await profile.listAtOnce(domain);
   if (accounts) unchecked.add(profile);
   return accounts;
 }
@@ -70,6 +72,15 @@ export async function explore(device: Device, links: Link[]): Promise<{ pinned: 
   return { pinned, hints: [...new Set(links)].flatMap((link) => explored.get(link) ?? []) };
 }
 
+/** Whether the copy lacks changes that the server has spoken of, as it does where updates are forbidden or fail. */
+async function isBehind(profile: ProfileWithCopy): Promise<boolean> {
+  const { seen } = profile;
+  const copy = seen && (await profile.soundCopy());
+  if (!copy || isSameState(copy.state, seen)) return false;
+  // A later revision is another process's update.
+  return !seen.mayCopy || copy.state.revision <= seen.revision;
+}
+
 async function check(device: Device, profile: ProfileWithCopy, inTurn: InTurn): Promise<News> {
   const { link, pin } = profile;
   const before = await profile.soundCopy().catch(() => undefined);
@@ -84,7 +95,7 @@ async function check(device: Device, profile: ProfileWithCopy, inTurn: InTurn): 
       await afterUse(device.used);
     });
     if (!device.used.includes(profile)) return { changed: false, notices: [] };
-    const changed = (await profile.soundCopy()) !== before;
+    const changed = (await profile.soundCopy()) !== before || (await isBehind(profile));
     const { pinned, hints } = await explore(device, [link]);
     return { changed: changed || pinned.length > 0, notices: hints };
   } catch (error) {

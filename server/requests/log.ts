@@ -50,12 +50,31 @@ export function opened(visitor: Visitor, { profile, key }: ServerParams<'opened'
   const purges = entries.filter(
     (entry) => entry.action === 'purge' && (all || afterCopy.has(entry) || ownerless.has(nameIn(entry))),
   );
-  const purged = purges.map(({ service = '', username = '' }) => ({ service, username }));
+  // An opened version has the names of its time. Its field alone may have been purged, or its account under a later name.
+  const saves = new Set(entries.flatMap((entry) => (['create', 'change'].includes(entry.action) ? nameIn(entry) : [])));
+  const traced = new Set(purges.map(nameIn));
+  const untraced = new Set([...ownerless].filter((name) => !all && saves.has(name) && !traced.has(name)));
+  for (const account of untraced.size > 0 ? database.accounts() : []) {
+    for (const name of namesEverOf(account).filter((each) => untraced.has(each))) {
+      ids.add(account.id);
+      traced.add(name);
+    }
+  }
+  const renamed = own.filter((entry) => untraced.has(nameIn(entry)) && !traced.has(nameIn(entry)));
+  const purged = [...purges, ...renamed].map(({ service = '', username = '' }) => ({ service, username }));
   return { all, ids: [...ids], purged: [...new Map(purged.map((names) => [accountName(names), names])).values()] };
 }
 
 function nameIn({ service = '', username = '' }: LogEntry): string {
   return accountName({ service, username });
+}
+
+function namesEverOf(account: Account): string[] {
+  const earlier = [
+    ...account.history.map(({ before }) => before),
+    ...versionsIn([account]).map(({ version }) => version),
+  ];
+  return [account, ...earlier].map(accountName);
 }
 
 function ownersOfVersions(database: Database): Map<string, Pick<Account, 'id' | 'service' | 'username'>> {

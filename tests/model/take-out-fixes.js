@@ -18,7 +18,7 @@ const FAULTS = [
   ['a loss is copied over the backup', 'client/backup/write.ts', 'bytes && mustKeep ?', 'bytes && !held ?'],
   ['only revisions are compared', 'client/backup/write.ts', 'dropped.length + keys.length > 0 ||', ''],
   ['a loss gets no warning', 'client/backup/losses.ts', 'if (losses.length === 0) return', 'return'],
-  ['a purge names no backup', 'client/backup/kept-files.ts', '.filter(mayHold)', '.filter(() => false)'],
+  ['a purge names no backup', 'client/backup/kept-files.ts', 'mayHold(file))', 'false)'],
   ['a second backup ends the first', 'client/backup/write.ts', 'each.file !== file', '!each.auto || !written.auto'],
   ['doctor does not decrypt', 'client/backup/check.ts', 'held?.header ??', 'backupHeader(bytes, file) ??'],
   [

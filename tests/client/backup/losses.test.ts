@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { storedIn } from '../../support/database.ts';
@@ -116,4 +116,34 @@ test('a key that a rollback brings back is named, with the way to remove it', as
   expect(JSON.parse(restored.stdout).notInBackup).toMatchObject([{ fingerprint: stolen.fingerprint }]);
   await user.pgen('keys', 'remove', stolen.fingerprint, '--yes');
   expect((await user.run(['list'])).stderr).not.toContain('Warning');
+});
+
+test("doctor does not call a plain profile's backup damaged once it is no longer refreshed", async () => {
+  const user = await makeUser(['--plain']);
+  await user.run(['backup', 'file', '--auto'], { input: 'open sesame\n' });
+  await user.pgen('a', '--quick');
+  await user.pgen('backup', '--no-auto');
+  expect(await doctorOn(user)).toMatchObject({ state: 'ok', detail: `${join(user.dir, 'file')} is up to date` });
+});
+
+test('a backup that cannot be read fails no purge, and hides no other backup', async () => {
+  const user = await makeUser();
+  const [disk, file] = [join(user.dir, 'disk'), join(user.dir, 'file')];
+  for (const name of ['a', 'b']) await user.pgen(name, '--quick');
+  mkdirSync(disk);
+  for (const name of ['disk/file', 'file']) await user.pgen('backup', name, '--auto');
+  rmSync(disk, { recursive: true });
+  writeFileSync(disk, '');
+  expect((await user.json('remove', 'a', '--purge', '--yes')).stillIn).toEqual([join(disk, 'file'), ...keptBy(user)]);
+  expect((await doctorOn(user)).detail.split('\n')).toEqual([
+    `${file} is up to date, and refreshed automatically`,
+    expect.stringContaining(`Cannot read ${disk}`),
+    expect.stringContaining(keptBy(user)[0]),
+  ]);
+
+  writeFileSync(join(user.dir, '.local/share/pgen/backups', `${user.profileId}.json`), '{');
+  expect(await user.run(['remove', 'b', '--purge', '--yes'])).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('cannot tell which backups still hold it'),
+  });
 });

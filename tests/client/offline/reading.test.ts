@@ -1,4 +1,5 @@
-import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { storedIn } from '../../support/database.ts';
@@ -123,8 +124,26 @@ describe('a device with a copy', () => {
     writeFileSync(copyFile, '{"format":2}\n');
     expect(await laptop.run(['console.example', '--offline'])).toEqual(failure(/newer than this PGen/));
     expect(await laptop.pgen('console.example')).toBe(password);
+    expect(await laptop.run(['offline', 'off'])).toEqual(failure(/newer than this PGen.*--yes/s));
     expect(readFileSync(copyFile, 'utf8')).toBe('{"format":2}\n');
     writeFileSync(copyFile, good);
+  });
+
+  test('a copy that cannot be read is an error offline, and only a warning online', async () => {
+    renameSync(copyFile, `${copyFile}-aside`);
+    mkdirSync(copyFile);
+    const [online, offline] = [
+      await laptop.run(['console.example']),
+      await laptop.run(['console.example', '--offline']),
+    ];
+    rmdirSync(copyFile);
+    renameSync(`${copyFile}-aside`, copyFile);
+    expect(online).toEqual({
+      code: 0,
+      stdout: `${password}\n`,
+      stderr: expect.stringMatching(/not updated. Cannot read/),
+    });
+    expect(offline).toEqual(failure(/Cannot read/));
   });
 
   test('takes a revoked key or a changed host key for no outage', async () => {
@@ -152,4 +171,38 @@ test('an update transfers only what changed', async () => {
   await laptop.pgen('site1.example');
   expect(gate.bytes).toBeLessThan(statSync(copyFile).size / 10);
   expect(await laptop.pgen('site2.example', '--offline')).toBe(rotated);
+});
+
+test('its own change or purge is in the copy, though the server dies right after saving it', async () => {
+  const { server, laptop, desktop } = await twoDevices();
+  const old = await laptop.pgen('a', '--quick');
+  await laptop.pgen('purged', '--quick');
+  const mortal = join(laptop.dir, 'mortal.cjs');
+  writeFileSync(
+    mortal,
+    `const { parse } = JSON;
+    JSON.parse = (...args) => {
+      const message = parse(...args);
+      if (message?.op === 'copy') process.kill(process.pid, 'SIGKILL');
+      return message;
+    };`,
+  );
+  await server.stop();
+  const lastWords = async (...args) => {
+    await server.start(['--require', mortal]);
+    const died = once(server.process, 'exit');
+    const output = await laptop.pgen(...args);
+    await died;
+    return output;
+  };
+  const rotated = await lastWords('rotate', 'a', '--yes');
+  const made = await lastWords('new', '--quick');
+  expect(JSON.parse(await lastWords('remove', 'purged', '--purge', '--yes', '--json')).stillIn).toEqual([]);
+  const reads = [['a'], ['a', '--previous'], ['new'], ['list', '--names']];
+  expect(await Promise.all(reads.map((args) => laptop.pgen(...args)))).toEqual([rotated, old, made, 'a\nnew']);
+
+  await server.start();
+  const later = await desktop.pgen('rotate', 'new', '--yes');
+  expect(await laptop.run(['a'])).toEqual({ code: 0, stdout: `${rotated}\n`, stderr: '' });
+  expect([await laptop.pgen('a', '--offline'), await laptop.pgen('new', '--offline')]).toEqual([rotated, later]);
 });

@@ -127,3 +127,42 @@ test('a server that hides a rollback, by claiming that nothing has changed, is s
   await server.start(['--require', liar]);
   expect(await laptop.run(['a'])).toEqual({ code: 0, stdout: `${old}\n`, stderr: WARNS });
 });
+
+test('an undone change is told when its account is next used, whichever command first saw the rollback', async () => {
+  const { server, laptop, desktop } = await twoDevices();
+  await desktop.pgen('offline', 'off');
+  await desktop.pgen('backup', 'file', '--auto');
+  await laptop.pgen('a', '--quick');
+  await laptop.pgen('rotate', 'a', '--yes');
+  const rollBack = snapshot(server.data);
+  await laptop.pgen('undo', 'a', '--yes');
+  await desktop.pgen('list');
+  rollBack();
+  const undone = expect.stringContaining('The latest changes to a are undone');
+  expect(await laptop.json('doctor')).toContainEqual({ check: 'offline', state: 'warning', detail: undone });
+  const backup = (await desktop.json('doctor')).find(({ check }) => check === 'backup');
+  expect(backup).toMatchObject({ state: 'warning', detail: undone });
+  expect(backup.detail).not.toContain('--auto');
+  // As a shell's completion runs it, with nobody to read stderr.
+  await desktop.pgen('list', '--names');
+  for (const user of [laptop, desktop])
+    expect([(await user.run(['a'])).stderr, (await user.run(['a'])).stderr]).toEqual([undone, '']);
+});
+
+test('accepting what is left of a loss does not give up what has been put back', async () => {
+  const { server, laptop } = await twoDevices();
+  await laptop.pgen('backup', 'file', '--auto');
+  const rollBack = snapshot(server.data);
+  const wanted = await laptop.pgen('wanted', '--quick');
+  await laptop.pgen('backup', 'early');
+  await laptop.pgen('unwanted', '--quick');
+  rollBack();
+  await laptop.pgen('list');
+  await laptop.pgen('restore', 'early', '--missing', '--yes');
+  await laptop.pgen('backup', '--accept-loss', '--yes');
+  rollBack();
+  expect((await laptop.run(['list'])).stderr).toMatch(
+    /1 version of wanted that the offline.*of wanted that the backup/s,
+  );
+  expect(await laptop.pgen('wanted', '--offline')).toBe(wanted);
+});

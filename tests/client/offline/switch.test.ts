@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { failure } from '../../support/furnish.ts';
 import { BARE_ENV, filesIn, makeHome, makeKey, makeUser } from '../../support/home.ts';
+import { startHost } from '../../support/host.ts';
 import { released, runReleased } from '../../support/released.ts';
 import { startServer } from '../../support/server.ts';
 
@@ -72,6 +73,13 @@ test('in a shared profile an owner must allow it, and removing the key counts th
   await owner.pgen('offline', 'forbid', '--yes');
   await owner.pgen('later', '--quick');
   expect((await member.run(['list'])).stderr).toContain('No owner allows it any more');
+  expect(await member.json('doctor')).toContainEqual(
+    expect.objectContaining({ check: 'offline', state: 'warning', detail: expect.stringContaining('no updates') }),
+  );
+  const host = startHost(member);
+  expect((await host.call('search', { text: 'later' })).total).toBe(0);
+  expect((await host.call('refresh', {})).changed).toBe(true);
+  expect((await host.call('search', { text: 'later' })).total).toBe(1);
   await owner.pgen('remove', 'erased', '--purge', '--yes');
   await member.pgen('offline', 'accept-loss', '--yes');
   expect(await member.run(['erased', '--offline'])).toEqual(failure(/no account erased/));

@@ -156,3 +156,24 @@ test.each([[[]], [['--plain']]])(
     else expect([code, stderr]).toEqual([1, expect.stringContaining('first run "pgen init"')]);
   },
 );
+
+test('a removed key had opened what was renamed and then purged, and the account of a purged field', async () => {
+  const crew = ['--profile', 'crew'];
+  const { recoveryPhrase } = await owner.json('init', '--quick', ...crew);
+  const leaver = await makeHome();
+  server.admin('authorize', leaver.key.pub);
+  await owner.pgen('keys', 'add', leaver.key.pub, '--yes', ...crew);
+  await leaver.run(['join', 'crew', ...server.initArgs], { input: recoveryPhrase });
+  for (const args of [['first'], ['door'], ['door', '--field', 'pin'], ['unopened']])
+    await owner.pgen(...args, '--quick', ...crew);
+  await leaver.pgen('first');
+  await leaver.pgen('door', '--field', 'pin');
+  await owner.pgen('rename', 'first', 'second', '--yes', ...crew);
+  await owner.pgen('rename', 'door', 'gate', '--yes', ...crew);
+  await owner.pgen('remove', 'second', '--purge', '--yes', ...crew);
+  await owner.pgen('remove', 'gate', '--field', 'pin', '--purge', '--yes', ...crew);
+  expect((await owner.json('keys', 'remove', leaver.key.pub, '--yes', ...crew)).opened).toEqual([
+    { service: 'gate', username: '' },
+    { service: 'first', username: '', removed: true, purged: true },
+  ]);
+});

@@ -1,12 +1,11 @@
 // The otpauth:// link that an authenticator app reads from a QR code.
-import { parseOtp } from '../../core/accounts/one-time-code.ts';
+import { parseOtp, parseOtpUrl } from '../../core/accounts/one-time-code.ts';
 import type { Account } from '../../core/trusted/account.ts';
-import { parseUrl } from '../../core/trusted/service-key.ts';
 
 /** A site's own link stays as it is. A bare seed, or a link that apps would refuse, is written out under the account's name. */
 export function otpLink(seed: string, { service, username }: Pick<Account, 'service' | 'username'>): string {
   const text = seed.trim();
-  const url = /^otpauth:\/\//i.test(text) ? parseUrl(text) : undefined;
+  const url = /^otpauth:\/\//i.test(text) ? parseOtpUrl(text) : undefined;
   if (url && url.pathname.length > 1 && /^[A-Z2-7]+=*$/i.test(url.searchParams.get('secret') ?? '')) return url.href;
   const { key, algorithm, digits, kind, period } = parseOtp(text);
   // A colon parts the issuer from the username, so neither may hold one.

@@ -24,7 +24,7 @@ export interface OtpSeed {
  */
 export function parseOtp(given: string): OtpSeed {
   const text = given.trim();
-  const url = text.includes('://') && !STEAM_PREFIX.test(text) ? parseUrl(text) : undefined;
+  const url = text.includes('://') && !STEAM_PREFIX.test(text) ? parseOtpUrl(text) : undefined;
   if (url && url.protocol !== 'otpauth:') refuse('is not an otpauth:// address');
   const settings = new Map(
     [...(url?.searchParams ?? [['secret', text]])].map(([name = '', value = '']) => [name.toLowerCase(), value.trim()]),
@@ -39,6 +39,11 @@ export function parseOtp(given: string): OtpSeed {
   if (kind === 'totp' && ![6, 7, 8, 9, 10].includes(digits)) refuse('asks for a code that is not 6 to 10 digits');
   if (!Number.isInteger(period) || period < 1) refuse('has a period that is not a whole number of seconds');
   return { key: fromBase32(setting('secret').replace(STEAM_PREFIX, '')), algorithm, digits, kind, period };
+}
+
+/** Sites leave HTML's `&amp;` in a link, or a bare `#` in a name. Either would hide the settings that follow it. */
+export function parseOtpUrl(text: string): URL | undefined {
+  return parseUrl(text.replace(/&(amp;)+/gi, '&').replace(/#(?=.*[?&]\w+=)/g, '%23'));
 }
 
 /** No standard says how to mark a Steam seed, so each manager has its own way. */

@@ -62,6 +62,7 @@ test.each([
     `otpauth://totp/Shop:me?secret=${SEED}&issuer=Shop&digits=8`,
     `otpauth://totp/Shop:me?secret=${SEED}&issuer=Shop&digits=8`,
   ],
+  [`otpauth://totp/Shop#1?secret=${SEED}&amp;digits=8`, `otpauth://totp/Shop%231?secret=${SEED}&digits=8`],
   [`steam://${SEED}`, `otpauth://steam/Steam?secret=${SEED}&issuer=Steam&digits=5`],
   [`${SEED}AE======`, `otpauth://totp/nas%208443?secret=${SEED}AE&issuer=nas%208443`],
   [

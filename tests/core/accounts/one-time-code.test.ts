@@ -26,6 +26,16 @@ test('a bare seed is read as sites print it', () => {
   });
 });
 
+test.each([
+  `otpauth://totp/x?secret=${TWENTY}&amp;issuer=Shop&amp;digits=8`,
+  `otpauth://totp/x?digits=8&amp;amp;secret=${TWENTY}`,
+  `otpauth://totp/x?secret=${TWENTY}&issuer=Shop #1&digits=8`,
+  `otpauth://totp/Shop #1:kim?secret=${TWENTY}&digits=8`,
+  `otpauth://totp/x?secret=${TWENTY}&digits=8#top`,
+])('no setting of %s is overlooked', (text) => {
+  expect(otpCode(parseOtp(text), 59_000).code).toBe('94287082');
+});
+
 // RFC 4226 gives 1094287082 for this seed's second step.
 test.each([
   `steam://${TWENTY}`,

@@ -71,8 +71,10 @@ function readTable(table: Table, tidy: (notes: string) => string): Reading {
   return reading;
 }
 
-/** A paper is named after its holder, who has several, and a person after a form of address. */
-function dashlaneTitle({ header }: Table, { title }: RowEntry, type: string): string {
+/** A paper or card may be named after its holder, who has several, and a person after a form of address. */
+function dashlaneTitle({ header }: Table, { title, fields }: RowEntry, type: string): string {
+  const account = fields.find(([name]) => name === 'account_name');
+  if (account) return `${account[1]} ${title}`.trim();
   return header[1] === 'number' || type === 'name' ? `${type} ${title}`.trim() : title || type;
 }
 

@@ -32,9 +32,9 @@ test("every file of Dashlane's zip comes in, and one that is no export is named"
 });
 
 test("an empty file in Dashlane's zip is no lost secret, and its cards need no holder", async () => {
-  const payments = 'type,account_name,cc_number,code\npayment_card,Visa,4111,007\n';
+  const payments = 'type,account_name,cc_number,code,name\npayment_card,Visa,4111,007,Kim\n';
   expect(await read(zip({ 'payments.csv': payments, 'ids.csv': '', 'securenotes.csv': '\ufeff\r\n' }))).toMatchObject({
-    accounts: [{ service: 'visa', fields: { cc_number: '4111', code: '007' } }],
+    accounts: [{ service: 'visa kim', fields: { cc_number: '4111', code: '007' } }],
     skipped: [{ row: 'ids.csv' }, { row: 'securenotes.csv' }],
     refused: [],
   });

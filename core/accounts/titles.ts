@@ -124,8 +124,8 @@ function withRecord(account: Account, text: string): Account {
 }
 
 function partsOf({ secrets }: Account): { stamp: string; index: number; text: string }[] {
-  return secrets.flatMap(({ field }) => {
-    if (!field.startsWith(PREFIX)) return [];
+  const parts = secrets.filter(({ field }) => field.startsWith(PREFIX));
+  return parts.map(({ field }) => {
     const [, stamp = '', index, text = ''] = field.split(' ');
     return { stamp, index: Number(index), text };
   });

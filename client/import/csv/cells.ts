@@ -57,7 +57,9 @@ export function protonRulesOf(columns: Column[], cells: string[]): ProtonRules |
 
 /** The cells of a role that are not empty, each with its column's name. */
 export function filled(columns: Column[], cells: string[], wanted: Role | undefined): Field[] {
-  return columns.flatMap(({ name, index, role }) => (role === wanted && cells[index] ? [[name, cells[index]]] : []));
+  return columns
+    .filter(({ index, role }) => role === wanted && cells[index])
+    .map(({ name, index }) => [name, cells[index] ?? '']);
 }
 
 /** Cells that are a label and a value in turn. One that is left over is not among them. */

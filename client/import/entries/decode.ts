@@ -50,8 +50,8 @@ export function checkEncoding(encoding: string): void {
 function decodeAs(bytes: Buffer, encoding: string): string {
   const decoder = new TextDecoder(encoding, { fatal: true });
   try {
-    // Unless it streams, Node 20 reads Windows-1252 as Latin-1, which loses the euro sign.
-    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+    // Unless it streams, Node 20 reads Windows-1252 as Latin-1, which loses the euro sign. Streaming is slower.
+    return encoding === 'utf-8' ? decoder.decode(bytes) : decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch {
     throw badFile(`The file is not valid ${encoding} text: it is cut short, or in another encoding. ${ADVICE}`);
   }

@@ -134,6 +134,6 @@ function checked(account: ClearAccount): ClearAccount {
   if (Math.max(account.sites.length, account.frames.length) > LIMITS.sites) {
     throw new PgenError('limit', `An account has at most ${LIMITS.sites} sites. Remove some.`);
   }
-  for (const text of [...account.secrets.values()].flat()) storable(text);
+  for (const texts of account.secrets.values()) texts.forEach(storable);
   return account;
 }

@@ -8,6 +8,8 @@ const YEAR_1_IN_SECONDS = -62_135_596_800;
 /** The older formats' names for KeePass's attributes. */
 const OLDER_NAMES = { Title: 'title', UserName: 'username', Password: 'password', URL: 'url' };
 
+const UNUSED = ['br', 'Binaries', 'CustomIcons', 'DeletedObject'];
+
 /** An entry as it is, or as it once was. */
 export interface Snapshot {
   strings: Map<string, string>;
@@ -40,11 +42,10 @@ export function readDocument(chunks: Iterable<string>, unprotect = noKey): Docum
   const root = parseXml(chunks, (element, parents) => {
     const { name, attributes, text } = element;
     const parent = parents.at(-1);
-    if (text && /^true$/i.test(attributes.Protected ?? '')) element.text = unprotect(text, name === 'Value');
+    if (text && attributes.Protected?.toLowerCase() === 'true') element.text = unprotect(text, name === 'Value');
     if (name === 'br' && parent) parent.text += '\n';
     const isEntry = name === 'Entry' && parent?.name === 'Group';
-    if (!isEntry && name !== 'entry' && name !== 'pwentry')
-      return /^(br|Binaries|CustomIcons|DeletedObject)$/.test(name);
+    if (!isEntry && name !== 'entry' && name !== 'pwentry') return UNUSED.includes(name);
     const groups = parents.filter((each) => /^group$/i.test(each.name));
     if (found.push({ item: isEntry ? itemOf(element) : olderItem(element), groups }) > LIMITS.accounts)
       throw tooManyRows();

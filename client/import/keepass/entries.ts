@@ -18,14 +18,13 @@ const KeeSettings = v.object({ altURLs: v.array(v.string()) });
 
 export function takeItems(reading: Reading, items: Item[], progress: Progress): Reading {
   const references = new References(items);
-  for (const [index, item] of items.entries()) {
+  const resolved = ({ strings, own }: Snapshot): Snapshot => {
     // What PGen wrote is exact, be it a password that looks like a reference.
-    const resolve = ({ own }: Snapshot, key: string, text: string): string =>
-      own?.literal?.includes(text) ? text : references.resolve(text, NAME.test(key));
-    const resolved = (snapshot: Snapshot): Snapshot => ({
-      own: snapshot.own,
-      strings: new Map([...snapshot.strings].map(([key, text]) => [key, resolve(snapshot, key, text)])),
-    });
+    const referring = [...strings].filter(([, text]) => text.includes('{') && !own?.literal?.includes(text));
+    const changed = referring.map(([key, text]): Field => [key, references.resolve(text, NAME.test(key))]);
+    return { own, strings: changed.length > 0 ? new Map([...strings, ...changed]) : strings };
+  };
+  for (const [index, item] of items.entries()) {
     // KeePassXC leaves the custom data out of the copy that it adds to the history.
     const history = item.history.map(({ strings, own = item.own }) => ({ strings, own }));
     const current = { ...item, ...resolved(item), history: history.map(resolved) };
@@ -94,11 +93,11 @@ function secretsOf({ strings, own }: Snapshot, title: string): Map<string, strin
 /** KeePass copies the whole entry at any change, so a field has a version only where its text changed. */
 function versionsOf(item: Item, title: string): { current: Map<string, string>; earlier: Map<string, string[]> } {
   const current = secretsOf(item, title);
-  const later = new Map(current);
+  const later = new Map<string, string>();
   const earlier = new Map<string, string[]>();
   for (const snapshot of item.history.toReversed()) {
     for (const [key, text] of secretsOf(snapshot, title)) {
-      if (later.get(key) === text && !snapshot.own?.versions?.includes(key)) continue;
+      if ((later.get(key) ?? current.get(key)) === text && !snapshot.own?.versions?.includes(key)) continue;
       later.set(key, text);
       earlier.set(key, [text, ...(earlier.get(key) ?? [])]);
     }

@@ -2,6 +2,7 @@
 // since that builds a DOM of the whole database, unpacks without a limit and loses carriage returns.
 import { isUtf8 } from 'node:buffer';
 import { createDecipheriv, type Decipher } from 'node:crypto';
+import { StringDecoder } from 'node:string_decoder';
 import { gunzipSync } from 'node:zlib';
 import kdbxweb, { type KdbxHeader } from 'kdbxweb';
 import { PgenError } from '../../../core/errors.ts';
@@ -129,10 +130,12 @@ function afterInnerHeader(content: Buffer, header: KdbxHeader): Buffer {
 }
 
 function* chunksOf(xml: Buffer, { progress }: Source): Generator<string> {
-  const decoder = new TextDecoder('utf-8', { fatal: true });
+  if (!isUtf8(xml)) throw damagedFile();
+  // A TextDecoder that streams takes two bytes for each letter, which slows all that is later done with the text.
+  const decoder = new StringDecoder();
   const count = Math.ceil(xml.length / MIB);
   for (let index = 0; index < count; index++) {
-    yield decoder.decode(xml.subarray(index * MIB, (index + 1) * MIB), { stream: true });
+    yield decoder.write(xml.subarray(index * MIB, (index + 1) * MIB));
     if (count > 1) progress('Unpacking, in MiB', index + 1, count);
   }
 }

@@ -20,7 +20,6 @@ export class References {
 
   /** A reference that leads nowhere stays as it is. So does one that would bring a secret into a name. */
   resolve(text: string, isName: boolean): string {
-    if (!text.includes('{')) return text;
     let steps = 0;
     const expand = (each: string, within: string[]): string =>
       each.replace(REFERENCE, (whole, wanted: string, where: string, sought: string) => {

@@ -49,7 +49,8 @@ export function parseXml(chunks: Iterable<string>, take: Taker = () => false): E
     open.push({ name, attributes: attributes as Record<string, string>, text: '', children: [] });
   };
   parser.onclosetag = () => {
-    const [element = broken(), before = 0] = [open.pop(), heldBefore.pop()];
+    const element = open.pop() ?? broken();
+    const before = heldBefore.pop() ?? 0;
     if (open.length === 0) root = element;
     else if (take(element, open)) held = before;
     else open.at(-1)?.children.push(element);
@@ -65,7 +66,9 @@ export function childrenOf(element: Element | undefined, name: string): Element[
 }
 
 export function childAt(element: Element | undefined, ...path: string[]): Element | undefined {
-  return path.reduce((parent, name) => parent?.children.find((child) => child.name === name), element);
+  let found = element;
+  for (const name of path) found = found?.children.find((child) => child.name === name);
+  return found;
 }
 
 export function textAt(element: Element | undefined, ...path: string[]): string {

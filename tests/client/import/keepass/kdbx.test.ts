@@ -114,6 +114,13 @@ describe('what cannot be opened is refused before the password is asked for', ()
   });
 });
 
+test('a byte order mark is passed over, and a letter that two mebibytes share stays whole', async () => {
+  const start = `\ufeff${database(entry({ Title: 'a', Password: '😀' })).replace('<Meta>', '|<Meta>')}`;
+  const before = Buffer.from(start).indexOf('😀') - 1;
+  const file = await kdbxFile('pw', () => start.replace('|', ' '.repeat(2 ** 20 - 2 - before)));
+  expect(await accountsOf(file)).toMatchObject([{ service: 'a', password: '😀' }]);
+});
+
 test('a database that expands past the limit is refused', async () => {
   const file = await kdbxFile('pw', () => ' '.repeat(129 * 2 ** 20));
   await expect(accountsOf(file)).rejects.toThrow('expands past the limit of 128 MiB');

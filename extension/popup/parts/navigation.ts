@@ -73,6 +73,7 @@ function display(): void {
 
 document.addEventListener('input', () => say());
 document.addEventListener('keydown', (event) => {
+  if (event.isComposing) return;
   if (event.key === 'Enter' && event.repeat) event.preventDefault();
   if (stack.length > 1 && (event.key === 'Escape' || (event.altKey && event.key === 'ArrowLeft'))) {
     event.preventDefault();

@@ -2,10 +2,10 @@
 import { attempt } from '../flows/attempt.ts';
 import { changeAccount, changeAtOnce } from '../flows/changes.ts';
 import { ask } from '../parts/background.ts';
-import { button, field, input, screen, secretField, submitButton } from '../parts/components.ts';
-import { h } from '../parts/dom.ts';
+import { button, field, input, screen, submitButton } from '../parts/components.ts';
 import { accountOf, type Entry, hostCannot, secretOf, type Tab } from '../parts/model.ts';
 import { leave, say, show } from '../parts/navigation.ts';
+import { valueBox } from '../parts/value-box.ts';
 
 /** Without `name`, the user names a new field. */
 export async function showStoredField(tab: Tab, entry: Entry, name?: string): Promise<void> {
@@ -16,12 +16,7 @@ export async function showStoredField(tab: Tab, entry: Entry, name?: string): Pr
     : { secret: '' };
   if (!present) return;
   const naming = input('', { required: true, placeholder: 'PIN, recovery codes, …', 'data-focus': true });
-  const options = { required: true, spellcheck: 'false', 'data-focus': name !== undefined };
-  const isLong = name !== 'password' && (!exists || name === 'notes' || /[\r\n]/.test(present.secret));
-  const box = isLong ? h('textarea', { ...options, rows: name ? 10 : 3 }) : input('', { ...options, class: 'mono' });
-  box.value = present.secret;
-  // A box changes line ends as it takes a text, so this is what tells an edit from none.
-  const unedited = box.value;
+  const value = valueBox(name, present.secret);
 
   function close(message: string): void {
     leave(view);
@@ -29,9 +24,9 @@ export async function showStoredField(tab: Tab, entry: Entry, name?: string): Pr
   }
 
   async function save(): Promise<void> {
-    if (exists && box.value === unedited) return say('Nothing has changed.', 'warning');
+    if (exists && !value.isEdited()) return say('Nothing has changed.', 'warning');
     const key = name ?? naming.value.trim().toLowerCase().normalize('NFC');
-    const change = { action: 'store', field: key, text: box.value } as const;
+    const change = { action: 'store', field: key, text: value.text() } as const;
     const asks = key === 'password' || (name === undefined && secretOf(entry.account, key));
     if (await (asks ? changeAccount(tab, entry, change, 'Save changes') : changeAtOnce(tab, entry, change)))
       close('Saved.');
@@ -41,10 +36,9 @@ export async function showStoredField(tab: Tab, entry: Entry, name?: string): Pr
     if (await changeAccount(tab, entry, { action: 'remove-field', field: name ?? '' }, 'Remove')) close('Removed.');
   }
 
-  const label = name === 'notes' ? 'Notes' : 'Value';
   const body = [
     name === undefined && field('Name', naming, 'The name is not encrypted, so put no secret in it.'),
-    box instanceof HTMLInputElement ? secretField(label, box) : field(label, box),
+    value.element,
   ];
   const footer = [exists && name !== 'password' && button('Remove', remove), submitButton('Save')];
   const view = { element: screen(`${exists ? 'Edit' : 'Add'} ${name ?? 'a field'}`, body, footer, save) };

@@ -51,6 +51,8 @@ export function accountsView(tab: Tab, first: Listing, { lock, fail }: Exits): V
   let forms: Forms = {};
   let offer: Offer | undefined;
   let settled = false;
+  /** The id of the account that the user last moved the selection to. */
+  let picked: string | undefined;
   /** The latest request for a listing. It gives true once its accounts are on the screen. */
   let loading = Promise.resolve(true);
 
@@ -63,16 +65,17 @@ export function accountsView(tab: Tab, first: Listing, { lock, fail }: Exits): V
     shown = { listing, text };
     list.render(groupsOf(tab, listing.accounts, text), listing.profiles.length > 1, keep);
     warnIfRemembered(listing.accounts);
-    fitToPage(keep === undefined);
+    fitToPage(keep);
   }
 
-  /** Shows what goes with the page's forms, and with `select` also selects what they mean. */
-  function fitToPage(select: boolean): void {
+  /** Shows what goes with the page's forms, and selects what they mean. `keep` stays if they or the user mean it. */
+  function fitToPage(keep?: string): void {
     const { accounts, total } = shown.listing;
     const { text } = shown;
     offer = text ? undefined : offerFor(tab, { forms, accounts, selected: list.selected, settled, settle });
-    const [meant] = text ? [] : accountsMeant(accounts, forms);
-    if (select && (meant || offer?.lead)) list.select(meant);
+    const meant = text ? [] : accountsMeant(accounts, forms);
+    const stays = accounts.some((each) => each.id === keep && (keep === picked || meant.includes(each)));
+    if (!stays && (meant[0] || offer?.lead)) list.select(meant[0]);
     const cut = `Showing ${accounts.length} of ${total.toLocaleString('en')}. Type to narrow the list.`;
     setChildren(above, offer?.element);
     setChildren(
@@ -127,6 +130,7 @@ export function accountsView(tab: Tab, first: Listing, { lock, fail }: Exits): V
     const account = list.selected();
     if (step) {
       list.move(step);
+      picked = list.selected()?.id;
       showCorner();
     } else if (account) (opens ? open : choose)(account);
     else if (!opens && search.value === '') (offer?.lead ?? signUp)();
@@ -139,7 +143,7 @@ export function accountsView(tab: Tab, first: Listing, { lock, fail }: Exits): V
     // Read before it is offered, so that the next screen is there before a second Enter.
     if (accountsMeant(first.accounts, found).length === 0) await tab.typed();
     forms = found;
-    fitToPage(true);
+    fitToPage();
   });
   // The browser's storage is slow to open, so the list does not wait for it. Coming last, the tip moves no button.
   void inspected.then(() => setTimeout(() => footer.after(saveBubbleTip() ?? '')));

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { atEnd, makeKey, makeUser } from '../../support/home.ts';
 import { startServer } from '../../support/server.ts';
 
-/** Stands between clients and a server. `mode` is 'open', 'refusing', 'silent' or 'portal'. It counts what passes. */
+/** Stands between clients and a server. `mode` is 'open', 'slow', 'refusing', 'silent' or 'portal'. It counts what passes. */
 export async function startGate(server) {
   const sockets = new Set();
   const gate = {
@@ -29,6 +29,7 @@ export async function startGate(server) {
       from.on('data', (chunk) => {
         gate.bytes += chunk.length;
         if (gate.mode === 'open') to.write(chunk);
+        if (gate.mode === 'slow') setTimeout(() => to.write(chunk), 40);
       });
     }
   });

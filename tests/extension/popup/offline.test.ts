@@ -26,6 +26,18 @@ test('an account that another device has added joins the list', async () => {
   await expectFields(browser.page, added);
 });
 
+test('and is selected, if its username is in the form', async () => {
+  const added = await addAccount(desktop, 'added.test', 'zoe');
+  await browser.visit('https://added.test/', LOGIN_FORM);
+  await browser.page.type('[name=username]', 'zoe');
+  gate.set('slow');
+  const popup = await browser.popup();
+  await popup.sees('zoe');
+  await popup.enter();
+  await eventually(browser.isPopupOpen).toBe(false);
+  expect(await fieldsOf(browser.page)).toEqual(added);
+});
+
 test('with the server out of reach it says so and how old the copy is, and fills', async () => {
   gate.set('refusing');
   const popup = await popupOn('example.com');

@@ -33,6 +33,11 @@ export function isSignUp({ signup, login, change }: Forms): boolean {
   return signup.score > (login?.score ?? 0) - 30;
 }
 
+/** Whether the page is plainly for signing up or for changing a password. A login form is neither, even with the focus. */
+export function asksForNewPassword(forms: Forms): boolean {
+  return isSignUp(forms) || forms.change?.roles.includes('newPassword') === true;
+}
+
 export function hasTypedPassword(forms: Forms): boolean {
   return Object.values(forms).some(({ typed }) => typed);
 }

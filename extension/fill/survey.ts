@@ -26,13 +26,13 @@ function rulesOf(fields: Field[]): PageRules {
   return rules;
 }
 
-function summarize(form: Form): FormSummary {
+function summarize(form: Form, all: Form[]): FormSummary {
   const { score, fields } = form;
   return {
     score,
     roles: (Object.keys(fields) as Role[]).filter((role) => fields[role]?.length),
     username: typedUsername(form).trim(),
-    typed: typedBox(form) !== undefined,
+    typed: typedBox(form, all) !== undefined,
     rules: rulesOf(fields.newPassword ?? []),
   };
 }
@@ -63,7 +63,7 @@ export async function survey(): Promise<Survey> {
 
 function describe(elements: Element[], found: Form[]): Survey {
   const forms: Survey['forms'] = {};
-  for (const form of found) if (form === bestForm(found, form.purpose)) forms[form.purpose] = summarize(form);
+  for (const form of found) if (form === bestForm(found, form.purpose)) forms[form.purpose] = summarize(form, found);
   const active = activeElement();
   return {
     documentToken: documentToken(),

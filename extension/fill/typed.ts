@@ -23,9 +23,16 @@ export function isTyped(field: Field): boolean {
   return field.input.value !== '' && !isOwnText(field.input) && !isPrompt(field);
 }
 
-/** The box with the password that the user typed into a form: the new one, if there are both. */
-export function typedBox({ fields }: Form): Field | undefined {
-  return [...(fields.newPassword ?? []), ...(fields.password ?? [])].find(isTyped);
+/** Whether a box is for the old password of a form that holds a new one, even one that PGen filled. */
+function isOutgoing(field: Field, all: Form[]): boolean {
+  const holdsOne = (box: Field): boolean => box.input.value !== '' && !isPrompt(box);
+  return all.some(({ fields }) => fields.password?.includes(field) && fields.newPassword?.some(holdsOne));
+}
+
+/** The box with the password that the user typed into one of `all` forms: never the old one, if there are both. */
+export function typedBox({ fields }: Form, all: Form[]): Field | undefined {
+  const boxes = [...(fields.newPassword ?? []), ...(fields.password ?? [])];
+  return boxes.find((field) => isTyped(field) && !isOutgoing(field, all));
 }
 
 /** A later step of a login keeps the name from the first in a box that the user cannot see. */
@@ -52,12 +59,13 @@ export function typedUsername(form: Form): string {
 }
 
 export function typedLogin(): TypedLogin | undefined {
-  const forms = findForms(allElements()).filter(typedBox);
+  const all = findForms(allElements());
+  const forms = all.filter((form) => typedBox(form, all));
   const chosen = best(forms, ({ score }) => score);
   // A change form also reads as a login, which would give the old password.
   const readings = forms.filter(({ group }) => group === chosen?.group);
   const form = readings.find(({ fields }) => fields.newPassword?.some(isTyped)) ?? chosen;
-  const password = form && typedBox(form)?.input.value;
+  const password = form && typedBox(form, all)?.input.value;
   if (!chosen || !password) return undefined;
   const names = [chosen, ...readings].map(typedUsername);
   return { username: names.find(Boolean) ?? '', password };

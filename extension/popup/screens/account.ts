@@ -1,7 +1,7 @@
 // One account: its secrets, and everything that can be done with it.
 import { shownSite } from '../../../core/accounts/international.ts';
 import { counted } from '../../../core/text.ts';
-import { loginWith, matchesPage, takesNewPassword } from '../../page-needs.ts';
+import { asksForNewPassword, loginWith, matchesPage, takesNewPassword } from '../../page-needs.ts';
 import type { Forms } from '../../protocol.ts';
 import { type Change, changeAccount, undoLabel } from '../flows/changes.ts';
 import { fillPage } from '../flows/fill.ts';
@@ -77,7 +77,8 @@ function liveScreen(tab: Tab, entry: Entry, changer: Changer): HTMLElement {
   fill?.setAttribute('data-focus', '');
   const addSignUp = (forms: Forms): void => {
     if (!page || !secretOf(account, 'password') || !takesNewPassword(forms)) return;
-    if (mayBeRefused(account)) menu.prepend(menuItem('edit', 'Adjust and try again', () => showTryAgain(tab, entry)));
+    if (mayBeRefused(account) && asksForNewPassword(forms))
+      menu.prepend(menuItem('edit', 'Adjust and try again', () => showTryAgain(tab, entry)));
     menu.prepend(menuItem('form', 'Fill as the new password', () => fillPage(page, entry, { purpose: 'signup' })));
   };
   void tab.forms.then(addSignUp);

@@ -1,14 +1,22 @@
 // What every new account is asked, whether PGen makes its password or the user has one.
-import { editableSite } from '../../../core/accounts/international.ts';
+import { editableSite, shownSite } from '../../../core/accounts/international.ts';
 import type { NativeResult, Salt } from '../../../core/protocols/native.ts';
+import { impliedSite, splitSite } from '../../../core/trusted/service-key.ts';
 import { field, input, select } from '../parts/components.ts';
 import { h } from '../parts/dom.ts';
 import type { Tab } from '../parts/model.ts';
+import { say } from '../parts/navigation.ts';
 import { askSalt } from '../prompts/salt.ts';
 
-export interface Names {
+interface Names {
   service: string;
   username: string;
+  profile?: string;
+}
+
+/** What the boxes hold. */
+export interface Draft extends Names {
+  saltKind?: string;
 }
 
 export interface AccountFields {
@@ -16,7 +24,10 @@ export interface AccountFields {
   username: HTMLInputElement;
   /** The choice of salt and of profile. */
   choices: HTMLElement;
-  names(): Names & { profile?: string };
+  names(): Names;
+  draft(): Draft;
+  /** Whether the service is the page's own site, or a domain above it. */
+  namesPage(): boolean;
   /** Asks for the chosen salt. Gives nothing if the user goes back instead. */
   salted(): Promise<{ salt?: Salt } | undefined>;
 }
@@ -27,22 +38,45 @@ const SALTS: [string, string][] = [
   ['file', 'A salt file'],
 ];
 
-export function accountFields({ profiles }: Tab, names: Names, usual: NativeResult<'suggest'>['salt']): AccountFields {
-  const service = input(editableSite(names.service), { required: true });
-  const username = input(names.username);
-  const profile = select(profiles.map(({ id, name }) => [id, name]));
+export function accountFields(tab: Tab, given: Draft, usual: NativeResult<'suggest'>['salt']): AccountFields {
+  const { profiles } = tab;
+  const service = input(editableSite(given.service), { required: true });
+  const username = input(given.username);
+  const profile = select(
+    profiles.map(({ id, name }) => [id, name]),
+    given.profile,
+  );
   // A salt that the config asks for can be exchanged for the other kind, but not left out.
-  const kind = select(SALTS.slice(usual === 'none' ? 0 : 1), usual);
+  const kind = select(SALTS.slice(usual === 'none' ? 0 : 1), given.saltKind ?? usual);
   const several = profiles.length > 1;
+  const names = (): Names => ({
+    service: service.value,
+    username: username.value,
+    ...(several && { profile: profile.value }),
+  });
   return {
     service,
     username,
     choices: h('div', { class: 'columns' }, field('Also protect with', kind), several && field('Profile', profile)),
-    names: () => ({ service: service.value, username: username.value, ...(several && { profile: profile.value }) }),
+    names,
+    draft: () => ({ ...names(), saltKind: kind.value }),
+    namesPage: () => covers(service.value, tab.service),
     async salted() {
       if (kind.value !== 'passphrase' && (kind.value !== 'file' || usual === 'file')) return {};
       const salt = await askSalt(kind.value, true);
       return salt && { salt };
     },
   };
+}
+
+function covers(name: string, pageService: string): boolean {
+  const site = impliedSite(name);
+  if (site === undefined) return name.trim().toLowerCase() === pageService;
+  return `.${splitSite(pageService).host}`.endsWith(`.${splitSite(site).host}`);
+}
+
+/** Tells of an account that was saved without the site of the page that is open. */
+export function saySavedApart({ page, service }: Tab): void {
+  const apart = `Saved. It is not for ${shownSite(service)}. To use it here, search for it and choose “Add this site”.`;
+  say(page ? apart : 'Saved.');
 }

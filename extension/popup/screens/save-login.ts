@@ -7,10 +7,10 @@ import { field, input, note, screen, secretField, submitButton } from '../parts/
 import { h } from '../parts/dom.ts';
 import { type Entry, hostCannot, originOf, type Tab, type TypedLogin } from '../parts/model.ts';
 import { leave, say, show } from '../parts/navigation.ts';
-import { accountFields, type Names } from './new-account-fields.ts';
+import { accountFields, type Draft, saySavedApart } from './new-account-fields.ts';
 
-/** Shows what would be kept: the login typed into the page, under any `given` names. `saved` follows a save. */
-export async function showSaveLogin(tab: Tab, saved: () => void, given?: Names): Promise<void> {
+/** Shows what would be kept: the login typed into the page, with what is `given`. `saved` follows a save. */
+export async function showSaveLogin(tab: Tab, saved: () => void, given?: Draft): Promise<void> {
   if (hostCannot(tab, 'keep a password that you already have')) return;
   const [typed, suggestion] = (await attempt(() => Promise.all([tab.typed(), ask('suggest', {})]))) ?? [];
   if (!suggestion) return;
@@ -24,11 +24,14 @@ export async function showSaveLogin(tab: Tab, saved: () => void, given?: Names):
 
   async function save(): Promise<void> {
     const salted = await fields.salted();
-    const details = { ...fields.names(), ...originOf(tab), password: password.value };
+    // The page that happens to be open must not become a site of another service's password.
+    const isForPage = fields.namesPage() || password.value === typed?.password;
+    const details = { ...fields.names(), ...(isForPage && originOf(tab)), password: password.value };
     if (!salted || !(await attempt(() => ask('store', { ...details, ...salted }), salted))) return;
     leave(view);
     saved();
-    say(typed ? 'Saved. The page is as you left it.' : 'Saved.');
+    if (isForPage) say(typed ? 'Saved. The page is as you left it.' : 'Saved.');
+    else saySavedApart(tab);
   }
 
   const submit = submitButton('Save');

@@ -1,6 +1,6 @@
 import { PgenError } from '../../../core/errors.ts';
 import type { Salt } from '../../../core/protocols/native.ts';
-import { typedUsername } from '../../page-needs.ts';
+import { asksForNewPassword, typedUsername } from '../../page-needs.ts';
 import type { PopupParams } from '../../protocol.ts';
 import { attempt } from '../flows/attempt.ts';
 import { fillPage } from '../flows/fill.ts';
@@ -8,9 +8,9 @@ import { ask } from '../parts/background.ts';
 import { beside, button, field, guardedButton, hero, screen, submitButton } from '../parts/components.ts';
 import { h } from '../parts/dom.ts';
 import { hostCannot, originOf, type Tab } from '../parts/model.ts';
-import { leave, prompt, say, show } from '../parts/navigation.ts';
+import { leave, prompt, show } from '../parts/navigation.ts';
 import { recipeEditor } from '../parts/recipe-editor.ts';
-import { accountFields } from './new-account-fields.ts';
+import { accountFields, saySavedApart } from './new-account-fields.ts';
 import { showSaveLogin } from './save-login.ts';
 
 type Salted = { salt?: Salt };
@@ -27,13 +27,18 @@ export async function showSignUp(tab: Tab, saved: () => void): Promise<void> {
   (page ? fields.username : fields.service).dataset.focus = '';
   const recipe = recipeEditor(suggestion.flags);
 
+  /** A page that happens to be open gets no password of another service, unless it asks for a new one. */
+  function pageToFill(): Tab['page'] {
+    return fields.namesPage() || asksForNewPassword(forms) ? page : undefined;
+  }
+
   function close(): void {
     saved();
     leave(view);
   }
 
   function keepOwn(): Promise<void> {
-    return showSaveLogin(tab, close, fields.names());
+    return showSaveLogin(tab, close, fields.draft());
   }
 
   async function makeUpUsername(): Promise<void> {
@@ -43,17 +48,21 @@ export async function showSignUp(tab: Tab, saved: () => void): Promise<void> {
   }
 
   async function save(): Promise<void> {
-    const choice = (signup ?? login)?.typed ? await askAboutTyped() : 'replace';
+    const target = pageToFill();
+    const choice = target && (signup ?? login)?.typed ? await askAboutTyped() : 'replace';
     if (choice === 'keep') return keepOwn();
     const salted = choice && (await fields.salted());
     if (!salted) return;
     const details = { ...fields.names(), flags: recipe.flags() };
-    if (page) return saveAndFill({ ...details, page }, salted, close);
+    if (target) return saveAndFill({ ...details, page: target }, salted, close);
     if (!(await attempt(() => ask('create', { ...details, ...salted }), salted))) return;
     close();
-    say('Saved.');
+    saySavedApart(tab);
   }
 
+  const label = (): string => (pageToFill() ? 'Save and fill' : 'Save');
+  const submit = submitButton(label());
+  fields.service.addEventListener('input', () => submit.replaceChildren(label()));
   const body = [
     field('Service', fields.service),
     beside(field('Username', fields.username), button('Random', makeUpUsername, 'quiet')),
@@ -61,7 +70,7 @@ export async function showSignUp(tab: Tab, saved: () => void): Promise<void> {
     recipe.element,
     fields.choices,
   ];
-  const view = { element: screen('New account', body, [submitButton(page ? 'Save and fill' : 'Save')], save) };
+  const view = { element: screen('New account', body, [submit], save) };
   show(view);
 }
 

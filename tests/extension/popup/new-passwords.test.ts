@@ -239,3 +239,20 @@ test('a login form that the user is in does not ask whether a new password was r
   await popup.sees('Update saved password');
   expect(await popup.text()).not.toContain('Password refused?');
 });
+
+test('nor do the account’s details there, where trying again would drop the password that the site holds', async () => {
+  await browser.visit('https://accepted.test/', LOGIN_FORM);
+  await browser.page.click('[name=password]');
+  const popup = await browser.popup();
+  await popup.press('ArrowRight');
+  await popup.sees('Remove');
+  expect(await popup.text()).not.toContain('Adjust and try again');
+});
+
+test('a sign-up under another name is filled, and is for the page too', async () => {
+  const popup = await signUpForm('https://tenant.test/signup');
+  await popup.set('Service', 'acme.test');
+  await popup.click('Save and fill');
+  expect((await filled()).again).toBe(await user.pgen('acme.test'));
+  expect((await user.json('show', 'acme.test')).sites).toEqual(['acme.test', 'tenant.test']);
+});

@@ -1,7 +1,9 @@
 // Keeping a password that the user has already.
+import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { fieldsOf, LOGIN_FORM } from '../../support/browser.ts';
 import { filesIn } from '../../support/home.ts';
+import { startServer } from '../../support/server.ts';
 import { addAccount, audit, eventually, expectFields, ME, setUp } from '../helpers.ts';
 
 const TYPED = ' my öwn <b>7! ';
@@ -145,4 +147,66 @@ test('"I already have a password" takes one by hand, under a passphrase too, and
   await popup.sees('Saved.');
   const { stdout } = await user.run(['hand.test', '--username', 'free', '--passphrase'], { input: 'open sesame\n' });
   expect(stdout).toBe(`${TYPED}\n`);
+});
+
+const sitesOf = async (service) => (await user.json('show', service)).sites;
+
+test.each([
+  ['bank.test', ['bank.test']],
+  ['my safe', []],
+])('a password for %s, saved while another site is open, is not for that site', async (service, sites) => {
+  const popup = await typeOn('news.test', {});
+  await popup.click('New account');
+  await popup.click('I already have a password');
+  await popup.set('Service', service);
+  await popup.set('Password', TYPED);
+  await popup.enter();
+  await popup.sees('Saved');
+  expect(await sitesOf(service)).toEqual(sites);
+  await popup.sees('It is not for news.test');
+  await audit(popup, 'saved-elsewhere');
+});
+
+test('nor is a new password for another service, which stays out of the page’s login form', async () => {
+  const popup = await typeOn('news.test', {});
+  await popup.click('New account');
+  await popup.set('Service', 'shop.test');
+  await popup.enter();
+  await eventually(() => user.json('list', 'shop.test')).toHaveLength(1);
+  expect(await sitesOf('shop.test')).toEqual(['shop.test']);
+  await popup.sees('It is not for news.test');
+  expect(await fieldsOf(browser.page)).toEqual({ username: '', password: '' });
+});
+
+test('a login that was typed into the page is for that page under any name', async () => {
+  const popup = await typeOn('sso.test', { username: ME, password: TYPED });
+  await popup.click('Save this login');
+  await popup.set('Service', 'work.test');
+  await popup.enter();
+  await popup.sees('For sso.test');
+  expect(await sitesOf('work.test')).toEqual(['work.test', 'sso.test']);
+});
+
+test('the old password, typed beside a new one that PGen filled, is not offered as an update', async () => {
+  const first = await typeOn('renewed.test', { username: ME, password: 'old' }, CHANGE_FORM);
+  await first.click('New account');
+  await first.click('Save and fill');
+  await eventually(browser.isPopupOpen).toBe(false);
+  expect(await fieldsOf(browser.page)).toMatchObject({ password: 'old', new: await user.pgen('renewed.test') });
+  const popup = await browser.popup();
+  await popup.sees('Change password');
+  expect(await popup.text()).not.toContain('Update saved password');
+});
+
+test('"Keep mine" keeps the salt and the profile that were chosen', async () => {
+  await user.pgen('init', '--quick', '--profile', 'team', ...(await startServer(user.key)).initArgs);
+  const team = JSON.parse(readFileSync(user.config)).profiles[1].id;
+  const popup = await typeOn('chosen.test', { username: ME, password: TYPED });
+  await popup.click('New account');
+  await popup.set('Also protect with', 'passphrase');
+  await popup.set('Profile', team);
+  await popup.click('Save and fill');
+  await popup.click('Keep mine');
+  await popup.sees('exactly as it is');
+  expect([await popup.value('Also protect with'), await popup.value('Profile')]).toEqual(['passphrase', team]);
 });

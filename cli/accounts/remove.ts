@@ -4,7 +4,8 @@ import { purge } from '../../client/accounts/purge.ts';
 import { profileFlag } from '../../client/config.ts';
 import { accountWords, listedAccount } from '../../core/accounts/describe.ts';
 import { PgenError } from '../../core/errors.ts';
-import { shellWord } from '../../core/text.ts';
+import { isPasskeyField } from '../../core/passkeys/fields.ts';
+import { counted, shellWord } from '../../core/text.ts';
 import { type Account, accountName } from '../../core/trusted/account.ts';
 import { note } from '../../io/output.ts';
 import type { Invocation, Job } from '../terminal/invocation.ts';
@@ -22,9 +23,11 @@ export function remove(call: Invocation): Promise<void> {
     const account = await accountToPurge(call, job);
     const plan = oneField ? planPurgeField(account, job.field) : undefined;
     const name = `${account.removed ? 'The removed account ' : ''}${accountName(account)}`;
+    const passkeys = account.secrets.filter(({ field }) => isPasskeyField(field)).length;
     await call.confirm(
       plan?.effects ?? [
         `${name} will be erased, with every version of every secret. This cannot be undone. The log keeps its name.`,
+        ...(passkeys > 0 ? [`That includes ${counted(passkeys, 'passkey')}, in use or removed.`] : []),
       ],
     );
     const stillIn = await purge(job.profile, account, plan?.account);

@@ -1,10 +1,9 @@
 import { type Plan, savePlan } from '../../client/accounts/plans.ts';
 import { type Held, heldPasskeys, searchPasskeys } from '../../client/passkeys/list.ts';
 import { planRemovePasskey, planRestorePasskey } from '../../client/passkeys/plans.ts';
-import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { formatTable } from '../../core/accounts/describe.ts';
 import { PgenError } from '../../core/errors.ts';
-import { accountName } from '../../core/trusted/account.ts';
+import { type Account, accountName } from '../../core/trusted/account.ts';
 import { bareHost, serviceKey } from '../../core/trusted/service-key.ts';
 import { note } from '../../io/output.ts';
 import type { Invocation } from '../terminal/invocation.ts';
@@ -31,22 +30,22 @@ export function restore(call: Invocation): Promise<void> {
   return change(call, false, planRestorePasskey);
 }
 
-function change(call: Invocation, removes: boolean, planFor: (held: Held) => Plan): Promise<void> {
+function change(call: Invocation, removes: boolean, planFor: (held: Held, all: Account[]) => Plan): Promise<void> {
   return call.withProfile(async ({ profile }) => {
-    const held = await select(call, profile, !removes);
-    const plan = planFor(held);
+    const accounts = await profile.list();
+    const held = await select(call, await heldPasskeys(profile, accounts, !removes), !removes);
+    const plan = planFor(held, accounts);
     await call.confirm(plan.effects);
-    await savePlan(profile, plan);
+    const account = await savePlan(profile, plan);
     note(removes ? `Done. "pgen passkeys restore ${held.id.slice(0, SHORT_ID)}" brings it back.` : 'Done.');
-    call.result({ ...shown(held), removed: removes });
+    call.result({ ...shown({ ...held, account }), removed: removes });
   });
 }
 
 /** The passkey that the command line names. With several, it asks, or lists them and fails. */
-async function select(call: Invocation, profile: Profile, removed: boolean): Promise<Held> {
+async function select(call: Invocation, passkeys: Held[], removed: boolean): Promise<Held> {
   const [key, { username }] = [serviceKey(call.operand), call];
-  const all = searchPasskeys(await heldPasskeys(profile, await profile.list(), removed), '');
-  const fitting = all.filter(
+  const fitting = searchPasskeys(passkeys, '').filter(
     ({ id, rpId, userName, account }) =>
       ([bareHost(rpId), account.service].includes(key) || (key.length >= SHORT_ID && id.startsWith(key))) &&
       (username === undefined || [userName, account.username].includes(username)),

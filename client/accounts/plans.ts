@@ -8,22 +8,26 @@ import {
   retryVersion,
   undoLastChange,
 } from '../../core/accounts/changes.ts';
-import { describeChange, describeLeftBehind, describeUnguarded } from '../../core/accounts/describe.ts';
+import {
+  describeChange,
+  describeLeftBehind,
+  describeLostPasskeys,
+  describeUnguarded,
+} from '../../core/accounts/describe.ts';
+import { saltModel } from '../../core/accounts/salted.ts';
 import type { TitleEdit } from '../../core/accounts/titles.ts';
 import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
-import { passkeyFields } from '../../core/passkeys/fields.ts';
+import { passkeyFields, secretsAndPasskeys } from '../../core/passkeys/fields.ts';
 import {
   type Account,
   accountName,
   candidates,
-  currentSecrets,
   currentVersion,
   type Details,
   pickVersion,
   removedOnes,
   type SaltKind,
-  saltModel,
   versionsOf,
 } from '../../core/trusted/account.ts';
 import type { RecipeFlags } from '../../core/trusted/recipe-flags.ts';
@@ -210,7 +214,7 @@ export function planUndo(account: Account): Plan {
   const plan = planOf(account, undoLastChange(account));
   if (account.history.at(-1)?.action !== 'create') return plan;
   const effect = `${accountName(account)} will be removed again. A further undo brings back its old secrets, not the present ones.`;
-  return { ...plan, effects: [effect] };
+  return { ...plan, effects: [effect, ...describeLostPasskeys(account)] };
 }
 
 function planOf(before: Account, account: Account): Plan {
@@ -224,7 +228,7 @@ async function nextVersion(
   salt: SaltKind,
   content: Content,
 ): Promise<{ added: NewVersion; text: string; warnings: string[] }> {
-  const secrets = currentSecrets(account).filter(({ version }) => salt !== 'none' && version.salt === salt);
+  const secrets = secretsAndPasskeys(account).filter(({ version }) => salt !== 'none' && version.salt === salt);
   const proof = secrets.find(({ field }) => field === work.field) ?? secrets[0];
   if (proof) await readSecret(work.profile, { account, ...proof }, work.salts);
   return { ...(await newVersion(work, account, salt, content)), warnings: proof ? [] : await doubtSalt(work, salt) };

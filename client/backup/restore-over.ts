@@ -3,10 +3,11 @@
 import { changeAccount, restoreAccount, restoreOverForged } from '../../core/accounts/changes.ts';
 import { freeService } from '../../core/accounts/put-back.ts';
 import { hasCode } from '../../core/errors.ts';
+import { passkeyFields } from '../../core/passkeys/fields.ts';
 import { listAll } from '../../core/protocols/list-pages.ts';
 import type { ProfileInfo } from '../../core/protocols/server.ts';
 import { counted } from '../../core/text.ts';
-import { type Account, accountName } from '../../core/trusted/account.ts';
+import { type Account, accountName, currentVersion } from '../../core/trusted/account.ts';
 import { serverName } from '../config.ts';
 import { checkPin, type Profile } from '../profiles/pinned-profile.ts';
 import type { BackupContents, BackupHeader } from './file-format.ts';
@@ -33,6 +34,7 @@ export async function planOverwrite(
     const account = present ? restoreAccount(saved, present) : { ...saved, revision: 0 };
     return account === present ? [] : account;
   });
+  const lostPasskeys = restored.flatMap((account) => describeRemovedPasskeys(byId.get(account.id), account));
   for (const { id } of restored) byId.delete(id);
   const kept = [...byId.values()].filter((account) => !forged.has(account));
   const purge = [...byId.values()].filter((account) => forged.has(account));
@@ -49,12 +51,23 @@ export async function planOverwrite(
             `${counted(restored.length, 'account')} will go back to the state of ${backup.header.made}. Later passwords stay reachable with --at.`,
           ]),
       ...restored.slice(0, 20).map((account) => `  ${accountName(account)}`),
+      ...lostPasskeys,
       ...moved.map(({ from, to }) => `A later account named ${accountName(from)} will become ${accountName(to)}.`),
       ...purge.map(
         (account) => `${accountName(account)} has been altered and is not in the backup. It will be erased.`,
       ),
     ],
   };
+}
+
+/** A site goes on expecting a passkey that was made after the backup. */
+function describeRemovedPasskeys(present: Account | undefined, restored: Account): string[] {
+  if (!present || present.removed) return [];
+  const { length } = passkeyFields(present).filter(({ field }) => restored.removed || !currentVersion(restored, field));
+  if (length === 0) return [];
+  return [
+    `${counted(length, 'passkey')} of ${accountName(present)} will be removed. "pgen passkeys restore" brings one back.`,
+  ];
 }
 
 async function lacksServerKey({ link, pin }: Profile): Promise<boolean> {

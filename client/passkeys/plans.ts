@@ -1,15 +1,19 @@
 // Adding, removing and bringing back a passkey. Like any change, each is a plan first.
 import { changeAccount, createAccount } from '../../core/accounts/changes.ts';
+import { describeLeftBehind } from '../../core/accounts/describe.ts';
+import { freeService } from '../../core/accounts/put-back.ts';
+import { saltModel } from '../../core/accounts/salted.ts';
 import { passkeyFields } from '../../core/passkeys/fields.ts';
 import type { Passkey } from '../../core/passkeys/passkey.ts';
-import { type Account, accountName, currentSecrets, removedOnes } from '../../core/trusted/account.ts';
+import { type Account, accountName, candidates, currentSecrets, removedOnes } from '../../core/trusted/account.ts';
 import { firstSites, serviceKey } from '../../core/trusted/service-key.ts';
 import type { Names, Plan } from '../accounts/plans.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
+import { doubtSalt } from '../secrets/doubt-salt.ts';
 import { readSecret } from '../secrets/read.ts';
 import type { Salts } from '../secrets/salts.ts';
 import type { Held } from './list.ts';
-import { saltSource, withPasskeys } from './store.ts';
+import { withPasskeys } from './store.ts';
 
 /** The names of an account that is made for a passkey. */
 export function namesFor({ rpId, userName }: Pick<Passkey, 'rpId' | 'userName'>): Names {
@@ -23,14 +27,17 @@ export async function planAddPasskey(
   account: Account | undefined,
 ): Promise<Plan> {
   // The account's salt is tried first, so that a slip of the finger cannot become the passkey's.
-  const proof = account && saltSource(account);
+  const proof = account && saltModel(account);
   if (proof && proof.version.salt !== 'none') await readSecret(work.profile, { account, ...proof }, work.salts);
   const names = namesFor(passkey);
-  const changed = account
-    ? changeAccount(account, 'add passkey', {})
-    : createAccount(names, [], removedOnes(await work.profile.find(names.service), names.username)[0]);
+  const [former] = account ? [] : removedOnes(await work.profile.find(names.service), names.username);
+  const changed = account ? changeAccount(account, 'add passkey', {}) : createAccount(names, [], former);
   const [added = changed] = await withPasskeys(work, [{ account: changed, passkeys: [passkey] }]);
-  return { account: added, effects: [`${passkeyName(passkey)} will be added to ${accountName(added)}.`] };
+  const warnings = [
+    ...(former ? describeLeftBehind(former, '', true) : []),
+    ...(proof ? [] : await doubtSalt(work, work.salts.usual)),
+  ];
+  return { account: added, effects: [`${passkeyName(passkey)} will be added to ${accountName(added)}.`], warnings };
 }
 
 /** An account that has nothing else goes with its passkey. */
@@ -47,14 +54,20 @@ export function planRemovePasskey(held: Held): Plan {
   };
 }
 
-/** Brings back a removed passkey, whatever has happened to its account since. */
-export function planRestorePasskey(held: Held): Plan {
+/** Brings back a removed passkey, whatever has happened to its account since. `all` are the profile's accounts. */
+export function planRestorePasskey(held: Held, all: Account[]): Plan {
   const { account, version } = held;
-  const change = { details: { removed: false }, revive: version.abandoned ? [version.timestamp] : [] };
+  const taken = new Set(candidates(all, undefined).map(accountName));
+  const service = account.removed ? freeService(account, taken) : account.service;
+  const change = { details: { service, removed: false }, revive: version.abandoned ? [version.timestamp] : [] };
   const withAccount = account.removed ? `, with its account ${accountName(account)}` : '';
+  const restored = changeAccount(account, 'restore passkey', change);
   return {
-    account: changeAccount(account, 'restore passkey', change),
-    effects: [`${passkeyName(held)} will be brought back${withAccount}.`],
+    account: restored,
+    effects: [
+      `${passkeyName(held)} will be brought back${withAccount}.`,
+      ...(service === account.service ? [] : [`That name is in use, so it will become ${accountName(restored)}.`]),
+    ],
   };
 }
 

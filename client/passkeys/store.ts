@@ -1,11 +1,11 @@
 // Putting passkeys into accounts, and taking them out.
+import { saltModel } from '../../core/accounts/salted.ts';
 import { PgenError } from '../../core/errors.ts';
 import { PasskeyKeys, passkeyFields } from '../../core/passkeys/fields.ts';
 import type { Passkey } from '../../core/passkeys/passkey.ts';
 import {
   type Account,
   accountName,
-  currentSecrets,
   currentVersion,
   type SaltKind,
   type Version,
@@ -32,11 +32,6 @@ export function passkeyState(keys: PasskeyKeys, account: Account, passkey: Passk
   return currentVersion(account, field) && !account.removed ? 'kept' : 'removed';
 }
 
-/** The secret whose salt a further passkey of this account takes. */
-export function saltSource(account: Account): { field: string; version: Version } | undefined {
-  return currentSecrets(account)[0] ?? passkeyFields(account)[0];
-}
-
 /**
  * Gives each account with its passkeys added, unsaved. They become part of its last change, so pass what
  * `createAccount` or `changeAccount` has just given. A passkey that the account has already is left as it is.
@@ -55,7 +50,7 @@ export async function withPasskeys(
   for (const { result, passkey, label, share } of await profile.withShares(wanted)) {
     const { account } = result;
     if (currentVersion(account, label.field)) continue;
-    const kind: SaltKind = salts.chosen ?? saltSource(account)?.version.salt ?? salts.usual;
+    const kind: SaltKind = salts.chosen ?? saltModel(account)?.version.salt ?? salts.usual;
     const salt = await salts.bytes(kind, accountName(account), true);
     const { version } = makeVersion({ profileKey, label, share, salt }, kind, { text: keys.seal(passkey) });
     result.account = keys.withListing(withVersion(account, label.field, version), passkey);

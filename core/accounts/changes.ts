@@ -2,6 +2,7 @@
 
 import { PgenError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import { copyListings } from '../passkeys/fields.ts';
 import { type Account, accountName, type Details, type Version, versionsOf } from '../trusted/account.ts';
 import { randomId } from '../trusted/bytes.ts';
 import { copyTitles, sameTitles, undoTitles } from './titles.ts';
@@ -78,7 +79,7 @@ export function restoreAccount(saved: Account, present: Account): Account {
   if (sameDetails && sameTitles(saved, present) && added.length + retired.length === 0 && lacksNone) return present;
   const history = historyWith(present, 'restore', added, retired);
   const restored = withVersions({ ...saved, revision: present.revision, history }, versionsBeyond(present, saved));
-  return copyTitles(present, restored, saved);
+  return copyTitles(present, copyListings(restored, present), saved);
 }
 
 /** Like `restoreAccount`, where `present` is forged. Nothing of it is kept but the service's later versions, abandoned. */

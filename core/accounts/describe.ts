@@ -127,7 +127,9 @@ export function describeVersion(version: Version): string {
 /** What a change does, a sentence each. The terminal and the popup both show these before they ask. */
 export function describeChange(before: Account, after: Account): string[] {
   const name = accountName(before);
-  if (after.removed && !before.removed) return [`${name} will be removed. An undo brings it back.`];
+  if (after.removed && !before.removed) {
+    return [`${name} will be removed. An undo brings it back.`, ...describeLostPasskeys(before)];
+  }
   const lists = (['sites', 'frames'] as const).flatMap((list) => [
     ...after[list].filter((site) => !before[list].includes(site)).map((site) => `It will also fill on ${site}.`),
     ...before[list].filter((site) => !after[list].includes(site)).map((site) => `It will no longer fill on ${site}.`),
@@ -140,6 +142,12 @@ export function describeChange(before: Account, after: Account): string[] {
     ...(sameTitles(before, after) ? [] : ['Its title, folder and tags will go back to what they were.']),
     ...(secrets.length > 0 ? secrets : ['No password changes.']),
   ];
+}
+
+/** What the user must know before `account` is removed. Its name need not be that of its passkeys' sites. */
+export function describeLostPasskeys(account: Account): string[] {
+  const { length } = passkeyFields(account);
+  return length > 0 ? [`It holds ${counted(length, 'passkey')}, which will no longer sign you in.`] : [];
 }
 
 /** The warning for a new `field` under the name of `former`, a removed account, if that has other fields. */
@@ -158,9 +166,10 @@ export function describeLeftBehind(former: Account, field: string, sameRecord: b
   const names = [...new Set(left.map(fieldName))].join(', ');
   const fact = `${accountName(former)} had been removed, and these of its fields do not come back with the new account: ${names}.`;
   if (!sameRecord) return [`${fact} "pgen undo ${account}" brings the removed account back.`];
+  const passkey = left.some(isPasskeyField) ? ' "pgen passkeys restore" brings back a passkey alone.' : '';
   const single = edits.length > 0 ? ` To bring back one field:${edits.join('')}` : '';
   return [
-    `${fact} "pgen undo ${account}", run twice, brings back the removed account in place of the new one.${single}`,
+    `${fact} "pgen undo ${account}", run twice, brings back the removed account in place of the new one.${passkey}${single}`,
   ];
 }
 

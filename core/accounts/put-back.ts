@@ -1,4 +1,5 @@
 // Putting lost accounts and versions back among the present ones, and reverting nothing.
+import { copyListings } from '../passkeys/fields.ts';
 import { type Account, accountName, currentVersion, versionsOf } from '../trusted/account.ts';
 import { historyWith } from './changes.ts';
 import { fieldName } from './describe.ts';
@@ -19,7 +20,8 @@ export function putBack(present: Account[], missing: Held[]): PutBack {
   const effects: string[] = [];
   for (const [saved, lost] of byAccount(missing)) {
     const before = changed.get(saved.id) ?? byId.get(saved.id);
-    const after = before ? revived(withMissing(before, lost), saved, lost, taken) : asNew(saved, lost, taken);
+    const gained = before && copyListings(withMissing(before, lost), saved);
+    const after = gained ? revived(gained, saved, lost, taken) : asNew(saved, lost, taken);
     changed.set(saved.id, after);
     effects.push(...(before ? describeGain(before, after, lost) : [describeNew(saved, after)]));
   }

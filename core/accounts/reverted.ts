@@ -1,6 +1,7 @@
 // A rollback that loses no version can still take back an undo, a rename or a removal, and so change which password is given.
+import { secretsAndPasskeys } from '../passkeys/fields.ts';
 import { someOf } from '../text.ts';
-import { type Account, accountName, currentSecrets } from '../trusted/account.ts';
+import { type Account, accountName } from '../trusted/account.ts';
 import { missingFrom } from './missing.ts';
 
 /** Those of `held` that `present` has in another state, and with no more saves. Any that lack a version are a loss instead. */
@@ -27,6 +28,6 @@ function stateOf(account: Account): string {
     username,
     sites,
     removed,
-    currentSecrets(account).map(({ version }) => version.timestamp),
+    secretsAndPasskeys(account).map(({ version }) => version.timestamp),
   ]);
 }

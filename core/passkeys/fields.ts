@@ -5,7 +5,7 @@
 // without versions, so the listing is spread over the names of such fields: "Passkey ID PART BASE64".
 import * as v from 'valibot';
 import { tryJson } from '../text.ts';
-import { type Account, currentVersion, type Version } from '../trusted/account.ts';
+import { type Account, currentSecrets, currentVersion, type Version } from '../trusted/account.ts';
 import { decrypt, encrypt, mac, pack } from '../trusted/bytes.ts';
 import { subkey } from '../trusted/sealing.ts';
 import { Passkey } from './passkey.ts';
@@ -31,12 +31,25 @@ export function passkeyFields(account: Account): { field: string; version: Versi
   });
 }
 
-/** Those that were removed, alone or with their account, each with its last version. */
+/** The user's fields and then the passkeys, each with its current version. */
+export function secretsAndPasskeys(account: Account): { field: string; version: Version }[] {
+  return [...currentSecrets(account), ...passkeyFields(account)];
+}
+
+/** The passkeys that were removed, alone or with their account, each with its last version. */
 export function removedPasskeyFields(account: Account): { field: string; version: Version }[] {
   return account.secrets.flatMap(({ field, versions }) => {
     const version = FIELD.test(field) && (account.removed || !currentVersion(account, field)) && versions.at(-1);
     return version ? [{ field, version }] : [];
   });
+}
+
+/** Gives each passkey of `account` that has no listing the one that it has in `source`. This takes no key. */
+export function copyListings(account: Account, source: Account): Account {
+  const copied = account.secrets.flatMap(({ field }) =>
+    FIELD.test(field) && listingParts(account, field).length === 0 ? listingParts(source, field) : [],
+  );
+  return { ...account, secrets: [...account.secrets, ...copied] };
 }
 
 export function passkeyId(field: string): string {
@@ -82,14 +95,16 @@ export class PasskeyKeys {
     return { ...account, secrets: [...others, ...parts] };
   }
 
-  /** Undefined where it is lost: a restore drops the listings of later passkeys, and an undo brings back the rest. */
+  /** Undefined where it is lost: a restore by the first release drops the listings of later passkeys. */
   listing(account: Account, field: string): Listing | undefined {
-    const parts = account.secrets.flatMap((secret) =>
-      secret.field.startsWith(`${field} `) ? [secret.field.split(' ').slice(2)] : [],
-    );
+    const parts = listingParts(account, field).map((part) => part.field.split(' ').slice(2));
     const text = parts.sort(([a], [b]) => Number(a) - Number(b)).map(([, part]) => part);
     return openJson(this.#index, field, text.join(''), Listing);
   }
+}
+
+function listingParts({ secrets }: Account, field: string): Account['secrets'] {
+  return secrets.filter((secret) => secret.field.startsWith(`${field} `));
 }
 
 function sealJson(key: Buffer, field: string, value: object): string {

@@ -129,12 +129,6 @@ export function removedOnes(accounts: Account[], username: string | undefined): 
   return [...new Map(removed.map((account) => [account.username, account])).values()];
 }
 
-/** The secret whose salt a new version of `field` takes: its present one, or else another of the account. */
-export function saltModel(account: Account, field: string): { field: string; version: Version } | undefined {
-  const secrets = currentSecrets(account);
-  return secrets.find((secret) => secret.field === field) ?? secrets[0];
-}
-
 export function ambiguity(accounts: Account[], flag: string): PgenError {
   const names = accounts.map((account) => `\n  ${account.username || '(an empty username)'}`).join('');
   return new PgenError('ambiguous', `${accounts[0]?.service} has several accounts. Choose one with ${flag}:${names}`);

@@ -1,10 +1,11 @@
 // Lists of passkeys, and of places for a new one, from every profile of this device.
 import { type Held, heldPasskeys, searchPasskeys } from '../../client/passkeys/list.ts';
 import { namesFor } from '../../client/passkeys/plans.ts';
-import { passkeyKeys, saltSource } from '../../client/passkeys/store.ts';
+import { passkeyKeys } from '../../client/passkeys/store.ts';
 import type { Device } from '../../client/profiles/device.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { defaultSaltKind } from '../../client/secrets/salts.ts';
+import { saltModel } from '../../core/accounts/salted.ts';
 import { fitName } from '../../core/passkeys/passkey.ts';
 import { checkedParty, concerns } from '../../core/passkeys/requests.ts';
 import type { AccountRef } from '../../core/protocols/native.ts';
@@ -54,7 +55,11 @@ export async function choices(
 ): Promise<PasskeyResult<'passkeyChoices'>> {
   const rpId = checkedParty(target, request);
   const all = await survey(device);
-  const mayFit = (held: Held): boolean => request.kind === 'get' && held.guessed === true && held.rpId === rpId;
+  // Only opening such a passkey tells its relying party, and signing goes by that.
+  const mayFit = ({ guessed, account, version }: Held): boolean =>
+    request.kind === 'get' &&
+    guessed === true &&
+    matchSites([...account.sites, account.service, version.service], target.origin) !== 'unrelated';
   const fitting = all.passkeys.filter((held) => concerns(request, rpId, held) || mayFit(held));
   return {
     rpId,
@@ -92,7 +97,7 @@ async function places(device: Device, all: Survey, origin: string, rpId: string,
     ...(account && { account: refOf({ profile, account }) }),
     service: (account ?? names).service,
     username: (account ?? names).username,
-    newPassphrase: defaultSaltKind(device.config.defaults) === 'passphrase' && !(account && saltSource(account)),
+    newPassphrase: defaultSaltKind(device.config.defaults) === 'passphrase' && !(account && saltModel(account)),
   });
   return [
     ...ofSite.filter(isUsers).map((each) => place(each.profile, each)),

@@ -1,7 +1,7 @@
 // Making a passkey, signing with one, and removing one. The private key goes no further than this.
 import { savePlan } from '../../client/accounts/plans.ts';
 import { type Held, heldPasskeys } from '../../client/passkeys/list.ts';
-import { planAddPasskey, planRemovePasskey } from '../../client/passkeys/plans.ts';
+import { namesFor, planAddPasskey, planRemovePasskey } from '../../client/passkeys/plans.ts';
 import { passkeyKeys, readPasskeys } from '../../client/passkeys/store.ts';
 import { verifyUser } from '../../client/passkeys/verify-user.ts';
 import type { Device } from '../../client/profiles/device.ts';
@@ -12,6 +12,7 @@ import { ES256, newPasskey } from '../../core/passkeys/passkey.ts';
 import { algorithmFor, checkedParty, concerns, wantsVerification } from '../../core/passkeys/requests.ts';
 import type { Target } from '../../core/protocols/native.ts';
 import type { PasskeyParams, PasskeyRequest, PasskeyResult } from '../../core/protocols/passkeys.ts';
+import { candidates } from '../../core/trusted/account.ts';
 import { lookUp, rememberSaltFile, saltsFor, summarize } from '../requests/accounts.ts';
 import { refOf, survey } from './lists.ts';
 
@@ -26,12 +27,14 @@ export async function create(
   ) {
     throw new PgenError('exists', `PGen has a passkey for this account of ${rpId} already. Sign in with that one.`);
   }
-  const { profile, account } = place.account
-    ? await lookUp(device, place.account)
-    : { profile: await device.profile(place.profile), account: undefined };
+  const chosen = place.account && (await lookUp(device, place.account));
+  const profile = chosen?.profile ?? (await device.profile(place.profile));
   const keys = await passkeyKeys(profile);
   const { id: userHandle, name: userName, displayName: userDisplayName } = request.user;
   const passkey = newPasskey({ rpId, userHandle, userName, userDisplayName }, algorithmFor(request) ?? ES256);
+  const { service, username } = namesFor(passkey);
+  // Another tab or device may have made the new account while the user was being asked.
+  const account = chosen?.account ?? candidates(await profile.find(service), username)[0];
   const plan = await planAddPasskey({ profile, salts: saltsFor(device, profile, salt, account) }, passkey, account);
   const response = attest(passkey, await ceremony(device, target, request));
   const saved = await savePlan(profile, plan);

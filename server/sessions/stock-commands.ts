@@ -10,7 +10,7 @@ import {
   listedAccount,
   shownAccount,
 } from '../../core/accounts/describe.ts';
-import { describeNewSalt, saltedSecrets } from '../../core/accounts/salted.ts';
+import { describeNewSalt, saltedSecrets, saltModel } from '../../core/accounts/salted.ts';
 import { searchAccounts } from '../../core/accounts/search.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import { listAll } from '../../core/protocols/list-pages.ts';
@@ -24,7 +24,6 @@ import {
   currentVersion,
   pickVersion,
   removedOnes,
-  saltModel,
   type Version,
 } from '../../core/trusted/account.ts';
 import type { Label } from '../../core/trusted/derivation.ts';

@@ -1,0 +1,183 @@
+// What becomes of a passkey when its account, or the whole profile, changes.
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { revertedAmong } from '../../../core/accounts/reverted.ts';
+import { editDatabase } from '../../support/database.ts';
+import { makeKey, makeUser } from '../../support/home.ts';
+import { startHost } from '../../support/host.ts';
+import { at, creation, register, signIn } from '../../support/passkeys/host.ts';
+import { runReleased } from '../../support/released.ts';
+
+const [ORIGIN, rpId] = ['https://login.shop.test', 'shop.test'];
+
+/** A user whose every request goes to a new host, so that none answers from what it saw before. */
+async function setUp() {
+  const user = await makeUser();
+  const host = () => startHost(user, { env: user.env });
+  const [right, wrong, backup] = ['right', 'wrong', 'backup'].map((name) => join(user.dir, name));
+  for (const file of [right, wrong]) writeFileSync(file, file);
+  /** Runs a command that changes something. Gives what it said. */
+  const change = async (...args) => {
+    const { code, stderr } = await user.run([...args, '--yes'], { input: user.recoveryPhrase });
+    expect(code, stderr).toBe(0);
+    return stderr;
+  };
+  /** Gives what takes the server back to its present state. */
+  const snapshot = () => {
+    const copy = join(user.dir, 'snapshot');
+    cpSync(user.localData, copy, { recursive: true });
+    return () => {
+      rmSync(user.localData, { recursive: true });
+      cpSync(copy, user.localData, { recursive: true });
+    };
+  };
+  return { user, host, right, wrong, backup, change, snapshot };
+}
+
+/** An account with a salt, whose site is not the relying party: only a passkey's listing says where it signs. */
+async function saltedShop() {
+  const all = await setUp();
+  await all.user.pgen('my shop', '-u', 'me', '--site', 'login.shop.test', '--salt-file', all.right, '--quick');
+  return { ...all, more: { rpId, salt: { saltFile: all.right } } };
+}
+
+test('a restore names the passkeys that it removes, and they come back as they were', async () => {
+  const { user, host, backup, change, more } = await saltedShop();
+  await user.pgen('backup', backup);
+  const known = await register(host(), ORIGIN, 'me', more);
+  const listed = await user.json('passkeys', 'list');
+  const said = await change('restore', backup);
+  expect(await user.json('passkeys', 'list', '--removed')).toEqual(listed);
+  expect(said).toMatch(/1 passkey of my shop \(me\) will be removed.*pgen passkeys restore/);
+  await change('undo', 'my shop');
+  await signIn(host(), ORIGIN, known, more);
+});
+
+test('restore --missing brings a passkey back into its account as it was', async () => {
+  const { user, host, backup, change, snapshot, more } = await saltedShop();
+  const rollBack = snapshot();
+  const known = await register(host(), ORIGIN, 'me', more);
+  const listed = await user.json('passkeys', 'list');
+  await user.pgen('backup', backup);
+  rollBack();
+  await change('restore', backup, '--missing');
+  expect(await user.json('passkeys', 'list')).toEqual(listed);
+  await signIn(host(), ORIGIN, known, more);
+});
+
+test('a salted passkey whose listing the released restore has dropped still signs, and for its site alone', async () => {
+  const { user, host, backup, change, more } = await saltedShop();
+  await user.pgen('backup', backup);
+  const known = await register(host(), ORIGIN, 'me', more);
+  expect(await runReleased(user, ['restore', backup, '--yes'], { input: user.recoveryPhrase })).toMatchObject({
+    code: 0,
+  });
+  await change('undo', 'my shop');
+  await signIn(host(), ORIGIN, known, more);
+  await expect(signIn(host(), ORIGIN, known, { salt: more.salt })).rejects.toMatchObject({ code: 'forbidden' });
+  await expect(signIn(host(), 'https://evil.test', known)).rejects.toThrow('No passkey is offered');
+});
+
+test('a removed passkey comes back though its account’s name has been taken', async () => {
+  const { user, host, change } = await setUp();
+  const known = await register(host(), ORIGIN, 'me', { rpId });
+  await change('passkeys', 'remove', rpId);
+  const password = await user.pgen('other.test', '-u', 'me', '--quick');
+  await change('rename', 'other.test', rpId);
+  expect(await change('passkeys', 'restore', rpId)).toContain('shop.test/2 (me)');
+  await signIn(host(), ORIGIN, known, { rpId });
+  expect(await user.pgen(rpId)).toBe(password);
+});
+
+test('whatever takes a passkey away with its account says so first', async () => {
+  const { user, host, change } = await setUp();
+  await user.pgen(rpId, '-u', 'me', '--quick');
+  const first = await register(host(), ORIGIN, 'me', { rpId });
+  expect.soft(await change('remove', rpId)).toContain('1 passkey');
+  expect.soft(await change('get', rpId, '-u', 'me')).toContain('pgen passkeys restore');
+  const second = await register(host(), ORIGIN, 'me', { rpId });
+  await change('passkeys', 'restore', rpId);
+  for (const known of [first, second]) await signIn(host(), ORIGIN, known, { rpId });
+  await change('passkeys', 'remove', first.passkey.id);
+  expect(await change('remove', rpId, '--purge')).toContain('2 passkeys');
+  expect(await user.json('passkeys', 'list', '--removed')).toEqual([]);
+});
+
+test('a passkey under the name of a removed account says what stays behind, and so does its undo', async () => {
+  const { user, host, change } = await setUp();
+  const password = await user.pgen(rpId, '-u', 'me', '--quick');
+  await change('remove', rpId);
+  const asked = { target: at(ORIGIN), request: creation('me', { rpId }), place: { profile: user.profileId } };
+  const { notices } = await host().call('passkeyCreate', asked);
+  expect.soft(notices).toEqual([expect.stringMatching(/had been removed.*password/)]);
+  expect(await change('undo', rpId)).toContain('1 passkey');
+  await change('undo', rpId);
+  expect(await user.pgen(rpId)).toBe(password);
+});
+
+test('of two questions that each propose the same new account, the second adds to the first’s', async () => {
+  const { user, host } = await setUp();
+  const asked = { target: at(ORIGIN), request: creation('me', { rpId }), place: { profile: user.profileId } };
+  for (const _ of [1, 2]) await host().call('passkeyCreate', asked);
+  expect(await host().account(rpId)).toMatchObject({ passkeys: 2 });
+});
+
+test('a salt that only passkeys have counts as any other: a further field takes it, and a slip is noticed', async () => {
+  const { user, host, right, wrong } = await setUp();
+  await register(host(), ORIGIN, 'me', { rpId, salt: { saltFile: right } });
+  expect
+    .soft(await user.run([rpId, '--quick']))
+    .toMatchObject({ code: 1, stderr: expect.stringContaining('salt file') });
+  expect.soft(await user.run([rpId, '--field', 'pin', '--quick', '--salt-file', wrong])).toMatchObject({ code: 1 });
+  const asked = { target: at(ORIGIN), request: creation('you', { rpId }), place: { profile: user.profileId } };
+  const { notices } = await host().call('passkeyCreate', { ...asked, salt: { saltFile: wrong } });
+  expect(notices).toEqual([expect.stringContaining('opens none')]);
+  const other = await user.run(['other.test', '--quick', '--salt-file', right]);
+  expect(other.stderr).not.toContain('opens none');
+});
+
+test('a rollback that takes back the restoring of a passkey counts as one that changes its account', async () => {
+  const { user, host, change } = await setUp();
+  await user.pgen(rpId, '-u', 'me', '--quick');
+  await register(host(), ORIGIN, 'me', { rpId });
+  await change('passkeys', 'remove', rpId);
+  const states = [];
+  const look = () => editDatabase(user.localData, user.profileId, (_, accounts) => states.push(accounts));
+  look();
+  await change('passkeys', 'restore', rpId);
+  look();
+  expect(revertedAmong(...states)).toHaveLength(1);
+});
+
+test('a passkey outlasts changes to its account’s password and to the keys, and only an export shows it', async () => {
+  const { user, host, right, change } = await setUp();
+  await user.pgen(rpId, '-u', 'me', '--quick');
+  await change('rotate', rpId);
+  const known = await register(host(), ORIGIN, 'me', { rpId });
+  const [{ privateKey }] = JSON.parse(await user.pgen('export', '--yes'))[0].passkeys;
+  const field = `Passkey ${known.passkey.id}`;
+  for (const args of [
+    ['get', rpId, '--field', field],
+    ['get', rpId, '--field', field, '--at', '1'],
+    ['get', rpId, '--field', field, '--qr'],
+    ['edit', rpId, '--field', field, '--at', '1', '--yes'],
+    ['remove', rpId, '--field', field, '--purge', '--yes'],
+  ]) {
+    expect(await user.run(args)).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining('has no') });
+  }
+  for (const args of [['show', rpId], ['audit', '--all'], ['verify'], ['log'], ['passkeys', 'list']]) {
+    const { stdout } = await user.run([...args, '--json']);
+    expect([stdout.length > 0, stdout.includes(privateKey.split('\n')[2])]).toEqual([true, false]);
+  }
+  await change('edit', rpId, '--at', '1');
+  await change('edit', rpId, '--salt-file', right);
+  await change('remove', rpId, '--field', 'password', '--purge');
+  const key = makeKey();
+  user.sshAdd(key.file);
+  await change('keys', 'add', key.pub);
+  user.sshAdd('-d', user.key.file);
+  await user.pgen('init', '--quick', '--key', key.fingerprint);
+  await change('keys', 'remove', user.key.fingerprint);
+  await signIn(host(), ORIGIN, known, { rpId });
+});

@@ -26,7 +26,7 @@ export interface Pending {
 }
 
 const Ask = v.object({ request: PasskeyRequest, conditional: v.boolean(), timeout: v.optional(v.number(), 0) });
-const [USUAL_TIMEOUT_MS, MAX_TIMEOUT_MS] = [300_000, 600_000];
+const [MIN_TIMEOUT_MS, USUAL_TIMEOUT_MS, MAX_TIMEOUT_MS] = [30_000, 300_000, 600_000];
 const WINDOW = { width: 400, height: 480 };
 
 const pending = new Map<string, Pending>();
@@ -85,7 +85,8 @@ export function servePage(port: Runtime.Port, askHost: AskHost): void {
     }
     pending.set(id, question);
     if (conditional) return;
-    timer = setTimeout(end, Math.min(timeout || USUAL_TIMEOUT_MS, MAX_TIMEOUT_MS), { refusal: 'NotAllowedError' });
+    const allowed = Math.min(Math.max(timeout || USUAL_TIMEOUT_MS, MIN_TIMEOUT_MS), MAX_TIMEOUT_MS);
+    timer = setTimeout(end, allowed, { refusal: 'NotAllowedError' });
     question.windowId = await openWindow(id, tab.windowId ?? -1);
     if (ended) closeWindow(question.windowId);
   }

@@ -1,12 +1,15 @@
 // Runs in the extension's own world of a page, and carries the page's requests to the background script.
 import type { Runtime } from 'webextension-polyfill';
-import { type Answer, EVENTS, PAGE_PORT, type RelayWorld } from './contract.ts';
+import { tryJson } from '../../../core/text.ts';
+import { type Answer, type Ask, EVENTS, PAGE_PORT, type RelayWorld } from './contract.ts';
 
 declare const chrome: { runtime?: Runtime.Static };
 /** Chromium alone has these. */
 type Page = Document & { prerendering?: boolean; featurePolicy?: { allowsFeature(name: string): boolean } };
 
 const MAX_ASK_LENGTH = 200_000;
+/** How often a conditional request is made anew, and how soon, when the browser has stopped the background script. */
+const [RETRIES, RETRY_MS] = [10, 250];
 const BROWSER: Answer = { browser: true };
 
 const page: Page = document;
@@ -52,15 +55,19 @@ async function onAsk(event: Event): Promise<void> {
   };
   open.set(id, end);
   if (page.prerendering) await new Promise((shown) => page.addEventListener('prerenderingchange', shown));
-  if (!open.has(id)) return;
-  port = chrome.runtime?.connect({ name: PAGE_PORT });
-  port?.onMessage.addListener(async (message) => {
-    const answer = message as Answer;
-    if ('refocused' in answer) await focused();
-    end(answer);
-  });
-  port?.onDisconnect.addListener(() => end(BROWSER));
-  port?.postMessage(ask);
+  const connect = (retries: number): void => {
+    if (open.get(id) !== end) return;
+    port = isOn() ? chrome.runtime?.connect({ name: PAGE_PORT }) : undefined;
+    if (!port) return void end(BROWSER);
+    port.onMessage.addListener(async (message) => {
+      const answer = message as Answer;
+      if ('refocused' in answer) await focused();
+      end(answer);
+    });
+    port.onDisconnect.addListener(() => (retries > 0 ? setTimeout(connect, RETRY_MS, retries - 1) : end(BROWSER)));
+    port.postMessage(ask);
+  };
+  connect((tryJson(ask) as Partial<Ask> | null | undefined)?.conditional ? RETRIES : 0);
 }
 
 /** Waits, for a second at most, until the page has the focus. */

@@ -33,6 +33,8 @@ function askOf(kind: Kind, options: Options | undefined): Ask | undefined {
     const { publicKey, mediation = 'optional', uiMode, signal } = options ?? {};
     // The other kinds of mediation are answered without the user, which would tell the page what PGen holds.
     if (!publicKey || signal?.aborted || uiMode || !['optional', 'required', 'conditional'].includes(mediation)) return;
+    // A page waits for a conditional `create` after a login, though its user has not been told to do anything.
+    if (kind === 'create' && mediation === 'conditional') return;
     if (publicKey.extensions?.largeBlob?.support === 'required') return;
     const request = kind === 'create' ? creationOf(publicKey) : assertionOf(publicKey);
     return { request, conditional: mediation === 'conditional', timeout: Number(publicKey.timeout) >>> 0 };

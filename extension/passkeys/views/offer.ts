@@ -9,6 +9,8 @@ import { askSalt } from '../../popup/prompts/salt.ts';
 import type { Choices, Question } from '../protocol.ts';
 import { askPasskeys } from './background.ts';
 
+const OWN_PROFILE = 'personal';
+
 export interface Offer {
   body: Child[];
   button: HTMLElement;
@@ -25,7 +27,7 @@ export function passkeyNames({ userName, userDisplayName, rpId, created, profile
   const date = new Date(created).toLocaleDateString('en', { dateStyle: 'medium' });
   return names(
     userName || userDisplayName,
-    [rpId, date, ...(profileName === 'personal' ? [] : [profileName])].join(' · '),
+    [rpId, date, ...(profileName === OWN_PROFILE ? [] : [profileName])].join(' · '),
   );
 }
 
@@ -48,10 +50,12 @@ function signOffer({ id }: Question, { passkeys }: Choices): Offer {
 }
 
 function saveOffer({ id, userName }: Question, { rpId, places }: Choices): Offer {
-  const severalProfiles = places.some(({ profile }) => profile !== places[0]?.profile);
+  const namesProfile = places.some(
+    ({ profile, profileName }) => profile !== places[0]?.profile || profileName !== OWN_PROFILE,
+  );
   const label = ({ account, service, username, profileName }: Place): string =>
     (account ? `${service}${username && ` (${username})`}` : 'A new account') +
-    (severalProfiles ? `, in ${profileName}` : '');
+    (namesProfile ? `, in ${profileName}` : '');
   const chooser = select(places.map((place, index) => [String(index), label(place)]));
   const save = async (): Promise<void> => {
     const place = places[chooser.selectedIndex];

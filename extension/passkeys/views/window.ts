@@ -4,7 +4,7 @@ import { guardedButton, hero, note } from '../../popup/parts/components.ts';
 import { type Child, h, setChildren } from '../../popup/parts/dom.ts';
 import { restart } from '../../popup/parts/navigation.ts';
 import type { Choices, Question } from '../protocol.ts';
-import { askPasskeys } from './background.ts';
+import { askPasskeys, whenBackgroundStops } from './background.ts';
 import { offerFor, passkeyNames } from './offer.ts';
 
 const id = location.hash.slice(1);
@@ -63,4 +63,6 @@ function nothingToOffer({ kind }: Question, { rpId, passkeys }: Choices): { body
   };
 }
 
+// The question ends with the background script, and the page's request goes to the browser.
+whenBackgroundStops(() => window.close());
 askPasskeys('question', { id }).then(show, () => window.close());

@@ -160,7 +160,11 @@ test('an abort or a timeout closes the window, and an unknown algorithm opens no
   await question(browser);
   await page.evaluate('aborter.abort()');
   expect(await outcome(page)).toBe('AbortError');
-  await call(page, creating('me', { timeout: 1000 }));
+  await inBackground(browser, () => {
+    const real = setTimeout;
+    globalThis.setTimeout = (work, ms, ...rest) => real(work, ms === 45_678 ? 1000 : ms, ...rest);
+  });
+  await call(page, creating('me', { timeout: 45_678 }));
   expect(await outcome(page)).toBe('NotAllowedError');
   await call(page, creating('me', { pubKeyCredParams: algorithms(-36) }));
   expect(await outcome(page)).toBe('NotSupportedError');

@@ -32,7 +32,7 @@ export function exportAccounts(call: Invocation): Promise<void> {
     else warn(`${what}, encrypted to ${recipients.join(', ')}. Whoever has such a key can read them.`);
     if (overwrites || format !== 'kdbx')
       await call.confirm(overwrites ? [`${file} exists, and will be overwritten.`] : []);
-    const { opened, unopened } = await openAccounts(profile, accounts, salts);
+    const { opened, unopened } = await openAccounts(profile, accounts, salts, { passkeys: format !== 'csv' });
     if (unopened.length > 0 && !call.args.has('partial')) throw incompleteExport(unopened);
     const text = (): string => {
       const clear = format === 'csv' ? toCsv(opened) : toJson(opened);
@@ -44,7 +44,7 @@ export function exportAccounts(call: Invocation): Promise<void> {
       note(`Exported ${counted(opened.length, 'account')} to ${file}.`);
       call.result({ file: resolve(file), format, accounts: opened.length, leftOut: unopened });
     }
-    if (format === 'csv') csvWarnings(opened).forEach(warn);
+    if (format === 'csv') csvWarnings(opened, accounts).forEach(warn);
     if (unopened.length > 0) warn(`The export is partial. It lacks:${listUnopened(unopened)}`);
   });
 }

@@ -1,5 +1,6 @@
 // The CSV that browsers and other managers import.
-import { accountName, NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
+import { passkeyFields } from '../../core/passkeys/fields.ts';
+import { type Account, accountName, NOTES, OTP, PASSWORD } from '../../core/trusted/account.ts';
 import { impliedSite } from '../../core/trusted/service-key.ts';
 import { type ClearAccount, currentText, MAIN_FIELDS, siteUrls } from './format.ts';
 
@@ -27,8 +28,9 @@ export function toCsv(accounts: ClearAccount[]): string {
   return [columns.map(({ name }) => name), ...rows].map((cells) => `${cells.join(',')}\n`).join('');
 }
 
-/** What the user should know about these accounts as CSV. */
-export function csvWarnings(accounts: ClearAccount[]): string[] {
+/** What the user should know about these accounts as CSV. `saved` are the same as the profile has them. */
+export function csvWarnings(accounts: ClearAccount[], saved: Account[]): string[] {
+  const withPasskeys = new Set(saved.filter((account) => passkeyFields(account).length > 0).map(accountName));
   const about = (text: string, applies: (account: ClearAccount) => boolean): string[] => {
     const names = accounts.filter(applies).map(accountName);
     return names.length > 0 ? [`${text}: ${names.join(', ')}.`] : [];
@@ -45,9 +47,8 @@ export function csvWarnings(accounts: ClearAccount[]): string[] {
     ...about('CSV has no place for earlier versions; --format json keeps those of', ({ secrets }) =>
       [...secrets.values()].some((texts) => texts.length > 1),
     ),
-    ...about(
-      'CSV has no place for passkeys; --format kdbx or json keeps those of',
-      ({ passkeys }) => passkeys.length > 0,
+    ...about('CSV has no place for passkeys; --format kdbx or json keeps those of', (account) =>
+      withPasskeys.has(accountName(account)),
     ),
     ...about(
       'A browser takes only rows with a site and a password, so it will pass over',

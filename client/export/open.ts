@@ -24,6 +24,7 @@ export async function openAccounts(
   profile: Profile,
   accounts: Account[],
   salts: Salts,
+  { passkeys: withPasskeys }: { passkeys: boolean },
 ): Promise<{ opened: ClearAccount[]; unopened: Unopened[] }> {
   const sorted = accounts.toSorted((a, b) => byCode(a.service, b.service) || byCode(a.username, b.username));
   const titlesOf = await titleReader(profile);
@@ -55,7 +56,7 @@ export async function openAccounts(
     incomplete.add(clear);
   }
   const clearOf = new Map(pairs.map(({ account, clear }) => [account, clear]));
-  for (const { account, passkey } of await openPasskeys(profile, sorted, salts)) {
+  for (const { account, passkey } of await openPasskeys(profile, withPasskeys ? sorted : [], salts)) {
     const clear = clearOf.get(account) as ClearAccount;
     if (passkey instanceof PgenError) {
       unopened.push({

@@ -137,6 +137,12 @@ test('a salt that only passkeys have counts as any other: a further field takes 
   expect(other.stderr).not.toContain('opens none');
 });
 
+test('a CSV export has no place for a passkey, and so needs no passkey’s salt', async () => {
+  const { host, right, change } = await setUp();
+  await register(host(), ORIGIN, 'me', { rpId, salt: { saltFile: right } });
+  expect(await change('export', '--format', 'csv')).toMatch(/no place for passkeys.*shop.test \(me\)/);
+});
+
 test('a rollback that takes back the restoring of a passkey counts as one that changes its account', async () => {
   const { user, host, change } = await setUp();
   await user.pgen(rpId, '-u', 'me', '--quick');

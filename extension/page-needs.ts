@@ -49,12 +49,22 @@ export function typedUsername(forms: Forms): string {
   return meant.find(({ username }) => username !== '')?.username ?? '';
 }
 
+export function isSameUser(a: string, b: string): boolean {
+  const plain = (username: string): string => username.trim().normalize('NFC').toLowerCase();
+  return plain(a) === plain(b);
+}
+
+/** Whether a password that was typed beside no username could be any account's. One in a sign-up form is a new one's. */
+export function namesNobody(forms: Forms): boolean {
+  return typedUsername(forms) === '' && !(isSignUp(forms) && forms.signup?.roles.includes('username'));
+}
+
 /** The accounts that match the page and the username in its form, if it holds one. Case counts only as a tie-break. */
 export function accountsMeant(accounts: Summary[], forms: Forms): Summary[] {
   const typed = typedUsername(forms).normalize('NFC');
   const own = accounts.filter(matchesPage);
   if (typed === '') return isCodeStep(forms) ? preferring(own, (account) => hasSecret(account, 'otp')) : own;
-  const alike = own.filter(({ username }) => username.trim().toLowerCase() === typed.toLowerCase());
+  const alike = own.filter(({ username }) => isSameUser(username, typed));
   return preferring(alike, ({ username }) => username.trim() === typed);
 }
 

@@ -27,7 +27,7 @@ export function showEdit(tab: Tab, entry: Entry): void {
       ...(frames.value !== frames.defaultValue && { frames: wordsIn(frames) }),
       ...(title.value !== title.defaultValue && { title: title.value }),
       ...(folder.value !== folder.defaultValue && { folder: folder.value }),
-      ...(tags.value !== tags.defaultValue && { tags: tags.value.split(',') }),
+      ...(tags.value !== tags.defaultValue && { tags: tagsIn(tags.value, account.tags ?? []) }),
       ...(recipe && recipe.flags() !== password?.flags && { flags: recipe.flags() }),
     };
     if (Object.keys(edited).length === 0) return say('Nothing has changed.', 'warning');
@@ -55,6 +55,14 @@ export function showEdit(tab: Tab, entry: Entry): void {
 
 function linesBox(lines: string[]): HTMLTextAreaElement {
   return h('textarea', { rows: Math.min(Math.max(lines.length, 2), 5), spellcheck: 'false' }, lines.join('\n'));
+}
+
+/** Commas part the tags, other than within one that the account has. */
+function tagsIn(text: string, present: string[]): string[] {
+  const padded = `, ${text},`;
+  const whole = present.filter((tag) => tag.includes(',') && padded.includes(`, ${tag},`));
+  const rest = whole.reduce((left, tag) => left.replace(`, ${tag},`, ','), padded);
+  return [...whole, ...rest.split(',')];
 }
 
 function wordsIn(box: HTMLTextAreaElement): string[] {

@@ -1,5 +1,6 @@
 // Keeping a password that the user has already. Nothing here writes to the page.
 import { shownSite } from '../../../core/accounts/international.ts';
+import { isSameUser, namesNobody } from '../../page-needs.ts';
 import { attempt } from '../flows/attempt.ts';
 import { changeAccount } from '../flows/changes.ts';
 import { ask } from '../parts/background.ts';
@@ -54,6 +55,15 @@ export async function updatePassword(tab: Tab, entry: Entry): Promise<boolean> {
   const typed = await tab.typed();
   if (!typed) {
     say('The page no longer holds a typed password. Type it, and open PGen again.', 'warning');
+    return false;
+  }
+  // The account was chosen by an earlier look at the page, and perhaps by the username of another form.
+  const isNameless = typed.username.trim() === '' && namesNobody(await tab.forms);
+  if (!isNameless && !isSameUser(typed.username, entry.account.username)) {
+    say(
+      'The typed password is not beside this account’s username. Type both into one form, and open PGen again.',
+      'warning',
+    );
     return false;
   }
   const effects = [

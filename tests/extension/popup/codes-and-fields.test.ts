@@ -8,10 +8,10 @@ import { addAccount, audit, eventually, expectFields, ME, setUp, store } from '.
 const LINK = 'otpauth://totp/Example:me%40example.org?secret=JBSWY3DPEHPK3PXP&period=100000000';
 const CODE_BOX = '<label>Code from your app <input name="code" autocomplete="one-time-code"></label>';
 const CODE_FORM = `<form>${CODE_BOX}<button>Verify</button></form>`;
-let user, browser, login, code;
+let user, gate, browser, login, code;
 
 beforeAll(async () => {
-  ({ user, browser } = await setUp());
+  ({ user, gate, browser } = await setUp());
   await addAccount(user, 'example.com', 'a-user-without-codes');
   login = await addAccount(user, 'example.com');
   await store(user, 'example.com', LINK, '--username', ME, '--field', 'otp');
@@ -179,6 +179,22 @@ test('the Escape that ends a word in an input method does not throw the notes aw
   await session.send('Input.imeSetComposition', { text: 'に', selectionStart: 1, selectionEnd: 1 });
   await session.send('Input.dispatchKeyEvent', { type: 'rawKeyDown', key: 'Escape', windowsVirtualKeyCode: 229 });
   expect(await popup.page.$('textarea')).not.toBeNull();
+});
+
+test('an editor that opens late, over another account, says whose text it holds', async () => {
+  await store(user, 'late.test', 'Branch 12', '--username', 'alice', '--field', 'notes');
+  await addAccount(user, 'late.test', 'bob');
+  const popup = await popupOn('late.test', LOGIN_FORM);
+  await popup.click('Details of alice');
+  await gate.holding(
+    () => popup.click('Edit notes'),
+    async () => {
+      await popup.press('Escape');
+      await popup.page.$eval('[aria-label^="Details of bob"]', (details) => details.click());
+    },
+  );
+  await popup.page.waitForSelector('textarea');
+  expect(await popup.text()).toContain('alice');
 });
 
 const SEED = 'JBSWY3DPEHPK3PXPGEZDGNBVGY3TQOJQ';

@@ -47,6 +47,18 @@ test('a title, folder and tags are edited, shown and found', async () => {
   await audit(popup, 'list-title');
 });
 
+test('a tag with a comma in it stays one when another is added', async () => {
+  await addAccount(user, 'comma.test');
+  await user.pgen('edit', 'comma.test', '--tag', 'Smith, Jo', '--yes');
+  const popup = await detailsOn('https://comma.test');
+  await popup.click('Edit');
+  await popup.set('Tags', `${await popup.value('Tags')}, work`);
+  await popup.enter();
+  await popup.click('Save changes');
+  await popup.sees('Saved.');
+  expect((await user.json('show', 'comma.test')).tags).toEqual(['Smith, Jo', 'work']);
+});
+
 test('an international name is shown in its own script, and an imitation with its punycode', async () => {
   await addAccount(user, 'bücher.test');
   await (await popupOn('https://bücher.test')).sees('For bücher.test');

@@ -72,6 +72,7 @@ test('another user’s account on the site does not take Enter, but the arrow ke
 test('on a change form it is the new password that is kept', async () => {
   const popup = await typeOn('change.test', { username: ME, password: 'old', new: TYPED, again: TYPED }, CHANGE_FORM);
   await popup.click('Save this login');
+  await popup.sees('exactly as it is');
   await popup.click('Save');
   await popup.sees('Saved.');
   expect(await user.pgen('change.test')).toBe(TYPED);
@@ -97,6 +98,39 @@ test('updating takes a confirmation that Enter does not answer, and makes a new 
   await popup.click('Update password');
   await popup.sees('The password is updated.');
   expect([await user.pgen('update.test'), await user.pgen('update.test', '--previous')]).toEqual([TYPED, password]);
+});
+
+test('a password that was typed for someone else, or in another form, updates no account', async () => {
+  await addAccount(user, 'whose.test');
+  const login = { username: ME, password: TYPED };
+  const signUp = `<form><h1>Sign up</h1><input name="email" type="email">
+    <label>New password <input name="new" type="password"></label>
+    <label>Again <input name="again" type="password"></label><button>Create account</button></form>`;
+  const beside = await typeOn('whose.test', { ...login, new: 'for a new account' }, LOGIN_FORM + signUp);
+  await beside.click('Update saved password');
+  await beside.sees('not beside this account’s username');
+
+  const changed = await typeOn('whose.test', login);
+  await changed.sees('Update saved password');
+  await browser.page.$eval('[name=username]', (box) => box.setRangeText('not-', 0, 0));
+  await changed.click('Update saved password');
+  await changed.sees('not beside this account’s username');
+});
+
+const RESET_FORM = `<form><h1>Reset password</h1><label>New password <input name="password" type="password"></label>
+  <label>Again <input name="again" type="password"></label><button>Save</button></form>`;
+
+test.each([
+  ['nameless.test', '<input name="password" type="password">'],
+  ['unnamed.test', LOGIN_FORM],
+  ['reset.test', RESET_FORM],
+])('a form with no username updates the selected account, on %s', async (host, html) => {
+  await addAccount(user, host);
+  const popup = await typeOn(host, { password: TYPED }, html);
+  await popup.click('Update saved password');
+  await popup.click('Update password');
+  await popup.sees('The password is updated.');
+  expect(await user.pgen(host)).toBe(TYPED);
 });
 
 test('a computed password that the user typed out is not stored', async () => {
@@ -135,6 +169,7 @@ test('"I already have a password" takes one by hand, under a passphrase too, and
   await popup.click('New account');
   await popup.set('Username', 'taken');
   await popup.click('I already have a password');
+  await popup.sees('exactly as it is');
   await popup.set('Password', TYPED);
   await popup.enter();
   await popup.sees('exists already');
@@ -158,6 +193,7 @@ test.each([
   const popup = await typeOn('news.test', {});
   await popup.click('New account');
   await popup.click('I already have a password');
+  await popup.sees('exactly as it is');
   await popup.set('Service', service);
   await popup.set('Password', TYPED);
   await popup.enter();
@@ -181,6 +217,7 @@ test('nor is a new password for another service, which stays out of the page’s
 test('a login that was typed into the page is for that page under any name', async () => {
   const popup = await typeOn('sso.test', { username: ME, password: TYPED });
   await popup.click('Save this login');
+  await popup.sees('exactly as it is');
   await popup.set('Service', 'work.test');
   await popup.enter();
   await popup.sees('For sso.test');

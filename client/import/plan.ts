@@ -141,7 +141,7 @@ class Planner {
   }
 
   #add(row: Incoming, service: string): void {
-    const holder = { ...row, service, secrets: new Map(row.secrets), texts: new Map(row.secrets), locked: false };
+    const holder = { locked: false, ...row, service, secrets: new Map(row.secrets), texts: new Map(row.secrets) };
     this.#enter(holder, [...new Set([row, holder].map(nameKey))]);
     this.plan.added.push(holder);
   }

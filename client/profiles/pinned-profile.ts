@@ -124,7 +124,8 @@ export class Profile {
       if (batch.length !== labels.length) throw tampered('gave the wrong number of shares');
       shares.push(...batch);
     }
-    return items.map((item, index) => ({ ...item, share: Buffer.from(shares[index] ?? '', 'hex') }));
+    // On Node 20, adding to a leading spread takes several times as long, which a large import feels.
+    return items.map((item, index) => Object.assign({}, item, { share: Buffer.from(shares[index] ?? '', 'hex') }));
   }
 
   /** Saves and purges accounts, all or nothing, provided that nobody has changed them since they were read. */
@@ -144,7 +145,7 @@ export class Profile {
   /** The accounts with the authentication codes that they should have. */
   async signed(accounts: Account[]): Promise<Account[]> {
     const key = await this.#macKey();
-    return key ? accounts.map((account) => ({ ...account, mac: accountMac(key, account) })) : accounts;
+    return key ? accounts.map((account) => Object.assign({}, account, { mac: accountMac(key, account) })) : accounts;
   }
 
   /** The accounts of a reply, provided that the profile key vouches for each. */

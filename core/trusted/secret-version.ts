@@ -32,11 +32,10 @@ export function labelOf({ service, username, timestamp }: Version, field: string
 
 export function makeVersion(inputs: Inputs, salt: SaltKind, content: Content): { version: Version; text: string } {
   const { timestamp, service, username } = inputs.label;
-  const base = { timestamp, service, username, salt };
   const seed = seedOf(inputs);
   if ('text' in content) {
     const box = encrypt(deriveStorageKey(seed), storable(content.text), packLabel(inputs.label));
-    return { version: { ...base, stored: box.toString('base64') }, text: content.text };
+    return { version: { timestamp, service, username, salt, stored: box.toString('base64') }, text: content.text };
   }
   if ([NOTES, OTP].includes(inputs.label.field)) {
     throw new PgenError(
@@ -47,7 +46,7 @@ export function makeVersion(inputs: Inputs, salt: SaltKind, content: Content): {
   const recipe = content.recipe ?? makeRecipe(content.flags);
   const flags = content.recipe ? content.flags : tidyFlags(content.flags);
   const text = deriveText(seed, recipe);
-  return { version: { ...base, flags, recipe, check: deriveCheck(seed, text) }, text };
+  return { version: { timestamp, service, username, salt, flags, recipe, check: deriveCheck(seed, text) }, text };
 }
 
 /** The text of a saved version. A wrong input gives an error, never another text. */

@@ -39,6 +39,7 @@ export interface Entry {
 
 const EMPTY: Entry = {
   service: '',
+  exact: undefined,
   title: '',
   folder: '',
   tags: [],

@@ -57,7 +57,7 @@ export class Reading {
     if (this.accounts.length >= LIMITS.accounts) throw tooManyRows();
     try {
       const account = make();
-      if (account) this.accounts.push({ ...checked(account), row });
+      if (account) this.accounts.push(Object.assign({}, checked(account), { row }));
     } catch (error) {
       if (!(error instanceof PgenError)) throw error;
       this.refused.push({ row, reason: error.message });

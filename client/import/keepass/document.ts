@@ -76,8 +76,8 @@ export function readDocument(chunks: Iterable<string>, unprotect = noKey): Docum
 function itemOf(entry: Element): Item {
   const changed = (each: Element): number => timeOf(textAt(each, 'Times', 'LastModificationTime'))?.getTime() ?? 0;
   return {
-    ...snapshotOf(entry),
     id: idOf(textAt(entry, 'UUID')),
+    ...snapshotOf(entry),
     folder: '',
     tags: textAt(entry, 'Tags').split(/[;,]/),
     created: timeOf(textAt(entry, 'Times', 'CreationTime')),

@@ -57,9 +57,9 @@ function takeItem(reading: Reading, row: Row, item: Item): void {
   for (const name of item.attachments) noteAttachment(reading, publicName(name), row);
   const names = { title, folder, tags, urls };
   takeEntry(reading, row, {
+    username,
     ...names,
     ...exactNames(item, names),
-    username,
     password: current.get('Password') ?? '',
     notes: current.get('Notes') ?? '',
     otp: current.get('otp') ?? '',

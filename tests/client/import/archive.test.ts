@@ -71,3 +71,8 @@ test.for([
   expect(message).toMatch(cause);
   expect(message).not.toContain('hunter');
 });
+
+test('a row is named with the file that it came from', async () => {
+  const reading = await read(zip({ 'a.csv': CSV, 'b.csv': CSV.replace('a.example', 'b.example') }));
+  expect(reading.rows).toEqual(['2 of a.csv', '2 of b.csv']);
+});

@@ -32,6 +32,7 @@ export async function read(content, { password = '', ask = async () => password,
   return {
     ...reading,
     accounts: JSON.parse(toJson(reading.accounts)),
+    rows: reading.accounts.map(({ row }) => row),
     notImported: Object.fromEntries(reading.notImported),
     warnings: [...reading.warnings],
   };

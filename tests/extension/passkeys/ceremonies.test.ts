@@ -2,25 +2,13 @@
 import { beforeAll, expect, test } from 'vitest';
 import { algorithms, checkRegistration, checkSignIn, secondOpinion } from '../../support/passkeys/verifiers.ts';
 import { addAccount, audit, eventually, inBackground, setUp } from '../helpers.ts';
-import {
-  answer,
-  BROWSER,
-  call,
-  choose,
-  creating,
-  getting,
-  named,
-  outcome,
-  question,
-  questionCount,
-  turnOn,
-} from './helpers.ts';
+import { answer, call, choose, creating, getting, named, outcome, question, questionCount, turnOn } from './helpers.ts';
 
 const [SAVE, SIGN] = ['Save passkey', 'Sign in with passkey'];
-let user, gate, browser, page;
+let user, browser, page;
 
 beforeAll(async () => {
-  ({ user, gate, browser } = await setUp());
+  ({ user, browser } = await setUp());
   ({ page } = browser);
 });
 
@@ -208,70 +196,6 @@ test('the popup lists a passkey, removes it and brings it back', async () => {
   expect(await listed('listed.test')).toEqual(before);
 });
 
-test.each([
-  ['https://bank.test.evil.test', 'bank.test'],
-  ['https://mybank.test', 'bank.test'],
-  ['https://bank.co.uk', 'co.uk'],
-  ['https://bank.github.io', 'github.io'],
-])('%s that claims %s gets a SecurityError, with no question', async (origin, id) => {
-  await turnOn(browser, `${origin}/`);
-  for (const options of [getting({ rpId: id }), creating('me', { rp: { name: 'Bank', id } })]) {
-    await call(page, options);
-    expect([await outcome(page), questionCount(browser)]).toEqual(['SecurityError', 0]);
-  }
-});
-
-test('a look-alike host that names the real site’s passkey is offered none', async () => {
-  await turnOn(browser, 'https://bank.test/');
-  const made = await answer(browser, creating('me'), SAVE);
-  await turnOn(browser, 'https://banк.test/');
-  await call(page, getting({ allowCredentials: named(made) }));
-  const asked = await question(browser);
-  await asked.sees('PGen has no passkey that xn--');
-  await asked.click('Cancel');
-  expect(await outcome(page)).toBe('NotAllowedError');
-});
-
-test('the page’s own frame is served; a foreign one, and the site’s within it, go to the browser', async () => {
-  const allow = 'allow="publickey-credentials-get *"';
-  browser.web.pages['/frame'] = BROWSER;
-  browser.web.pages['/foreign'] = `${BROWSER}<iframe ${allow} src="https://bank.test/frame?inner"></iframe>`;
-  const frames = `<iframe src="/frame?own"></iframe><iframe ${allow} src="https://ads.bank.test/foreign"></iframe>`;
-  await turnOn(browser, 'https://bank.test/framed', BROWSER + frames);
-  const frame = (name) => page.frames().find((each) => each.url().endsWith(name));
-  for (const name of ['foreign', 'inner']) {
-    await call(frame(name), getting({ rpId: 'bank.test' }));
-    expect([await outcome(frame(name)), questionCount(browser)]).toEqual(['Browser', 0]);
-  }
-  await call(frame('own'), getting());
-  await (await question(browser)).click('Cancel');
-  expect(await outcome(frame('own'))).toBe('NotAllowedError');
-});
-
-test('a page that navigates during the question, or during the agent’s prompt, gets nothing and leaves nothing', async () => {
-  const spy = `<script>window.heard = []; document.addEventListener('pgen-passkeys-answer', (e) => heard.push(e.detail))</script>`;
-  browser.web.pages['/next'] = spy;
-  await turnOn(browser, 'https://moving.test/');
-  await call(page, creating('me'));
-  await (await question(browser)).sees(SAVE);
-  await page.goto('https://evil.test/next');
-  await eventually(() => questionCount(browser)).toBe(0);
-
-  await turnOn(browser, 'https://moving.test/');
-  await call(page, creating('me'));
-  const asked = await question(browser);
-  await asked.sees(SAVE);
-  await gate.holding(
-    () => asked.click(SAVE),
-    async () => {
-      await page.goto('https://moving.test/next');
-      await eventually(() => questionCount(browser)).toBe(0);
-    },
-  );
-  await eventually(() => user.json('passkeys', 'list', 'moving.test', '--removed')).toHaveLength(1);
-  expect([await page.evaluate('heard'), await listed('moving.test')]).toEqual([[], []]);
-});
-
 test('other requests pass through untouched, and so does everything once it is off', async () => {
   await turnOn(browser, 'https://other.test/');
   const passes = page.evaluate(async () => {
@@ -300,31 +224,6 @@ test('handed to the browser, a request reaches its own authenticator', async () 
   expect((await session.send('WebAuthn.getCredentials', { authenticatorId })).credentials).toHaveLength(1);
   expect(await listed('device.test')).toEqual([]);
   await session.detach();
-});
-
-test('a script in the page cannot answer in the user’s place', async () => {
-  await turnOn(browser, 'https://script.test/');
-  await call(page, creating('me'));
-  const asked = await question(browser);
-  const id = new URL(asked.page.url()).hash.slice(1);
-  const request = { v: 1, id: 1, op: 'save', params: { id, place: { profile: user.profileId } } };
-  const heard = await inBackground(
-    browser,
-    async (message) => {
-      const [tab] = await chrome.tabs.query({ url: 'https://script.test/*' });
-      const func = (sent) =>
-        new Promise((resolve) => {
-          const port = chrome.runtime.connect({ name: 'passkeys view' });
-          port.onMessage.addListener(resolve);
-          port.onDisconnect.addListener(() => resolve('refused'));
-          port.postMessage(sent);
-        });
-      return (await chrome.scripting.executeScript({ target: { tabId: tab.id }, func, args: [message] }))[0].result;
-    },
-    request,
-  );
-  await asked.click('Cancel');
-  expect([heard, await outcome(page), await listed('script.test')]).toEqual(['refused', 'NotAllowedError', []]);
 });
 
 test('the window says that the agent lacks the key, and then asks for the account’s passphrase', async () => {

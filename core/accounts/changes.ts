@@ -30,8 +30,9 @@ type Identity = Pick<Details, 'service' | 'username' | 'sites'> & { frames?: str
 export function createAccount(identity: Identity, add: NewVersion[], removed?: Account): Account {
   const { service, username, sites, frames = [] } = identity;
   const details = { service, username, sites, frames, removed: false };
-  if (!removed)
-    return withVersions(Object.assign(details, { id: randomId(), revision: 0, secrets: [], history: [] }), add);
+  if (!removed) {
+    return withVersions(Object.assign({}, details, { id: randomId(), revision: 0, secrets: [], history: [] }), add);
+  }
   return copyTitles(removed, changeAccount(removed, 'create', { details, add, retire: liveTimestamps(removed) }));
 }
 

@@ -1,6 +1,6 @@
 import type { NativeParams, NativeResult, Summary } from '../../../core/protocols/native.ts';
 import { ask } from '../parts/background.ts';
-import { identity } from '../parts/components.ts';
+import { identityCard } from '../parts/components.ts';
 import { h } from '../parts/dom.ts';
 import { accountOf, type Entry, originOf, type Tab } from '../parts/model.ts';
 import { confirm } from '../prompts/confirm.ts';
@@ -35,7 +35,7 @@ export async function changeAccount(
   const plan = await send(tab, entry, change, true);
   if (!plan) return false;
   const body = [
-    h('div', { class: 'card padded' }, identity(entry.account)),
+    identityCard(entry.account),
     h('ul', { class: 'effects' }, ...(effects ?? plan.effects).map((effect) => h('li', {}, effect))),
   ];
   const kind = change.action.startsWith('remove') ? 'danger' : 'primary';

@@ -105,3 +105,8 @@ export function identity(account: Summary, ...tags: (string | false | undefined)
     ...tags.map((tag) => tag && h('span', { class: 'tag', title: tag }, tag)),
   );
 }
+
+/** Says which account a screen is about. */
+export function identityCard(account: Summary): HTMLElement {
+  return h('div', { class: 'card padded' }, identity(account));
+}

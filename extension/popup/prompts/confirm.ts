@@ -1,7 +1,7 @@
 // Questions that need a deliberate yes. The focus starts on the heading, so Enter alone answers none of them.
 import { inOwnScript, shownSite } from '../../../core/accounts/international.ts';
 import type { Concern, Summary, Target } from '../../../core/protocols/native.ts';
-import { button, guardedButton, hero, identity, screen } from '../parts/components.ts';
+import { button, guardedButton, hero, identityCard, screen } from '../parts/components.ts';
 import { type Child, h } from '../parts/dom.ts';
 import { back, prompt } from '../parts/navigation.ts';
 
@@ -23,7 +23,7 @@ export async function confirm(title: string, body: Child[], yes: string, kind = 
 export function confirmConcern(account: Summary, target: Target, concern: Concern, more?: Child): Promise<boolean> {
   const { title, origin, text, yes } = questionAbout(account, target, concern);
   const warning = hero('warning', 'warning', ...spellingsOf(origin), h('p', {}, text));
-  return confirm(title, [warning, h('div', { class: 'card padded' }, identity(account)), more], yes, 'danger');
+  return confirm(title, [warning, identityCard(account), more], yes, 'danger');
 }
 
 /** Where the address is what the user must judge, its punycode is always there. */

@@ -7,7 +7,7 @@ import { type Change, changeAccount, undoLabel } from '../flows/changes.ts';
 import { fillPage } from '../flows/fill.ts';
 import { openLink } from '../flows/links.ts';
 import { setRemembered } from '../flows/plain-http.ts';
-import { button, hero, identity, menuItem, note, screen } from '../parts/components.ts';
+import { button, hero, identityCard, menuItem, note, screen } from '../parts/components.ts';
 import { type Child, h } from '../parts/dom.ts';
 import { type Entry, type Secret, secretOf, type Tab } from '../parts/model.ts';
 import { say, type View } from '../parts/navigation.ts';
@@ -50,11 +50,7 @@ function removedScreen(tab: Tab, entry: Entry, changer: Changer): HTMLElement {
     'primary',
     'undo',
   );
-  return screen(
-    'Removed',
-    [hero('remove', 'plain', later), h('div', { class: 'card padded' }, identity(entry.account))],
-    [undo],
-  );
+  return screen('Removed', [hero('remove', 'plain', later), identityCard(entry.account)], [undo]);
 }
 
 function liveScreen(tab: Tab, entry: Entry, changer: Changer): HTMLElement {

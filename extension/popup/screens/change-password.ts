@@ -8,7 +8,7 @@ import { changeAccount, undoLabel } from '../flows/changes.ts';
 import { fillPage } from '../flows/fill.ts';
 import { openLink } from '../flows/links.ts';
 import { ask } from '../parts/background.ts';
-import { button, identity, menuItem, screen, submitButton } from '../parts/components.ts';
+import { button, identityCard, menuItem, screen, submitButton } from '../parts/components.ts';
 import { h } from '../parts/dom.ts';
 import { accountOf, type Entry, isRecent, originOf, secretOf, type Tab } from '../parts/model.ts';
 import { leave, prompt, say, show } from '../parts/navigation.ts';
@@ -47,7 +47,7 @@ function askStep({ page }: Tab, { account }: Entry, made: Date): Promise<Step | 
   const when = made.toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
   return prompt((done) =>
     screen('Change password', [
-      h('div', { class: 'card padded' }, identity(account)),
+      identityCard(account),
       h('p', {}, `PGen made a new password on ${when}. Did the site take it?`),
       h(
         'div',
@@ -129,7 +129,7 @@ async function showRecipe(
   const submit = submitButton(page ? 'Change and fill' : 'Change');
   submit.dataset.focus = '';
   const body = [
-    h('div', { class: 'card padded' }, identity(entry.account)),
+    identityCard(entry.account),
     elsewhere && h('div', { class: 'card' }, link),
     h('p', {}, text[action]),
     recipe.element,

@@ -6,7 +6,7 @@ import { changeAccount, changeAtOnce } from '../flows/changes.ts';
 import { fillPage } from '../flows/fill.ts';
 import { findOtpQr } from '../flows/page-qr.ts';
 import { ask } from '../parts/background.ts';
-import { button, field, identity, input, menuItem, note, screen, submitButton } from '../parts/components.ts';
+import { button, field, identityCard, input, menuItem, note, screen, submitButton } from '../parts/components.ts';
 import { h, setChildren } from '../parts/dom.ts';
 import { type Entry, hostCannot, secretOf, type Tab } from '../parts/model.ts';
 import { leave, show } from '../parts/navigation.ts';
@@ -37,7 +37,7 @@ export async function showSetUpCodes(tab: Tab, entry: Entry): Promise<void> {
   }
 
   const body = [
-    h('div', { class: 'card padded' }, identity(entry.account)),
+    identityCard(entry.account),
     found,
     field('Setup key or link', pasted, 'The site shows it beside its QR code, often under “Can’t scan it?”.'),
   ];

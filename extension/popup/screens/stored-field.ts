@@ -2,8 +2,7 @@
 import { attempt } from '../flows/attempt.ts';
 import { changeAccount, changeAtOnce } from '../flows/changes.ts';
 import { ask } from '../parts/background.ts';
-import { button, field, identity, input, screen, submitButton } from '../parts/components.ts';
-import { h } from '../parts/dom.ts';
+import { button, field, identityCard, input, screen, submitButton } from '../parts/components.ts';
 import { accountOf, type Entry, hostCannot, secretOf, type Tab } from '../parts/model.ts';
 import { leave, say, show } from '../parts/navigation.ts';
 import { valueBox } from '../parts/value-box.ts';
@@ -38,7 +37,7 @@ export async function showStoredField(tab: Tab, entry: Entry, name?: string): Pr
   }
 
   const body = [
-    h('div', { class: 'card padded' }, identity(entry.account)),
+    identityCard(entry.account),
     name === undefined && field('Name', naming, 'The name is not encrypted, so put no secret in it.'),
     value.element,
   ];

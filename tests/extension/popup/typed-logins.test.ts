@@ -109,6 +109,7 @@ test('a password that was typed for someone else, or in another form, updates no
   const beside = await typeOn('whose.test', { ...login, new: 'for a new account' }, LOGIN_FORM + signUp);
   await beside.click('Update saved password');
   await beside.sees('not beside this account’s username');
+  await audit(beside, 'update-refused');
 
   const changed = await typeOn('whose.test', login);
   await changed.sees('Update saved password');

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Agent } from '../client/agent/ssh-agent.ts';
-import { CopyKeeper } from '../client/copy/keeper.ts';
+import { Profile } from '../client/profiles/pinned-profile.ts';
 import { PgenError, toPgenError } from '../core/errors.ts';
 import { Arguments } from '../io/arguments.ts';
 import { note, print, reportError } from '../io/output.ts';
@@ -76,7 +76,7 @@ function fail(cause: unknown): void {
 Agent.onWait = (text, isRoutine) => {
   if (!isRoutine || process.stderr.isTTY) note(text);
 };
-CopyKeeper.onProgress = (task, done, total) => note(`${task}: ${done} of ${total}`);
+Profile.onProgress = (task, done, total) => note(`${task}: ${done} of ${total}`);
 process.on('uncaughtException', fail);
 Promise.resolve()
   .then(() => main(new Arguments('pgen', FLAGS, process.argv.slice(2))))

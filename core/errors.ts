@@ -97,3 +97,7 @@ export function asOutcome(error: unknown): PgenError {
   if (error instanceof PgenError) return error;
   throw error;
 }
+
+export function isOutage(error: unknown): error is PgenError {
+  return hasCode(error, 'unreachable', 'timeout');
+}

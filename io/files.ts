@@ -182,9 +182,20 @@ export function replaceFile(path: string, data: string | Buffer | Buffer[], mode
   withDraft(path, data, (draft) => renameSync(draft, path), mode);
 }
 
-/** The first bytes of a file and its size, or undefined if there is no file. */
-export function readStart(path: string): { start: Buffer; size: number } | undefined {
-  const read = (): { start: Buffer; size: number } => {
+/** With its line feed. Empty if there is none. */
+export function firstLine(bytes: Buffer): Buffer {
+  return bytes.subarray(0, bytes.indexOf(10) + 1);
+}
+
+/** The first bytes of a file, and its size. */
+export interface FileStart {
+  start: Buffer;
+  size: number;
+}
+
+/** Undefined if there is no file. */
+export function readStart(path: string): FileStart | undefined {
+  const read = (): FileStart => {
     const file = openSync(path, 'r');
     try {
       const start = Buffer.alloc(4096);

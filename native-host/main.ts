@@ -1,5 +1,5 @@
 // The native messaging host. The browser starts it, and it ends when the browser closes its stdin.
-import type { Device } from '../client/profiles/device.ts';
+import type { Device } from '../client/device/device.ts';
 import { PgenError } from '../core/errors.ts';
 import { answer, errorReply, type Handlers, parseMessage, type Reply } from '../core/protocols/message.ts';
 import { NATIVE_OPERATIONS, type NativeOperations } from '../core/protocols/native.ts';

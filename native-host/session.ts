@@ -1,8 +1,9 @@
 // The host's session, which looks for the agent as a program without the shell's variables must.
 import { afterUse } from '../client/backup/after-use.ts';
-import type { Device } from '../client/profiles/device.ts';
-import type { AgreeToQueue, Source } from '../client/profiles/profile-with-copy.ts';
-import { Session as DeviceSession } from '../client/profiles/session.ts';
+import type { Source } from '../client/copy/profile-with-copy.ts';
+import type { Device } from '../client/device/device.ts';
+import { Session as DeviceSession } from '../client/device/session.ts';
+import type { AgreeToQueue } from '../client/outbox/profile-with-outbox.ts';
 
 export class Session extends DeviceSession {
   /** Where the answer to the present request may come from. */

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
-import type { AgreeToQueue, Source } from '../client/profiles/profile-with-copy.ts';
+import type { Source } from '../client/copy/profile-with-copy.ts';
+import type { AgreeToQueue } from '../client/outbox/profile-with-outbox.ts';
 import { PgenError } from '../core/errors.ts';
 
 /** The requests that change nothing, and so may be answered from the offline copy. */

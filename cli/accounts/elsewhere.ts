@@ -8,12 +8,12 @@ import {
   type Placed,
   silentServer,
 } from '../../client/every-profile/lists.ts';
-import { isOutage, type ProfileWithCopy } from '../../client/profiles/profile-with-copy.ts';
+import type { ProfileWithOutbox } from '../../client/outbox/profile-with-outbox.ts';
 import { withTheirTitles } from '../../client/titles/titles.ts';
 import { nearMatches } from '../../core/accounts/near-matches.ts';
 import { folded } from '../../core/accounts/search.ts';
 import { describeTitles } from '../../core/accounts/titles.ts';
-import { PgenError } from '../../core/errors.ts';
+import { isOutage, PgenError } from '../../core/errors.ts';
 import { shellWord } from '../../core/text.ts';
 import { type Account, accountName, candidates, removedOnes } from '../../core/trusted/account.ts';
 import { refuseCredentials, serviceKey } from '../../core/trusted/service-key.ts';
@@ -25,7 +25,7 @@ export interface Nearby extends Placed {
   label: string;
 }
 
-const listed = new WeakMap<ProfileWithCopy, Promise<Lists>>();
+const listed = new WeakMap<ProfileWithOutbox, Promise<Lists>>();
 
 /**
  * Gives the job for the profile that has the account, or else `job` as it is. The job's own profile comes first, and of
@@ -34,7 +34,7 @@ const listed = new WeakMap<ProfileWithCopy, Promise<Lists>>();
 export async function findAnywhere(
   call: Invocation,
   job: Job,
-  find: (profile: ProfileWithCopy) => Promise<Account[]>,
+  find: (profile: ProfileWithOutbox) => Promise<Account[]>,
 ): Promise<{ job: Job; siblings: Account[] }> {
   const own = await findUnlessAway(call, job.profile, find);
   if (!(own instanceof PgenError) && named(call, own).length > 0) return { job, siblings: own };
@@ -93,8 +93,8 @@ export async function notFound(call: Invocation, job: Job, next: string): Promis
 /** Gives the reason where the server is out of reach, unless this device's copy shows that the account is there. */
 async function findUnlessAway(
   call: Invocation,
-  profile: ProfileWithCopy,
-  find: (profile: ProfileWithCopy) => Promise<Account[]>,
+  profile: ProfileWithOutbox,
+  find: (profile: ProfileWithOutbox) => Promise<Account[]>,
 ): Promise<Account[] | PgenError> {
   const asked = find(profile);
   asked.catch(() => {});
@@ -123,7 +123,7 @@ function named(call: Invocation, accounts: Account[]): Account[] {
   return candidates(accounts, call.username).filter((account) => account.service === service);
 }
 
-function holders(call: Invocation, { found }: Lists): ProfileWithCopy[] {
+function holders(call: Invocation, { found }: Lists): ProfileWithOutbox[] {
   const all = found.map(({ account }) => account);
   const fitting = new Set(named(call, all));
   return [...new Set(found.flatMap(({ profile, account }) => (fitting.has(account) ? profile : [])))];
@@ -137,7 +137,7 @@ function describeHolders(call: Invocation, others: Lists): string[] {
   );
 }
 
-async function pickProfile(call: Invocation, profiles: ProfileWithCopy[]): Promise<ProfileWithCopy | undefined> {
+async function pickProfile(call: Invocation, profiles: ProfileWithOutbox[]): Promise<ProfileWithOutbox | undefined> {
   const terminal = profiles.length > 1 && (await call.terminal());
   if (!terminal) return profiles[0];
   return (await import('../terminal/prompts.ts')).choose(

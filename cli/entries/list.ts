@@ -1,5 +1,5 @@
-import type { Narrowing } from '../../client/copy/copy.ts';
 import { describeUnread, listProfiles, otherProfiles, type Placed } from '../../client/every-profile/lists.ts';
+import type { Narrowing } from '../../client/profiles/pinned-profile.ts';
 import { readSecrets } from '../../client/secrets/read.ts';
 import { searchFound, withTheirTitles } from '../../client/titles/titles.ts';
 import { formatList, formatTable, listedAccount } from '../../core/accounts/describe.ts';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { folderOf } from '../../client/backup/blobs.ts';
 import { peekBackup } from '../../client/backup/header.ts';
-import { changeTargets } from '../../client/backup/state.ts';
+import { changeBackupState } from '../../client/backup/state.ts';
 import { backUp } from '../../client/backup/write.ts';
 import { blobsInRows } from '../../client/files/blobs.ts';
 import { requireOwner } from '../../client/keys/members.ts';
@@ -28,7 +28,9 @@ export async function backup(call: Invocation): Promise<void> {
   if (call.operand === '') {
     if (!call.args.has('no-auto')) throw new PgenError('usage', '"pgen backup" takes FILE. See "pgen backup --help".');
     return call.withProfile(async ({ profile }) => {
-      changeTargets(profile.pin.id, (all) => all.map(({ lock: _, ...rest }) => ({ ...rest, auto: false })));
+      changeBackupState(profile.pin.id, ({ targets }) => ({
+        targets: targets.map((each) => ({ ...each, auto: false, lock: undefined })),
+      }));
       note('This device will refresh no backup of this profile.');
     });
   }

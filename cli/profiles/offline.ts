@@ -2,24 +2,15 @@
 import { existsSync } from 'node:fs';
 import { profileFlag, requireConfig } from '../../client/config.ts';
 import { offlinePath } from '../../client/copy/keeper.ts';
-import { outboxPath } from '../../client/copy/outbox.ts';
 import { requireOwner } from '../../client/keys/members.ts';
-import {
-  describeAddition,
-  hasDeviceFile,
-  keepAsList,
-  obstacle,
-  offlineStatus,
-  turnOff,
-  turnOn,
-} from '../../client/setup/offline.ts';
+import { offlineStatus } from '../../client/offline/status.ts';
+import { hasDeviceFile, keepAsList, obstacle, turnOff, turnOn } from '../../client/offline/switch.ts';
+import { describeErasing } from '../../client/outbox/status.ts';
 import { describeLosses } from '../../core/accounts/losses.ts';
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
 import { chooseProfile } from '../../core/protocols/profile-choice.ts';
 import { note, warn } from '../../io/output.ts';
 import type { Invocation, Job } from '../terminal/invocation.ts';
-
-const UNREAD_OUTBOX = 'The outbox will be erased too, with anything that was added offline and is not sent yet.';
 
 export function on(call: Invocation): Promise<void> {
   return call.withProfile(async ({ profile }) => {
@@ -51,7 +42,7 @@ export async function off(call: Invocation): Promise<void> {
     try {
       await profile.info();
       await profile.sendAdditions();
-      await profile.compare([]);
+      await profile.compare();
       if (profile.copy.offline.unsaved?.code === 'newer-format') throw profile.copy.offline.unsaved;
       const { losses } = await profile.copy.guard.read();
       const mend = `Only "pgen restore --missing${profileFlag(id)}" will give that again.`;
@@ -60,21 +51,17 @@ export async function off(call: Invocation): Promise<void> {
       if (!(error instanceof PgenError)) throw error;
       risks.push(unknown(error));
     }
-    const waiting = await profile.copy.outbox.waiting().catch(() => undefined);
-    if (!waiting) risks.push(UNREAD_OUTBOX);
-    else if (waiting.length > 0)
-      risks.push(
-        'These were made offline, and are only on this device. They will be erased for good:',
-        ...waiting.map(describeAddition),
-      );
+    risks.push(...(await describeErasing(id, profile)));
     if (risks.length > 0) await call.confirm(risks);
-    await keepAsList(profile).catch((error) => warn(`No list of its accounts was kept. ${toPgenError(error).message}`));
+    await keepAsList(profile.copy).catch((error) =>
+      warn(`No list of its accounts was kept. ${toPgenError(error).message}`),
+    );
     turnOff(id);
   };
   if (wasOn) {
     await call.withProfile(work).catch(async (error) => {
       if (!(error instanceof PgenError) || hasCode(error, 'unconfirmed', 'cancelled')) throw error;
-      await call.confirm([unknown(error), ...(existsSync(outboxPath(id)) ? [UNREAD_OUTBOX] : [])]);
+      await call.confirm([unknown(error), ...(await describeErasing(id))]);
       turnOff(id);
     });
   }
@@ -91,7 +78,7 @@ export function status(call: Invocation): Promise<void> {
       ...outbox,
     ]);
     for (const fault of faults) warn(fault);
-    if (status.on) await profile.warnOfRecordedLosses();
+    if (status.on) await profile.copy.guard.warn();
   });
 }
 

@@ -1,17 +1,16 @@
 import { placesHere, placesOf } from '../../client/backup/blobs.ts';
-import { backupHeader } from '../../client/backup/header.ts';
-import { acceptLosses, lackingHere, lackingOf, putBackLosses } from '../../client/backup/put-back.ts';
+import { requireHeader } from '../../client/backup/header.ts';
+import { acceptLosses, findLosses, putBackLosses } from '../../client/backup/put-back.ts';
 import * as setup from '../../client/backup/restore.ts';
 import { reinstateKeys } from '../../client/backup/restore-keys.ts';
 import { profileFlag, requireConfig } from '../../client/config.ts';
 import { supplyBlobs } from '../../client/files/supply.ts';
 import { restoreExposure } from '../../client/keys/exposure.ts';
-import { fieldName } from '../../core/accounts/describe.ts';
+import { describeHeld } from '../../core/accounts/describe.ts';
 import { describeLosses, lostVersions } from '../../core/accounts/losses.ts';
 import { PgenError } from '../../core/errors.ts';
 import type { Member } from '../../core/protocols/server.ts';
 import { counted, shellWord } from '../../core/text.ts';
-import { accountName } from '../../core/trusted/account.ts';
 import { readStart } from '../../io/files.ts';
 import { note, warn } from '../../io/output.ts';
 import { LOGIN_FLAGS } from '../terminal/flags.ts';
@@ -51,7 +50,7 @@ export async function restoreMissing(call: Invocation): Promise<void> {
       const reinstated = await reinstateKeys(profile, path || undefined, (effects) => call.confirm(effects));
       if (reinstated) note('The keys are back.');
       const backup = path ? await setup.readOwnBackup(path, profile, askPassphrase) : undefined;
-      const lacking = await (backup ? lackingOf(profile, backup.accounts) : lackingHere(profile));
+      const lacking = await findLosses(profile, backup?.accounts);
       const notInBackup = backup ? await setup.membersBeyond(profile, backup) : [];
       warnOfMembers(notInBackup, profile.pin.id);
       const saved = await putBackLosses(profile, lacking, (effects) => call.confirm(effects));
@@ -74,7 +73,7 @@ export function acceptLoss(call: Invocation): Promise<void> {
   refuseLoginFlags(call, '--accept-loss');
   if (call.operand !== '') throw new PgenError('usage', '--accept-loss takes no FILE. Leave it out.');
   return call.withProfile(async ({ profile }) => {
-    const { losses } = await lackingHere(profile);
+    const { losses } = await findLosses(profile);
     const { returnedKeys } = await profile.copy.guard.read();
     const versions = lostVersions(losses);
     const accepted = losses.length + returnedKeys.length > 0;
@@ -82,10 +81,7 @@ export function acceptLoss(call: Invocation): Promise<void> {
     if (accepted) {
       await call.confirm([
         ...(losses.length > 0 ? [erasing] : []),
-        ...versions.map(
-          ({ account, field, version }) =>
-            `  ${accountName(account)}: ${fieldName(field)} of ${version.timestamp.slice(0, 10)}`,
-        ),
+        ...versions.map(describeHeld),
         ...returnedKeys.map((key) => `The key ${key} will stay a member.`),
       ]);
       await acceptLosses(profile, losses);
@@ -103,7 +99,7 @@ function refuseLoginFlags({ args }: Invocation, mode: string): void {
 function profileOfBackup(path: string): string {
   const start = readStart(path)?.start;
   if (!start) throw new PgenError('bad-file', `Cannot read ${path}: there is no such file. Check the path.`);
-  const { id, name } = backupHeader(start, path).profile;
+  const { id, name } = requireHeader(start, path).profile;
   if (requireConfig().profiles.some((pin) => pin.id === id)) return id;
   throw new PgenError(
     'no-profile',

@@ -4,9 +4,10 @@ import type { Work } from '../../client/accounts/plans.ts';
 import { describeSharing } from '../../client/accounts/sharing.ts';
 import { afterCommand } from '../../client/backup/after-use.ts';
 import { profileFromEnvironment, requireConfig } from '../../client/config.ts';
-import { Device } from '../../client/profiles/device.ts';
+import { needsServer } from '../../client/copy/profile-with-copy.ts';
+import { Device } from '../../client/device/device.ts';
+import type { ProfileWithOutbox } from '../../client/outbox/profile-with-outbox.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
-import { needsServer, type ProfileWithCopy } from '../../client/profiles/profile-with-copy.ts';
 import { type SaltSource, Salts } from '../../client/secrets/salts.ts';
 import { randomUsername } from '../../client/usernames/random.ts';
 import { type ErrorCode, hasCode, PgenError } from '../../core/errors.ts';
@@ -36,7 +37,7 @@ const OF_THE_REQUEST: ErrorCode[] = [
 /** A command's open profile. */
 export interface Job extends Work {
   device: Device;
-  profile: ProfileWithCopy;
+  profile: ProfileWithOutbox;
 }
 
 export class Invocation {
@@ -84,7 +85,7 @@ export class Invocation {
   }
 
   /** The same job in another of the device's profiles. */
-  jobIn(job: Job, profile: ProfileWithCopy): Job {
+  jobIn(job: Job, profile: ProfileWithOutbox): Job {
     return profile === job.profile ? job : { ...job, profile, salts: this.#salts(job.device, profile) };
   }
 
@@ -110,7 +111,7 @@ export class Invocation {
       if (!told.has(text)) (isWarning ? warn : note)(text);
       told.add(text);
     };
-    let profile: ProfileWithCopy | undefined;
+    let profile: ProfileWithOutbox | undefined;
     try {
       profile = await device.profile(wanted);
       this.#unnamed = profile;

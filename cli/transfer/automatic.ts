@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { profileFlag } from '../../client/config.ts';
 import { obstacle } from '../../client/export/automatic/refresh.ts';
 import { automaticExports, stopAll, stopFile } from '../../client/export/automatic/state.ts';
-import { hasDeviceFile } from '../../client/setup/offline.ts';
+import { hasDeviceFile } from '../../client/offline/switch.ts';
 import { PgenError } from '../../core/errors.ts';
 import { counted } from '../../core/text.ts';
 import { readIfPresent } from '../../io/files.ts';

@@ -1,66 +1,97 @@
 // The files that this device rewrites whenever a profile changes. While they are fresh, this reads one line of each.
-import { PgenError } from '../../core/errors.ts';
-import { isSameState, type ProfileInfo } from '../../core/protocols/server.ts';
-import { shellWord } from '../../core/text.ts';
+import { existsSync, statSync, utimesSync } from 'node:fs';
+import { isOutage, PgenError, toPgenError } from '../../core/errors.ts';
+import { isSameState } from '../../core/protocols/server.ts';
+import { shellWord, timeAgo } from '../../core/text.ts';
+import { touching, unlessDiskFails } from '../../io/files.ts';
 import { profileFlag } from '../config.ts';
-import { automaticExports, isFresh, type Line } from '../export/automatic/state.ts';
-import type { ProfileWithCopy } from '../profiles/profile-with-copy.ts';
+import type { ProfileWithCopy } from '../copy/profile-with-copy.ts';
+import { exportFiles } from '../export/automatic/files.ts';
+import { statePaths } from '../export/automatic/state.ts';
+import type { AutomaticFile } from '../profiles/automatic-file.ts';
+import type { Link } from '../profiles/server-link.ts';
 import { peekBackup } from './header.ts';
-import { changeTargets, readBackupState, type Target } from './state.ts';
+import { readBackupState, statePath, type Target } from './state.ts';
 
-export interface AutomaticFile {
-  path: string;
-  /** What messages call it, such as "automatic backup". */
-  kind: string;
-  /** The command that stops its refreshing. */
-  stopCommand(): string;
-  /** Whether it has this state of the profile. That must take no key, and little time. */
-  isFresh(info: ProfileInfo): boolean;
-  refresh(profile: ProfileWithCopy): Promise<void>;
+const CHECK_EVERY_MS = 10 * 60_000;
+
+/** Refreshes the files that lack what the server last spoke of, and warns of any loss. Faults are only warnings. */
+export async function refreshFiles(profile: ProfileWithCopy, withExports = true): Promise<void> {
+  const { pin, seen, seenBefore } = profile;
+  try {
+    if (readBackupState(pin.id).losses.length > 0) await (await import('./put-back.ts')).takeOverLosses(profile);
+    const files = automaticFiles(profile, withExports);
+    let areFresh = withExports && files.length > 0;
+    for (const { kind, isFresh, refresh } of files) {
+      try {
+        // Without a digest, a change after a rollback can lead to the very revision that the file has.
+        if (seen && (!isFresh(seen) || (!seen.digest && seenBefore))) await refresh();
+      } catch (error) {
+        areFresh = false;
+        const stop = `"pgen ${kind} --no-auto${profileFlag(pin.id)}" stops it.`;
+        profile.warn(`The automatic ${kind} of "${pin.name}" was not refreshed. ${toPgenError(error).message} ${stop}`);
+      }
+    }
+    if (areFresh) checkedAt(pin.id, Date.now());
+  } catch (error) {
+    profile.warn(toPgenError(error).message);
+  }
+  await profile.warnOfLosses().catch(() => profile.copy.guard.warn());
 }
 
-/** `warn` hears of an export whose state is damaged. */
-export function automaticFiles(profileId: string, warn: (text: string) => void): AutomaticFile[] {
-  const exports = automaticExports(profileId, ({ message }) => warn(message));
-  return [...automaticBackups(profileId), ...exports.map((line) => automaticExport(profileId, line))];
+export function isCheckDue(profileId: string): boolean {
+  return Math.abs(Date.now() - (checkedAt(profileId) ?? Date.now())) >= CHECK_EVERY_MS;
 }
 
-export function automaticBackups(profileId: string): AutomaticFile[] {
-  return readBackupState(profileId).targets.flatMap((target) =>
-    target.auto ? automaticBackup(profileId, target) : [],
+/** For a profile that the command has not used. Where its server cannot tell, this warns, and adds it to those `away`. */
+export async function needsRefresh(profile: ProfileWithCopy, away: Set<Link>): Promise<boolean> {
+  const { id, name } = profile.pin;
+  let files: AutomaticFile[] = [];
+  try {
+    files = automaticFiles(profile, true);
+    if (files.length === 0) return false;
+    if (away.has(profile.link) || !profile.mayAskServer)
+      throw new PgenError('unreachable', 'Its server was not reached.');
+    const info = await profile.infoUnlessSilent();
+    if (!files.every(({ isFresh }) => isFresh(info))) return true;
+    checkedAt(id, Date.now());
+  } catch (error) {
+    if (isOutage(error)) away.add(profile.link);
+    const [age, reason] = [timeAgo(checkedAt(id) ?? 0, Date.now()), toPgenError(error).message];
+    for (const { kind, file } of files)
+      profile.warn(`The automatic ${kind} of "${name}" is stale: ${file} was last checked ${age}. ${reason}`);
+    if (files.length === 0) profile.warn(reason);
+  }
+  return false;
+}
+
+function automaticFiles(profile: ProfileWithCopy, withExports: boolean): AutomaticFile[] {
+  const backups = readBackupState(profile.pin.id).targets.flatMap((target) =>
+    target.auto ? backupFile(profile, target) : [],
   );
+  return withExports ? [...backups, ...exportFiles(profile)] : backups;
 }
 
-function automaticExport(profileId: string, line: Line): AutomaticFile {
-  const { file } = line;
+function backupFile(profile: ProfileWithCopy, target: Target): AutomaticFile {
+  const [{ id }, { file }] = [profile.pin, target];
   return {
-    path: file,
-    kind: 'automatic export',
-    stopCommand: () => `pgen export --no-auto${profileFlag(profileId)}`,
-    isFresh: (info) => isFresh(line, info),
-    async refresh(profile) {
-      await (await import('../export/automatic/refresh.ts')).refreshExport(profile, file);
-    },
-  };
-}
-
-function automaticBackup(profileId: string, target: Target): AutomaticFile {
-  const { file } = target;
-  return {
-    path: file,
-    kind: 'automatic backup',
-    stopCommand: () => `pgen backup --no-auto${profileFlag(profileId)}`,
+    file,
+    kind: 'backup',
     isFresh(info) {
       const held = peekBackup(file);
-      if (!held || held.profile.id === profileId) return held?.isWhole === true && isSameState(held, info);
-      const replace = `pgen backup ${shellWord(file)} --auto${profileFlag(profileId)}`;
+      if (!held || held.profile.id === id) return held?.isWhole === true && isSameState(held, info);
+      const replace = `pgen backup ${shellWord(file)} --auto${profileFlag(id)}`;
       throw new PgenError('conflict', `${file} now holds another profile. To replace it, run "${replace}".`);
     },
-    async refresh(profile) {
-      const [{ writeBackup }, { lockOf }] = [await import('./write.ts'), await import('./kept-files.ts')];
-      const { sha256 } = await writeBackup(profile, file, lockOf(profileId, target));
-      if (sha256)
-        changeTargets(profileId, (all) => all.map((each) => (each.file === file ? { ...each, sha256 } : each)));
-    },
+    refresh: async () => (await import('./write.ts')).refreshBackup(profile, target),
   };
+}
+
+/** When the files were last found fresh, which is the time of their state file. If this fails, they are checked sooner. */
+function checkedAt(profileId: string, now?: number): number | undefined {
+  return unlessDiskFails(() => {
+    const path = [statePath(profileId), ...statePaths(profileId)].find(existsSync);
+    if (path && now) touching('write', path, () => utimesSync(path, now / 1000, now / 1000));
+    return path ? statSync(path, { throwIfNoEntry: false })?.mtimeMs : undefined;
+  });
 }

@@ -1,18 +1,26 @@
 // The contents of files in a backup. One that the user makes has them at its end, and so is complete by itself. An
 // automatic one has them in the folder FILE.files, where each is written once. docs/keys.md gives both layouts.
 import { appendFileSync, existsSync, realpathSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { BLOB_EXTRA, type BlobRef, blobsOf } from '../../core/files/blobs.ts';
 import { uint32 } from '../../core/trusted/bytes.ts';
-import { readPart, removeFile, syncFile, touching, unlessDiskFails, writeDraft } from '../../io/files.ts';
-import { type FileStart, keptBeside, keptFrom, publishIfUnchanged, replaceIfUnchanged } from '../../io/shared-file.ts';
+import {
+  type FileStart,
+  readPart,
+  removeFile,
+  syncFile,
+  syncFolder,
+  touching,
+  unlessDiskFails,
+  writeDraft,
+} from '../../io/files.ts';
+import { DATED, keptBeside, publishIfUnchanged, replaceIfUnchanged } from '../../io/shared-file.ts';
 import type { Row } from '../copy/copy.ts';
+import type { GuardedProfile } from '../copy/guarded-profile.ts';
 import { BlobFolder, BlobReader, type BlobSource, blobsInRows, usualSources } from '../files/blobs.ts';
 import { nameFiles } from '../files/supply.ts';
-import type { ProfileWithCopy } from '../profiles/profile-with-copy.ts';
 import { blobsStart } from './file-format.ts';
-import { keptFiles, locksOf, tryOpen } from './kept-files.ts';
-import { readBackupState } from './state.ts';
+import { knownFiles, locksOf, tryOpen } from './kept-files.ts';
 
 /** Before each blob at the end of a backup stand its hash and its length. */
 const HEAD_BYTES = 32 + 4;
@@ -25,7 +33,7 @@ type PartsOf = (blobsSize: number) => Buffer[];
 
 /** The backups that are kept beside a file share its folder. */
 export function folderOf(file: string): BlobFolder {
-  return new BlobFolder(`${keptFrom(existsSync(file) ? realpathSync(file) : file)}.files`);
+  return new BlobFolder(`${(existsSync(file) ? realpathSync(file) : file).replace(DATED, '')}.files`);
 }
 
 /** Where the backup at `file` may have blobs. */
@@ -35,7 +43,7 @@ export function placesOf(file: string): BlobSource[] {
 
 /** The places of every backup of the profile that this device knows of. */
 export function placesHere(profileId: string): BlobSource[] {
-  return [...readBackupState(profileId).targets.map(({ file }) => file), ...keptFiles(profileId)].flatMap(placesOf);
+  return knownFiles(profileId).flatMap(placesOf);
 }
 
 /** The blobs that `rows` name, and that the backup at `file` does not have whole. */
@@ -50,7 +58,7 @@ export async function lackingIn(file: string, rows: Row[]): Promise<BlobRef[]> {
  * the old one had, whatever the server has lost. One that is nowhere is left out, and does not hold up the passwords.
  */
 export class BackupBlobs {
-  readonly #profile: ProfileWithCopy;
+  readonly #profile: GuardedProfile;
   readonly #file: string;
   readonly #folder: BlobFolder;
   readonly #reader = new BlobReader();
@@ -58,7 +66,7 @@ export class BackupBlobs {
   readonly #held: string[];
   readonly #nowhere = new Map<string, BlobRef>();
 
-  constructor(profile: ProfileWithCopy, file: string) {
+  constructor(profile: GuardedProfile, file: string) {
     this.#profile = profile;
     this.#file = file;
     this.#folder = folderOf(file);
@@ -97,7 +105,11 @@ export class BackupBlobs {
       }
       if (this.#nowhere.size === known) {
         syncFile(path);
-        return publishIfUnchanged(this.#file, old, path);
+        return touching('write', this.#file, () => {
+          const isPublished = publishIfUnchanged(this.#file, old, path);
+          syncFolder(dirname(this.#file));
+          return isPublished;
+        });
       }
     } finally {
       discard();

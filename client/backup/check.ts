@@ -6,19 +6,15 @@ import { sha256 } from '../../core/trusted/files/content.ts';
 import { readIfPresent } from '../../io/files.ts';
 import { profileFlag } from '../config.ts';
 import { accountsBeyond } from '../copy/copy.ts';
+import type { ProfileWithCopy } from '../copy/profile-with-copy.ts';
 import { nameFiles } from '../files/supply.ts';
-import type { ProfileWithCopy } from '../profiles/profile-with-copy.ts';
+import type { Verdict } from '../profiles/automatic-file.ts';
 import { lackingIn } from './blobs.ts';
 import { openRows, readBackupFile } from './file-format.ts';
-import { backupHeader } from './header.ts';
+import { headerIn } from './header.ts';
 import { keptFiles, locksOf } from './kept-files.ts';
 import { takeOverLosses } from './put-back.ts';
 import { readBackupState, type Target } from './state.ts';
-
-export interface Verdict {
-  isSound: boolean;
-  detail: string;
-}
 
 /** A loss that a backup shows is recorded by copy/guard.ts. No backup is changed. */
 export async function checkBackups(profile: ProfileWithCopy): Promise<Verdict[]> {
@@ -34,7 +30,7 @@ export async function checkBackups(profile: ProfileWithCopy): Promise<Verdict[]>
   // A backup by hand that a later one has followed is allowed to be old.
   for (const target of targets.filter(({ auto }, index) => auto || index === 0))
     verdicts.push(await checkFile(profile, target).catch((error) => fault(toPgenError(error).message)));
-  const kept = keptFiles(id).join(', ');
+  const kept = keptFiles(id).sort().join(', ');
   const detail = `Older backups were kept, since they hold what later ones lack. Delete them when you no longer need that: ${kept}`;
   return kept ? [...verdicts, { isSound: true, detail }] : verdicts;
 }
@@ -47,7 +43,7 @@ async function checkFile(profile: ProfileWithCopy, target: Target): Promise<Verd
   const held = openRows(bytes, await locksOf(profile));
   // A plain profile's backup by hand has a passphrase that this device does not keep.
   const isLocked = profile.pin.kind === 'plain' && !target.lock;
-  const header = held?.header ?? (isLocked && target.sha256 === sha256(bytes) ? backupHeader(bytes, file) : undefined);
+  const header = held?.header ?? (isLocked && target.sha256 === sha256(bytes) ? headerIn(bytes) : undefined);
   if (!header) {
     const fact = isLocked ? 'is not as this device wrote it, and may be damaged' : 'is damaged: it cannot be decrypted';
     return fault(`The backup ${file} ${fact}. A new one will keep it beside. ${mend}`);
@@ -57,7 +53,8 @@ async function checkFile(profile: ProfileWithCopy, target: Target): Promise<Verd
     const accounts = held.rows.map(({ account }) => account);
     return fault(`The backup ${file} lacks the content of ${await nameFiles(profile, accounts, lacking)}. ${mend}`);
   }
-  const { state, rows, lacksAny } = await profile.compare(held?.rows ?? []);
+  const { snapshot, lacksAny } = await profile.compare(held?.rows);
+  const { state, rows } = snapshot;
   // The first release wrote no digest.
   const isSame = isSameState({ digest: state.digest, ...header }, state);
   if (isSame && accountsBeyond(rows, held?.rows ?? rows).length === 0 && !lacksAny)

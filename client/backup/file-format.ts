@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import * as v from 'valibot';
 import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
-import { type Identity, LaterServerKeys, Member, type ProfileState } from '../../core/protocols/server.ts';
+import { type Identity, LaterServerKeys, Member } from '../../core/protocols/server.ts';
 import { tryJson } from '../../core/text.ts';
 import { Account, hex } from '../../core/trusted/account.ts';
 import { pack, release } from '../../core/trusted/bytes.ts';
@@ -11,13 +11,12 @@ import { stretch } from '../../core/trusted/derivation.ts';
 import { Renewals } from '../../core/trusted/generations.ts';
 import { Keyring } from '../../core/trusted/keyring.ts';
 import { Roster } from '../../core/trusted/members/records.ts';
-import { readPart, readStart, touching } from '../../io/files.ts';
-import { joinRows, Row } from '../copy/copy.ts';
-import { type BackupHeader, backupHeader, headerLine, unlessFaulty } from './header.ts';
+import { firstLine, readPart, readStart, touching } from '../../io/files.ts';
+import { Row, rowsIn, type Snapshot } from '../copy/copy.ts';
+import { type BackupHeader, headerIn, requireHeader } from './header.ts';
 
 /** What a box adds: a nonce and a tag. */
 const BOX_BYTES = 12 + 16;
-
 const NEXT_LINE = Buffer.from(',\n');
 
 const Contents = v.object({
@@ -29,7 +28,6 @@ const Contents = v.object({
   roster: v.exactOptional(Roster),
   accounts: v.array(Account),
 });
-
 export type BackupContents = v.InferOutput<typeof Contents>;
 
 export interface Backup extends BackupContents {
@@ -52,33 +50,28 @@ export interface BackupLock {
   keyring: Keyring;
   salt: string;
   /** The stretched passphrase in hex, which an automatic backup keeps. */
-  stretched?: string;
+  stretched?: { key: string; salt: string };
 }
 
 export function passphraseLock(profileId: string, passphrase: string, salt: string): BackupLock {
-  return stretchedLock(profileId, stretch(passphrase, pack('pgen/1 backup passphrase', salt)).toString('hex'), salt);
+  const key = stretch(passphrase, pack('pgen/1 backup passphrase', salt)).toString('hex');
+  return stretchedLock(profileId, { key, salt });
 }
 
-export function stretchedLock(profileId: string, stretched: string, salt: string): BackupLock {
-  return { keyring: Keyring.fromHex(profileId, stretched), salt, stretched };
+export function stretchedLock(profileId: string, stretched: { key: string; salt: string }): BackupLock {
+  return { keyring: Keyring.fromHex(profileId, stretched.key), salt: stretched.salt, stretched };
 }
 
 /** Each account gets a line of its own, so that the next backup can be compared with this one without parsing them all. */
 export function formatBackup(
-  identity: Identity,
-  { revision, digest }: ProfileState,
-  { rows, ...rest }: Omit<BackupRows, 'header' | 'clear'>,
+  { id, name, kind, keyCheck }: Identity,
+  { state: { revision, digest }, rows }: Snapshot,
+  rest: Omit<BackupContents, 'accounts'>,
   { keyring, salt }: BackupLock,
-  blobsSize = 0,
+  blobsSize: number,
 ): Buffer[] {
-  const { id, name, kind, keyCheck } = identity;
-  const head = JSON.stringify({ ...rest, accounts: [] }).slice(0, -2);
-  const clear = joinRows(
-    head,
-    rows,
-    ({ json }, index) => [index > 0 ? NEXT_LINE : NEXT_LINE.subarray(1), json],
-    '\n]}',
-  );
+  const head = Buffer.from(`${JSON.stringify({ ...rest, accounts: [] }).slice(0, -2)}\n`);
+  const clear = Buffer.concat([head, ...rows.flatMap(({ json }) => [NEXT_LINE, json]).slice(1), Buffer.from('\n]}')]);
   const header: BackupHeader = {
     pgenBackup: rest.roster ? 2 : 1,
     profile: { id, name, kind, keyCheck },
@@ -100,8 +93,8 @@ export function formatBackup(
 export function blobsStart(path: string): number | undefined {
   const isFile = touching('read', path, () => statSync(path, { throwIfNoEntry: false })?.isFile());
   const start = isFile ? readStart(path)?.start : undefined;
-  const header = start && unlessFaulty(['bad-file', 'newer-format'], () => backupHeader(start, path));
-  return header?.blobsSize ? boxEnd(start as Buffer, header) : undefined;
+  const header = start && headerIn(start);
+  return header && boxEnd(start, header);
 }
 
 /** Reads a backup up to the contents of its files, which may be far too large for memory. `readWhole` reads any other. */
@@ -112,10 +105,8 @@ export function readBackupFile<T extends Buffer | undefined>(path: string, readW
 }
 
 export function openBackup(bytes: Buffer, path: string, keyring: Keyring): BackupContents {
-  const header = backupHeader(bytes, path);
-  const line = headerLine(bytes);
-  const clear = keyring.unbox('backup', bytes.subarray(line.length, boxEnd(bytes, header)), line);
-  const contents = clear && tryJson(clear.toString());
+  const header = requireHeader(bytes, path);
+  const contents = tryJson(`${unbox(bytes, header, keyring)}`);
   if (v.is(Contents, contents)) return contents;
   if (keyring.keyCheck !== header.keyCheck) {
     const what = header.profile.kind === 'sealed' ? 'recovery phrase' : 'passphrase';
@@ -129,24 +120,20 @@ export function openBackup(bytes: Buffer, path: string, keyring: Keyring): Backu
 
 /** Undefined for a file that is damaged, that is no backup, or that none of the locks opens. */
 export function openRows(bytes: Buffer, locks: BackupLock[]): BackupRows | undefined {
-  const header = unlessFaulty(['bad-file', 'newer-format'], () => backupHeader(bytes, ''));
-  const line = headerLine(bytes);
-  for (const { keyring } of locks.filter(({ salt }) => salt === header?.salt)) {
-    const clear = header && keyring.unbox('backup', bytes.subarray(line.length, boxEnd(bytes, header)), line);
-    if (!header || !clear) continue;
-    // PGen 0.1 wrote it all on one line.
-    const first = headerLine(clear);
-    const { accounts, ...rest }: BackupContents = JSON.parse(first.length > 0 ? `${first}]}` : clear.toString());
-    const rows = accounts.map((account) => Row.of(account));
-    for (let start = first.length, end = clear.indexOf(10, start); end > 0; end = clear.indexOf(10, start)) {
-      rows.push(new Row(clear, start, clear[end - 1] === NEXT_LINE[0] ? end - 1 : end));
-      start = end + 1;
-    }
-    return { ...rest, header, rows, clear };
-  }
-  return undefined;
+  const header = headerIn(bytes);
+  const lock = locks.find(({ salt }) => salt === header?.salt);
+  const clear = header && lock && unbox(bytes, header, lock.keyring);
+  if (!clear) return undefined;
+  // PGen 0.1 wrote it all on one line.
+  const { accounts, ...rest }: BackupContents = JSON.parse(clear.includes(10) ? `${firstLine(clear)}]}` : `${clear}`);
+  return { ...rest, header, rows: [...accounts.map((each) => Row.of(each)), ...rowsIn(clear, '{')], clear };
+}
+
+function unbox(bytes: Buffer, header: BackupHeader, keyring: Keyring): Buffer | undefined {
+  const line = firstLine(bytes);
+  return keyring.unbox('backup', bytes.subarray(line.length, boxEnd(bytes, header)), line);
 }
 
 function boxEnd(start: Buffer, { size = 0, blobsSize }: BackupHeader): number | undefined {
-  return blobsSize ? headerLine(start).length + Math.max(0, Math.floor(size - blobsSize)) : undefined;
+  return blobsSize ? firstLine(start).length + Math.max(0, Math.floor(size - blobsSize)) : undefined;
 }

@@ -1,12 +1,12 @@
 // A backup's first line, which is in the clear. It is enough to tell whether the backup is fresh.
 import * as v from 'valibot';
-import { type ErrorCode, hasCode, PgenError } from '../../core/errors.ts';
+import { PgenError } from '../../core/errors.ts';
 import { FORMAT, Identity } from '../../core/protocols/server.ts';
 import { tryJson } from '../../core/text.ts';
 import { hex } from '../../core/trusted/account.ts';
-import { readStart } from '../../io/files.ts';
+import { firstLine, readStart } from '../../io/files.ts';
 
-const Numbered = v.object({ pgenBackup: v.number() });
+const Later = v.object({ pgenBackup: v.pipe(v.number(), v.gtValue(FORMAT)) });
 const Header = v.object({
   /** The format of the profile. */
   pgenBackup: v.picklist([1, 2]),
@@ -24,40 +24,31 @@ const Header = v.object({
   /** Tells a wrong phrase or passphrase from a damaged file. */
   keyCheck: hex(32),
 });
-
 export type BackupHeader = v.InferOutput<typeof Header>;
 
-/** The header of the backup at `path`, and whether the file has the length that it states. Undefined if there is none. */
-export function peekBackup(path: string): (BackupHeader & { isWhole: boolean }) | undefined {
-  const file = readStart(path);
-  const header = file && unlessFaulty(['bad-file'], () => backupHeader(file.start, path));
-  if (!header) return undefined;
-  const size = file.size - headerLine(file.start).length;
-  return { ...header, isWhole: size === (header.size ?? size) };
+/** Needs only the start of the file. What it says is not authenticated until the backup is opened. */
+export function headerIn(bytes: Buffer): BackupHeader | undefined {
+  const header = tryJson(`${firstLine(bytes)}`);
+  return v.is(Header, header) ? header : undefined;
 }
 
-/** Needs only the start of the file. What it says is not authenticated until the backup is opened. */
-export function backupHeader(bytes: Buffer, path: string): BackupHeader {
-  const header = tryJson(headerLine(bytes).toString());
-  if (v.is(Numbered, header) && header.pgenBackup > FORMAT) {
-    throw new PgenError('newer-format', `${path} is a backup from a newer PGen. Upgrade PGen.`);
-  }
-  if (v.is(Header, header)) return header;
+export function requireHeader(bytes: Buffer, path: string): BackupHeader {
+  const header = headerUnlessLater(bytes, path);
+  if (header) return header;
   throw new PgenError(
     'bad-file',
     `${path} is not a PGen backup, or its start is damaged. Check the path, or use another copy.`,
   );
 }
 
-export function unlessFaulty<T>(codes: ErrorCode[], read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (hasCode(error, ...codes)) return undefined;
-    throw error;
-  }
+/** The header of the backup at `path`, and whether the file has the length that it states. Undefined if there is none. */
+export function peekBackup(path: string): (BackupHeader & { isWhole: boolean }) | undefined {
+  const file = readStart(path);
+  const header = file && headerUnlessLater(file.start, path);
+  return header && { ...header, isWhole: [undefined, file.size - firstLine(file.start).length].includes(header.size) };
 }
 
-export function headerLine(bytes: Buffer): Buffer {
-  return bytes.subarray(0, bytes.indexOf(10) + 1);
+function headerUnlessLater(bytes: Buffer, path: string): BackupHeader | undefined {
+  if (!v.is(Later, tryJson(`${firstLine(bytes)}`))) return headerIn(bytes);
+  throw new PgenError('newer-format', `${path} is a backup from a newer PGen. Upgrade PGen.`);
 }

@@ -11,8 +11,7 @@ import { readKnownKeys } from '../unlock/known-keys.ts';
 import { entryOf, readKnownRoster } from '../unlock/known-roster.ts';
 import { unlock } from '../unlock/unlock.ts';
 import type { Backup } from './file-format.ts';
-import { keptFiles, tryOpen } from './kept-files.ts';
-import { readBackupState } from './state.ts';
+import { knownFiles, tryOpen } from './kept-files.ts';
 
 interface NewKeys {
   params: Pick<ServerParams<'create'>, 'sealedKey' | 'format2'>;
@@ -54,7 +53,7 @@ export async function reinstateKeys(
   const info = seen > 1 && (await link.call('info', { profile: pin.id })).info;
   if (!info || generationOf(info) >= seen) return undefined;
   const keyring = await unlock(pin, info, link.credential);
-  const files = file ? [file] : [...readBackupState(pin.id).targets.map((target) => target.file), ...keptFiles(pin.id)];
+  const files = file ? [file] : knownFiles(pin.id);
   const [newest] = files
     .flatMap((each) => tryOpen(each, [{ keyring, salt: '' }]) ?? [])
     .sort((a, b) => generationOf(b) - generationOf(a) || b.header.revision - a.header.revision);

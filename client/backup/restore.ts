@@ -10,8 +10,8 @@ import { serverName } from '../config.ts';
 import { supplyBlobs } from '../files/supply.ts';
 import { listMembers } from '../keys/members.ts';
 import { planReinstatement } from '../keys/reinstate.ts';
+import { ProfileWithOutbox } from '../outbox/profile-with-outbox.ts';
 import { type Profile, pinOf, stageAllButLast } from '../profiles/pinned-profile.ts';
-import { ProfileWithCopy } from '../profiles/profile-with-copy.ts';
 import type { Link } from '../profiles/server-link.ts';
 import { type Adopted, planAdoption } from '../setup/adopt.ts';
 import type { Dialogue, Login } from '../setup/login.ts';
@@ -22,7 +22,7 @@ import { requireNewServer } from '../unlock/roster.ts';
 import { afterUse } from './after-use.ts';
 import { placesOf } from './blobs.ts';
 import { type Backup, type BackupContents, openBackup, passphraseLock, readBackupFile } from './file-format.ts';
-import { backupHeader } from './header.ts';
+import { requireHeader } from './header.ts';
 import { locksOf } from './kept-files.ts';
 import { keysForNewServer } from './restore-keys.ts';
 import { planOverwrite } from './restore-over.ts';
@@ -41,7 +41,7 @@ export interface Restored extends Adopted {
 /** Opens a backup file. `ask` gives the recovery phrase of a sealed profile, or the passphrase of a plain one's backup. */
 export async function readBackup(path: string, ask: (kind: 'sealed' | 'plain') => Promise<string>): Promise<Backup> {
   const bytes = readNamed(path);
-  const header = backupHeader(bytes, path);
+  const header = requireHeader(bytes, path);
   const secret = await ask(header.profile.kind);
   const { id, kind } = header.profile;
   const keyring = kind === 'sealed' ? Keyring.fromPhrase(id, secret) : passphraseLock(id, secret, header.salt).keyring;
@@ -56,7 +56,7 @@ export async function restore(login: Login, backup: Backup, dialogue: Dialogue):
   const { link, known } = login;
   const identity = backup.header.profile;
   if (backup.header.pgenBackup === 2) requireNewServer(known);
-  const profile = new ProfileWithCopy(pinOf(identity, link), link, backup.keyring);
+  const profile = new ProfileWithOutbox(pinOf(identity, link), link, backup.keyring);
   const warnings = new Set<string>();
   profile.notify = ({ text }) => warnings.add(text);
   const asDefault = identity.name === PERSONAL;
@@ -141,7 +141,7 @@ export async function readOwnBackup(
   askPassphrase: () => Promise<string>,
 ): Promise<BackupContents> {
   const bytes = readNamed(path);
-  const header = backupHeader(bytes, path);
+  const header = requireHeader(bytes, path);
   const locks = await locksOf(profile);
   const lock =
     locks.find(({ salt }) => salt === header.salt) ??
@@ -150,7 +150,7 @@ export async function readOwnBackup(
 }
 
 /** The profile's members that the backup lacks, or that an earlier one showed to have come back. */
-export async function membersBeyond(profile: ProfileWithCopy, backup: BackupContents): Promise<Member[]> {
+export async function membersBeyond(profile: ProfileWithOutbox, backup: BackupContents): Promise<Member[]> {
   const returned = (await profile.copy.guard.read()).returnedKeys;
   return (await listMembers(profile)).filter(
     ({ fingerprint }) =>

@@ -4,259 +4,163 @@ import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import * as v from 'valibot';
 import { hasCode, PgenError } from '../../core/errors.ts';
-import type { Call } from '../../core/protocols/message.ts';
-import { FORMAT, ProfileInfo, type ServerOperations } from '../../core/protocols/server.ts';
+import { FORMAT, ProfileInfo } from '../../core/protocols/server.ts';
 import { tryJson } from '../../core/text.ts';
-import { type Account, Generation } from '../../core/trusted/account.ts';
+import { Generation } from '../../core/trusted/account.ts';
 import { randomId, release } from '../../core/trusted/bytes.ts';
-import type { Keyring } from '../../core/trusted/keyring.ts';
-import { makeFolder, readIfPresent, removeFile } from '../../io/files.ts';
+import { type FileStart, firstLine, makeFolder, readIfPresent } from '../../io/files.ts';
 import { checkFormat } from '../../io/json-file.ts';
-import {
-  type FileStart,
-  isUnchanged,
-  keepBeside,
-  removeIfUnchanged,
-  replaceIfUnchanged,
-  startOf,
-} from '../../io/shared-file.ts';
-import type { Credential } from '../agent/find-key.ts';
-import { deviceKeys, type Pin, readConfig } from '../config.ts';
+import { isUnchanged, keepBeside, removeShared, replaceIfUnchanged, startOf } from '../../io/shared-file.ts';
+import type { Profile } from '../profiles/pinned-profile.ts';
 
 const ATTEMPTS = 20;
 
 const Header = v.object({
-  /** That of the profile. */
   format: v.picklist([1, 2]),
   /** Of the key that boxed the contents, unless that is the first. */
   generation: Generation,
-  /** The profile key as it is sealed to each key of this device, by fingerprint. */
+  /** In a copy: the profile key as it is sealed to each key of this device, by fingerprint. */
   sealedKeys: v.record(v.string(), v.nullable(v.string())),
-  /** What the server last said of the profile. */
+  /** In a copy: what the server last said of the profile. */
   info: v.exactOptional(ProfileInfo),
 });
-export type Header = v.InferOutput<typeof Header>;
-
-/** What this folder needs of a profile. */
-export interface OpenProfile {
-  pin: Pin;
-  link: { call: Call<ServerOperations>; credential: Credential };
-  seen: ProfileInfo | undefined;
-  /** The sealed key that gave the keyring, if one did. */
-  openedWith?: string | undefined;
-  keyring(generation?: number): Promise<Keyring>;
-  authentic(reply: { info: ProfileInfo; accounts: Account[] }): Promise<Account[]>;
-  warn(text: string): void;
-}
+export type Keys = Pick<v.InferOutput<typeof Header>, 'sealedKeys' | 'info'>;
 
 export interface Codec<T> {
-  /** Whether the header has what it takes to unlock the profile without its server. */
-  keepsKeys?: boolean;
-  decode(clear: Buffer): T;
-  encode(value: T): Buffer;
+  decode(clear: Buffer, keys: Keys): T;
+  encode(value: T): { clear: Buffer; keys?: Keys };
 }
 
 export function jsonCodec<T>(): Codec<T> {
-  return { decode: (clear) => JSON.parse(clear.toString()), encode: (value) => Buffer.from(JSON.stringify(value)) };
+  return {
+    decode: (clear) => JSON.parse(`${clear}`),
+    encode: (value) => ({ clear: Buffer.from(JSON.stringify(value)) }),
+  };
 }
 
-/** Whether `error` says that a file is damaged, is a later PGen's, or cannot be read or written. */
-export function isFileFault(error: unknown): error is PgenError {
-  return hasCode(error, 'damaged', 'newer-format', 'storage');
+/** For `catch`, where a file may be damaged, be a later PGen's, or lie on a disk that fails. */
+export function asFileFault(error: unknown): PgenError {
+  if (hasCode(error, 'damaged', 'newer-format', 'storage')) return error;
+  throw error;
 }
 
-export function noneIfFaulty(error: unknown): undefined {
-  if (!isFileFault(error)) throw error;
-}
-
-/** For a file that does no harm if it stays, as it must on a read-only disk. */
-export function removeIfPossible(path: string): void {
-  try {
-    removeFile(path);
-  } catch (error) {
-    noneIfFaulty(error);
-  }
-}
-
-/** What was last read or written. */
-interface Loaded<T> {
-  start?: FileStart | undefined;
-  header?: Header | undefined;
-  value?: T | undefined;
-  /** Why the file could not be read. */
-  fault?: PgenError | undefined;
-  /** Why `value` is only in memory. */
-  unsaved?: PgenError | undefined;
-}
+export const noneIfFaulty = (error: unknown): undefined => void asFileFault(error);
 
 export class BoxedFile<T> {
   readonly path: string;
-  readonly #profile: OpenProfile;
+  readonly #profile: Profile;
   readonly #name: string;
   readonly #codec: Codec<T>;
-  #loaded: Loaded<T> = {};
+  /** What was last read or written. `fault` says why it could not be read, and `unsaved` why it is only in memory. */
+  #last: { start?: FileStart; value?: T; fault?: PgenError; unsaved?: PgenError } = {};
 
   /** `name` is what messages call it, such as "The offline copy". */
-  constructor(profile: OpenProfile, path: string, name: string, codec: Codec<T>) {
-    this.path = path;
-    this.#profile = profile;
-    this.#name = name;
-    this.#codec = codec;
+  constructor(profile: Profile, path: string, name: string, codec: Codec<T>) {
+    [this.#profile, this.path, this.#name, this.#codec] = [profile, path, name, codec];
   }
 
   get exists(): boolean {
     return existsSync(this.path);
   }
 
-  /** Why the last change is not on disk, if it is not. */
   get unsaved(): PgenError | undefined {
-    return this.#loaded.unsaved;
-  }
-
-  /** That of the contents that were last read or written. */
-  get loadedHeader(): Header | undefined {
-    return this.#loaded.header;
+    return this.#last.unsaved;
   }
 
   /** Takes no key. It is not authenticated until the file has been read. */
-  header(): Header | undefined {
-    const bytes = readIfPresent(this.path);
-    return bytes && this.#headerOf(bytes);
+  header(bytes = readIfPresent(this.path)): v.InferOutput<typeof Header> {
+    const header = bytes && tryJson(`${firstLine(bytes)}`);
+    checkFormat(header, FORMAT, this.path);
+    return v.is(Header, header) ? header : this.#refuse('damaged', 'is damaged.');
   }
 
   /** Only what this device wrote decrypts, so the contents are not checked again. */
   async read(): Promise<T | undefined> {
-    const { value, fault } = await this.#load();
+    await this.#load();
+    const { value, fault } = this.#last;
     if (value === undefined && fault) throw fault;
     return value;
   }
 
   /** Like `read`, but a file that cannot be used counts as none. */
   async readIfSound(): Promise<T | undefined> {
-    return (await this.#load()).value;
+    await this.#load();
+    return this.#last.value;
   }
 
   /**
-   * Saves what `next` makes of the contents, and calls it again if another process gets in first. A damaged file is
-   * kept beside, with a warning. Where the disk fails, or `obstacle` gives a reason, the result lives on in memory.
+   * Saves what `next` makes of the contents, and calls it again if another process gets in first. A damaged file is kept
+   * beside. Unless it `mustSave`, a write that fails is only a warning, and the result lives on in memory.
    */
-  async change<R extends T | undefined>(
-    next: (old: T | undefined) => R | Promise<R>,
-    { obstacle, sealedKeys }: { obstacle?(): PgenError | undefined; sealedKeys?: Partial<Header['sealedKeys']> } = {},
-  ): Promise<R> {
+  async change(next: (old: T | undefined) => Promise<T | undefined> | T | undefined, mustSave = false): Promise<void> {
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const old = await this.#load();
+      await this.#load();
+      const old = this.#last;
       const value = await next(old.value);
-      if (old !== this.#loaded) continue;
-      if (value === undefined) return value;
-      const header = await this.#nextHeader(old.header, sealedKeys);
-      const sameKeys = JSON.stringify(header.sealedKeys) === JSON.stringify(old.header?.sealedKeys);
-      if (value === old.value && sameKeys && !old.unsaved) return value;
-      try {
-        const reason = obstacle?.();
-        if (reason) throw reason;
-        if (await this.#write(old, header, value)) return value;
-      } catch (error) {
-        if (!isFileFault(error)) throw error;
-        this.#loaded = { ...old, value, unsaved: error };
-        return value;
-      }
+      if (old !== this.#last) continue;
+      if (value === undefined || (value === old.value && !old.unsaved)) return;
+      const outcome = await this.#write(value).catch(asFileFault);
+      if (outcome === false) continue;
+      if (outcome === true) return;
+      if (mustSave) throw outcome;
+      this.#last = { ...old, value, unsaved: outcome };
+      return this.#profile.warn(`${this.#name} of "${this.#profile.pin.name}" was not updated. ${outcome.message}`);
     }
     throw new PgenError('conflict', `Other PGen processes keep changing ${this.path}. Try again.`);
   }
 
-  /** Removes the file if its contents are `isSpent`, unless another process changes them first. */
-  removeIf(isSpent: (value: T) => boolean): void {
-    const { value, start } = this.#loaded;
-    if (value !== undefined && isSpent(value)) removeIfUnchanged(this.path, start);
+  /** Removes the file, unless another process has changed it since it was last read or written. */
+  remove(): void {
+    removeShared(this.path, () => isUnchanged(this.path, this.#last.start));
   }
 
-  /** Drops what is only in memory. */
-  forget(): void {
-    this.#loaded = {};
-  }
-
-  async #load(): Promise<Loaded<T>> {
-    const keyring = this.exists ? await this.#profile.keyring() : undefined;
-    const loaded: Loaded<T> = {};
+  async #load(): Promise<void> {
+    if (this.exists) await this.#profile.keyring();
+    let start: FileStart | undefined;
     try {
-      if (isUnchanged(this.path, this.#loaded.start)) return this.#loaded;
+      if (isUnchanged(this.path, this.#last.start)) return;
       const bytes = readIfPresent(this.path);
-      if (bytes && !keyring) return this.#load();
-      if (bytes && keyring) {
-        loaded.start = startOf(bytes);
-        const header = this.#headerOf(bytes);
-        const line = bytes.subarray(0, bytes.indexOf(10) + 1);
-        // Another process may have renewed the keys, or accepted a renewal.
-        const latest = await this.#profile.keyring(header.generation);
-        if (latest.generation < (header.generation ?? 1)) throw this.#newerKeys();
-        const clear = latest.unbox('offline', bytes.subarray(line.length), line);
-        release(bytes);
-        if (!clear) throw this.#damage();
-        [loaded.header, loaded.value] = [header, this.#codec.decode(clear)];
-      }
+      start = bytes && startOf(bytes);
+      this.#last = { start, value: bytes && (await this.#open(bytes)) };
     } catch (error) {
-      if (!isFileFault(error)) throw error;
+      const fault = asFileFault(error);
       // A file that still cannot be read has not changed.
-      if (!loaded.start && error.message === this.#loaded.fault?.message) return this.#loaded;
-      loaded.fault = error;
+      if (start || fault.message !== this.#last.fault?.message) this.#last = { start, fault };
     }
-    this.#loaded = loaded;
-    return loaded;
   }
 
-  #damage(): PgenError {
-    return new PgenError('damaged', `${this.#name} ${this.path} is damaged.`);
+  async #open(bytes: Buffer): Promise<T> {
+    const [{ generation = 1, sealedKeys, info }, line] = [this.header(bytes), firstLine(bytes)];
+    // Another process may have renewed the keys, or accepted a renewal.
+    const keyring = await this.#profile.keyring(generation);
+    if (keyring.generation < generation)
+      this.#refuse('newer-format', 'has newer keys than this SSH key opens here. Try again with the server in reach.');
+    const clear = keyring.unbox('offline', bytes.subarray(line.length), line);
+    release(bytes);
+    return clear ? this.#codec.decode(clear, { sealedKeys, info }) : this.#refuse('damaged', 'is damaged.');
   }
 
-  #newerKeys(): PgenError {
-    return new PgenError(
-      'newer-format',
-      `${this.#name} ${this.path} has newer keys than this SSH key opens here. Try again with the server in reach.`,
-    );
-  }
-
-  #headerOf(bytes: Buffer): Header {
-    const header = tryJson(bytes.toString('utf8', 0, bytes.indexOf(10) + 1));
-    checkFormat(header, FORMAT, this.path);
-    if (v.is(Header, header)) return header;
-    throw this.#damage();
-  }
-
-  async #write({ start, fault }: Loaded<T>, header: Header, value: T): Promise<boolean> {
+  /** Says whether it did, which it does not if another process has changed the file. */
+  async #write(value: T): Promise<boolean> {
+    const { start, fault } = this.#last;
     if (fault && fault.code !== 'damaged') throw fault;
+    const { clear, keys = { sealedKeys: {} } } = this.#codec.encode(value);
     const keyring = await this.#profile.keyring();
     const { generation } = keyring;
-    const damaged = fault && readIfPresent(this.path);
-    if (damaged) this.#profile.warn(`${fault.message} It is kept as ${keepBeside(this.path, damaged)}, and made anew.`);
+    if (fault && start && isUnchanged(this.path, start))
+      this.#profile.warn(`${fault.message} It is kept as ${keepBeside(this.path)}, and made anew.`);
+    const format = generation > 1 ? { format: 2, generation } : { format: keys.info?.format ?? 1 };
     // The id tells one write from another within the first bytes of the file.
-    const line = Buffer.from(
-      `${JSON.stringify({ id: randomId(), ...header, ...(generation > 1 && { format: 2, generation }) })}\n`,
-    );
-    const parts = [line, keyring.box('offline', this.#codec.encode(value), line)];
+    const line = Buffer.from(`${JSON.stringify({ id: randomId(), ...format, ...keys })}\n`);
+    const parts = [line, keyring.box('offline', clear, line)];
     makeFolder(dirname(this.path));
-    if (!replaceIfUnchanged(this.path, start, parts)) return false;
-    this.#loaded = { start: startOf(...parts), header, value };
+    const isWritten = replaceIfUnchanged(this.path, start, parts);
+    if (isWritten) this.#last = { start: startOf(...parts), value };
     parts.forEach(release);
-    return true;
+    return isWritten;
   }
 
-  /** A sealed key gives way only to one that has opened, so no server can lock this device out of its own files. */
-  async #nextHeader(old: Header | undefined, changes: Partial<Header['sealedKeys']> = {}): Promise<Header> {
-    const { seen, openedWith, link } = this.#profile;
-    if (!this.#codec.keepsKeys) return { format: seen?.format ?? old?.format ?? 1, sealedKeys: {} };
-    const { agent, key } = link.credential;
-    const sealedKey = openedWith ?? old?.sealedKeys[key.fingerprint] ?? seen?.sealedKey ?? null;
-    const all = Object.entries({ ...old?.sealedKeys, [key.fingerprint]: sealedKey, ...changes });
-    // This device's keys are those of the config, and any in the agent, which may be about to take over.
-    const own = new Set([key.fingerprint, ...deviceKeys(readConfig())]);
-    if (all.some(([each]) => !own.has(each))) for (const { fingerprint } of await agent.keys()) own.add(fingerprint);
-    const kept = all.flatMap(([each, sealed]) => (own.has(each) && sealed !== undefined ? [[each, sealed]] : []));
-    const info = seen ?? old?.info;
-    return {
-      format: info?.format ?? 1,
-      sealedKeys: Object.fromEntries(kept),
-      ...(info && { info: { ...info, sealedKey: null } }),
-    };
+  #refuse(code: 'damaged' | 'newer-format', fact: string): never {
+    throw new PgenError(code, `${this.#name} ${this.path} ${fact}`);
   }
 }

@@ -4,9 +4,9 @@ import { type ErrorCode, toPgenError } from '../../core/errors.ts';
 import { keyFromLine } from '../../core/trusted/ssh-key.ts';
 import { clearLeftovers } from '../backup/leftovers.ts';
 import { readConfig, serverName } from '../config.ts';
-import { Device } from '../profiles/device.ts';
-import { describeAgents } from '../profiles/find-agent.ts';
-import type { ProfileWithCopy } from '../profiles/profile-with-copy.ts';
+import { Device } from '../device/device.ts';
+import { describeAgents } from '../device/find-agent.ts';
+import type { ProfileWithOutbox } from '../outbox/profile-with-outbox.ts';
 import { checkKeeping, checkOtherProfile, type Finding, readProfile } from './keeping.ts';
 
 const CHAIN = ['agent', 'key', 'host key', 'server', 'profile', 'backup', 'offline'];
@@ -27,7 +27,7 @@ export async function checkChain(wantedProfile: string | undefined): Promise<Fin
   const pass = (name: string, detail: string): void => void findings.push({ check: name, state: 'ok', detail });
   const heard = new Set<string>();
   let device: Device | undefined;
-  let profile: ProfileWithCopy | undefined;
+  let profile: ProfileWithOutbox | undefined;
   try {
     pass('agent', await describeAgents(readConfig()));
     check = 'key';

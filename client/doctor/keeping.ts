@@ -3,10 +3,12 @@ import { type ErrorCode, toPgenError } from '../../core/errors.ts';
 import { listAll } from '../../core/protocols/list-pages.ts';
 import { counted } from '../../core/text.ts';
 import { keptBeside } from '../../io/shared-file.ts';
-import { checkBackups, type Verdict } from '../backup/check.ts';
+import { checkBackups } from '../backup/check.ts';
 import { checkExports } from '../export/automatic/check.ts';
-import type { ProfileWithCopy } from '../profiles/profile-with-copy.ts';
-import { obstacle, offlineStatus } from '../setup/offline.ts';
+import { offlineStatus } from '../offline/status.ts';
+import { obstacle } from '../offline/switch.ts';
+import type { ProfileWithOutbox } from '../outbox/profile-with-outbox.ts';
+import type { Verdict } from '../profiles/automatic-file.ts';
 
 export interface Finding {
   check: string;
@@ -19,7 +21,7 @@ export interface Finding {
 }
 
 /** Checks every account that the server has, and fetches every share of an offline copy anew. */
-export async function readProfile(profile: ProfileWithCopy): Promise<string> {
+export async function readProfile(profile: ProfileWithOutbox): Promise<string> {
   const { id, name, kind } = profile.pin;
   const { copy } = profile;
   copy.doubtsShares = (await profile.info()).mayCopy === true && profile.worksOffline;
@@ -28,18 +30,22 @@ export async function readProfile(profile: ProfileWithCopy): Promise<string> {
   await profile.link.call('shares', { profile: id, labels: [] });
   if (copy.isKept) await copy.update();
   for (const reason of await profile.sendAdditions()) profile.warn(reason);
-  const { rows } = await profile.snapshot();
-  return `"${name}", ${kind}, ${counted(rows.filter(({ account }) => !account.removed).length, 'account')}`;
+  const accounts = (await profile.snapshot()).accounts();
+  return `"${name}", ${kind}, ${counted(accounts.filter(({ removed }) => !removed).length, 'account')}`;
 }
 
 /** The backups and automatic exports, if the profile could be read, and the copy in any case. `heard` has the warnings that were given so far. */
-export async function checkKeeping(profile: ProfileWithCopy, isRead: boolean, heard: Set<string>): Promise<Finding[]> {
+export async function checkKeeping(
+  profile: ProfileWithOutbox,
+  isRead: boolean,
+  heard: Set<string>,
+): Promise<Finding[]> {
   const backups = isRead ? await verdictsOf(() => checkBackups(profile)) : [];
   const exports = isRead ? await verdictsOf(() => checkExports(profile)) : [];
   profile.answerFrom('either');
   const copy = await verdictsOf(() => checkCopy(profile));
   const losses = await verdictsOf(async () => {
-    await (isRead ? profile.warnOfLosses() : profile.warnOfRecordedLosses());
+    await (isRead ? profile.warnOfLosses() : profile.copy.guard.warn());
     return [];
   });
   const warnings = [...[...heard].map(fault), ...losses];
@@ -54,7 +60,7 @@ export async function checkKeeping(profile: ProfileWithCopy, isRead: boolean, he
 }
 
 /** Its faults are only warnings, since the default profile's passwords can still be had. */
-export async function checkOtherProfile(profile: ProfileWithCopy, heard: Set<string>): Promise<Finding[]> {
+export async function checkOtherProfile(profile: ProfileWithOutbox, heard: Set<string>): Promise<Finding[]> {
   const { name } = profile.pin;
   const read = findingOf(
     'profile',
@@ -67,15 +73,15 @@ export async function checkOtherProfile(profile: ProfileWithCopy, heard: Set<str
   }));
 }
 
-async function checkCopy(profile: ProfileWithCopy): Promise<Verdict[]> {
-  const { pin, seen, copy, worksOffline } = profile;
+async function checkCopy(profile: ProfileWithOutbox): Promise<Verdict[]> {
+  const { pin, seen, worksOffline } = profile;
   const { summary, faults, outbox } = await offlineStatus(profile);
   const refusal = worksOffline && seen && !seen.mayCopy && obstacle(pin, seen);
   return [
     { isSound: true, detail: summary },
     ...(refusal ? [`It gets no updates of its secrets. ${refusal.message}`] : faults).map(fault),
     ...outbox.map(fault),
-    ...copy.files
+    ...profile.ownFiles
       .flatMap(({ path }) => keptBeside(path))
       .map((path) => fault(`${path} was damaged, and has been replaced. Delete it once you miss nothing.`)),
   ];

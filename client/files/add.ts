@@ -11,7 +11,7 @@ import { contentHash, encryptContent, sha256 } from '../../core/trusted/files/co
 import { refuseCredentials } from '../../core/trusted/service-key.ts';
 import { unlessDiskFails } from '../../io/files.ts';
 import { profileFlag } from '../config.ts';
-import type { ProfileWithCopy } from '../profiles/profile-with-copy.ts';
+import type { ProfileWithCopy } from '../copy/profile-with-copy.ts';
 import { doubtSalt } from '../secrets/doubt-salt.ts';
 import { saltKindFor } from '../secrets/new-salt.ts';
 import { newInputs, readSecret, readSecrets } from '../secrets/read.ts';

@@ -107,5 +107,5 @@ export async function sendBlob(profile: Profile, { blob, size }: BlobRef, bytes:
 
 /** Parses only the accounts that have files. */
 export function blobsInRows(rows: Row[]): Map<string, BlobRef> {
-  return blobsOf(rows.flatMap((row) => (row.json.includes(NAMES_A_BLOB) ? row.account : [])));
+  return blobsOf(rows.flatMap((row) => (row.line.includes(NAMES_A_BLOB) ? row.account : [])));
 }

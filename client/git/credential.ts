@@ -131,7 +131,9 @@ async function accountsFor({ profile }: Opened, request: GitRequest): Promise<Ac
   const { host } = splitSite(site);
   // Git names a mail server with its port, and people mostly save it without.
   const spellings = [site, ...{ https: [], http: [`${site}:80`], smtp: [host] }[protocol]];
-  const ofSite = (await profile.list(host)).filter(({ sites }) => sites.some((each) => spellings.includes(each)));
+  const ofSite = (await profile.list({ domain: host })).filter(({ sites }) =>
+    sites.some((each) => spellings.includes(each)),
+  );
   const named = candidates(ofSite, username);
   const slotsIn = (account: Account): Slot[] =>
     slotsFor(request, account).filter(({ field }) => currentVersion(account, field));

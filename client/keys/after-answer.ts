@@ -1,15 +1,24 @@
 // What a device does about its keys after an answer. In the usual case that is nothing, and this reads one small file.
+import { existsSync } from 'node:fs';
+import { isOutage, toPgenError } from '../../core/errors.ts';
+import type { ProfileInfo } from '../../core/protocols/server.ts';
 import { generationOf } from '../../core/trusted/generations.ts';
 import { signsRepeatably } from '../../core/trusted/ssh-key.ts';
 import { profileFlag } from '../config.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
-import { isBoundHere } from '../unlock/known-keys.ts';
+import { isBoundHere, knownKeysPath } from '../unlock/known-keys.ts';
 import { entryOf, readKnownRoster } from '../unlock/known-roster.ts';
 
 /** Learns the latest roster, and warns of a phrase that an owner has not seen and of a lost binding. Only `maySign` lets it use the agent. */
 export async function keepKeysCurrent(profile: Profile, maySign: boolean): Promise<void> {
-  const { pin, link, seen } = profile;
-  if (!seen) return;
+  const { pin, seen } = profile;
+  const mayPublish = maySign && seen?.hasReceivingKey === false && pin.server !== 'local';
+  if (!seen || !(seen.format === 2 || mayPublish || existsSync(knownKeysPath(pin.id)))) return;
+  await catchUp(profile, seen, maySign).catch((error) => isOutage(error) || profile.warn(toPgenError(error).message));
+}
+
+async function catchUp(profile: Profile, seen: ProfileInfo, maySign: boolean): Promise<void> {
+  const { pin, link } = profile;
   const { key } = link.credential;
   if (pin.kind === 'sealed') {
     const known = readKnownRoster(pin.id);

@@ -111,7 +111,7 @@ export async function forgetRemovedKey(profile: Profile, fingerprint: string): P
   if (others.length < keysHere(pin.id).length) setKeysOf(pin.id, others);
   if (fingerprint === link.credential.key.fingerprint) profile.seen = undefined;
   if (others.length > 0) {
-    await new CopyKeeper(profile).setSealedKey(fingerprint, undefined);
+    await new CopyKeeper(profile).setSealedKeys({ [fingerprint]: undefined });
     changeKnownKeys(pin.id, ({ sealedKeys }) => ({
       sealedKeys: sealedKeys.filter((each) => each.fingerprint !== fingerprint),
     }));
@@ -136,7 +136,7 @@ async function addInFormat1(
     (await profile.link.call('addMember', { profile: profile.pin.id, fingerprint, comment, role, sealedKey })).info,
   );
   if (local) noteSpareKey(profile, fingerprint);
-  if (sealedKey) await new CopyKeeper(profile).setSealedKey(fingerprint, sealedKey);
+  if (sealedKey) await new CopyKeeper(profile).setSealedKeys({ [fingerprint]: sealedKey });
   return !local ? 'must-join' : enrols && !sealedKey ? 'device-file' : 'ready';
 }
 

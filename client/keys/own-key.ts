@@ -3,7 +3,7 @@ import { toPgenError } from '../../core/errors.ts';
 import type { SshKey } from '../../core/trusted/ssh-key.ts';
 import { credentialsIn } from '../agent/find-key.ts';
 import { joinCommand, keysOf, profileFlag } from '../config.ts';
-import type { Device } from '../profiles/device.ts';
+import type { Device } from '../device/device.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
 import { exposureOf, noteExposure } from './exposure.ts';
 import { listMembers, planAddition, removeMember } from './members.ts';

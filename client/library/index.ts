@@ -2,8 +2,8 @@
 import { PgenError, toPgenError } from '../../core/errors.ts';
 import { afterUse } from '../backup/after-use.ts';
 import { profileFromEnvironment } from '../config.ts';
-import type { Source } from '../profiles/profile-with-copy.ts';
-import { Session } from '../profiles/session.ts';
+import type { Source } from '../copy/profile-with-copy.ts';
+import { Session } from '../device/session.ts';
 import { Salts } from '../secrets/salts.ts';
 import { ACCOUNT, copyOptions, OPEN, SECRET, STORE } from './arguments.ts';
 import { get, list, type Opened, otp, store } from './operations.ts';

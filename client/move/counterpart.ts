@@ -3,11 +3,10 @@
 // Its title record names the original, and has a digest of the account as the move left it. So a later move finds it
 // under any name, and can tell whether someone has changed it since.
 
-import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { changeAccount, createAccount, type NewVersion } from '../../core/accounts/changes.ts';
 import { exposedVersions, exposeVersions } from '../../core/accounts/exposed.ts';
-import { versionsIn } from '../../core/accounts/missing.ts';
+import { shortHash, versionsIn } from '../../core/accounts/missing.ts';
 import { type Titles, withTitles } from '../../core/accounts/titles.ts';
 import { PgenError } from '../../core/errors.ts';
 import { blobsOf, isFileVersion } from '../../core/files/blobs.ts';
@@ -178,5 +177,5 @@ function originOf({ profile, account }: Original): string {
 function digestOf(account: Account, { title, folder, tags, urls, expires }: Titles): string {
   const live = versionsIn([account]).flatMap(({ version }) => (version.abandoned ? [] : version.timestamp));
   const state = [account.service, account.username, account.sites, title, folder, tags, urls, expires, live.sort()];
-  return createHash('sha256').update(JSON.stringify(state)).digest('hex').slice(0, 32);
+  return shortHash(JSON.stringify(state));
 }

@@ -36,7 +36,16 @@ export interface Notice {
   text: string;
 }
 
+/** Which accounts are wanted: those under a domain, those of some services, or those whose words a search fits. */
+export interface Narrowing {
+  domain?: string | undefined;
+  services?: string[];
+  fits?(words: string): boolean;
+}
+
 export class Profile {
+  /** Called each second while many accounts are fetched or checked. */
+  static onProgress: ((task: string, done: number, total: number) => void) | undefined;
   readonly pin: Pin;
   readonly link: Link;
   /** What the server last said of it. */
@@ -49,9 +58,13 @@ export class Profile {
   hasWritten = false;
   /** Whether the answers come from the offline copy, so that nothing can be changed. */
   isOffline = false;
+  /** The sealed key from the server that gave the keyring, if one did. */
+  openedWith: string | undefined;
   /** The blobs that the next save relies on the server to have. */
   readonly sentBlobs: string[] = [];
   notify: (notice: Notice) => void = () => {};
+  /** The warnings that this command or request has given. */
+  protected readonly told = new Set<string>();
   #keyring: Promise<Keyring> | undefined;
   /** Those that a renewal has replaced while this was in use. */
   readonly #replaced: Keyring[] = [];
@@ -67,15 +80,19 @@ export class Profile {
     this.#keyring = keyring && pin.kind === 'sealed' ? Promise.resolve(keyring) : undefined;
   }
 
-  /** Asks the server afresh. */
-  async info(): Promise<ProfileInfo> {
+  /** Asks the server afresh, for work that takes it. */
+  info(): Promise<ProfileInfo> {
+    return this.askInfo();
+  }
+
+  /** Like `info`, for a read that the offline copy may still answer. */
+  async askInfo(): Promise<ProfileInfo> {
     return this.see((await this.link.call('info', { profile: this.pin.id })).info);
   }
 
   /** Like `info`, for work that nobody has asked for, and that must not wait for a silent server. */
   async infoUnlessSilent(): Promise<ProfileInfo> {
     const asked = this.link.call('info', { profile: this.pin.id });
-    asked.catch(() => {});
     if (await this.link.isSilentOn(asked)) throw new PgenError('timeout', 'Its server is silent.');
     return this.see((await asked).info);
   }
@@ -114,8 +131,10 @@ export class Profile {
     if (this.isReader) throw onlyReads(this.pin.name);
   }
 
+  /** A command or a request gives each warning once. */
   warn(text: string): void {
-    this.notify({ isWarning: true, text });
+    if (!this.told.has(text)) this.notify({ isWarning: true, text });
+    this.told.add(text);
   }
 
   /** The agent is asked to sign when this is first called, and again once there is a later `generation`. */
@@ -129,7 +148,9 @@ export class Profile {
 
   protected async unlock(): Promise<Keyring> {
     const said = this.pin.kind === 'plain' ? { sealedKey: null } : (this.seen ?? (await this.info()));
-    return unlock(this.pin, said, this.link.credential, this.link);
+    const keyring = await unlock(this.pin, said, this.link.credential, this.link);
+    this.openedWith = said.sealedKey ?? undefined;
+    return keyring;
   }
 
   /** A service's accounts, removed ones too. `open` names a secret that is about to be read, to save a round trip. */
@@ -141,9 +162,10 @@ export class Profile {
     return this.authentic(found);
   }
 
-  /** Every account, removed ones too; or those with a site at or under `domain`. */
-  async list(domain?: string): Promise<Account[]> {
-    return this.authentic(await listAll(this.link.call, { profile: this.pin.id, ...(domain && { domain }) }));
+  /** The accounts that are wanted, removed ones too, and perhaps others. */
+  async list({ domain, services }: Narrowing = {}): Promise<Account[]> {
+    const params = { profile: this.pin.id, ...(domain && { domain }), ...(services && { services }) };
+    return this.authentic(await listAll(this.link.call, params));
   }
 
   /** The server's share for a label. */
@@ -155,7 +177,9 @@ export class Profile {
   }
 
   /** Like `withShares`, for versions that are about to be made. */
-  withNewShares<T extends { label: Label }>(items: T[]): Promise<(T & { share: Buffer })[]> {
+  async withNewShares<T extends { label: Label }>(items: T[]): Promise<(T & { share: Buffer })[]> {
+    // A throwaway has no timestamp, and is not saved.
+    if (items.some(({ label }) => label.timestamp !== '')) this.requireWriter();
     return this.withShares(items);
   }
 

@@ -55,13 +55,13 @@ export class Link {
 
   /** Waits until `asked` has settled, or the server has been silent for a while. Says which came first. */
   async isSilentOn(asked: Promise<unknown>): Promise<boolean> {
+    const settled = Promise.allSettled([asked]).then(() => false);
     if (this.#isSilent) return true;
     let listener = (): void => {};
     const silence = new Promise<boolean>((resolve) => {
       listener = () => resolve(true);
     });
     this.#onSilence.add(listener);
-    const settled = Promise.allSettled([asked]).then(() => false);
     return Promise.race([settled, silence]).finally(() => this.#onSilence.delete(listener));
   }
 

@@ -14,10 +14,10 @@ import {
 } from '../../core/trusted/account.ts';
 import { serviceKey } from '../../core/trusted/service-key.ts';
 import { profileWord } from '../config.ts';
+import type { Device } from '../device/device.ts';
 import { listProfiles, otherProfiles } from '../every-profile/lists.ts';
 import { openFile, pickFileVersion, requireFile } from '../files/read.ts';
-import type { Device } from '../profiles/device.ts';
-import type { ProfileWithCopy } from '../profiles/profile-with-copy.ts';
+import type { ProfileWithOutbox } from '../outbox/profile-with-outbox.ts';
 import { readSecret, readSecrets, type SecretRef } from '../secrets/read.ts';
 import type { Salts } from '../secrets/salts.ts';
 
@@ -29,8 +29,8 @@ export interface Wanted extends Reference {
 /** Where values come from. `profile` serves those that name none. */
 export interface Sources {
   device: Device;
-  profile: ProfileWithCopy;
-  saltsFor(profile: ProfileWithCopy): Salts;
+  profile: ProfileWithOutbox;
+  saltsFor(profile: ProfileWithOutbox): Salts;
 }
 
 /** `service` may be a reference. */
@@ -50,14 +50,14 @@ export function wantedAccount(siblings: Account[], { username }: Wanted): Accoun
   return accounts[0];
 }
 
-export async function wantedProfile({ device, profile }: Sources, wanted: Wanted): Promise<ProfileWithCopy> {
+export async function wantedProfile({ device, profile }: Sources, wanted: Wanted): Promise<ProfileWithOutbox> {
   return wanted.profile === undefined ? profile : device.profile(wanted.profile);
 }
 
 /** The bytes of each of one profile's values, or what is wrong with that one. Nothing is created. */
 export async function readWanted(
   { device, saltsFor }: Sources,
-  profile: ProfileWithCopy,
+  profile: ProfileWithOutbox,
   all: Wanted[],
 ): Promise<Map<Wanted, Buffer | PgenError>> {
   const accounts = await accountsFor(profile, all);
@@ -94,7 +94,7 @@ export async function readWanted(
 }
 
 /** One value takes one round trip, since its share comes with its account. Any number take two. */
-function accountsFor(profile: ProfileWithCopy, all: Wanted[]): Promise<Account[]> {
+function accountsFor(profile: ProfileWithOutbox, all: Wanted[]): Promise<Account[]> {
   const [only] = all;
   if (!only || all.length > 1) return profile.list({ services: [...new Set(all.map(({ service }) => service))] });
   const { service, field, username, get, file } = only;
@@ -113,7 +113,7 @@ function bytesOf({ get }: Wanted, text: string): Buffer | PgenError {
 }
 
 /** Each error names any other profile of the device that has the account. */
-async function notFound(device: Device, profile: ProfileWithCopy, missing: Wanted[]): Promise<[Wanted, PgenError][]> {
+async function notFound(device: Device, profile: ProfileWithOutbox, missing: Wanted[]): Promise<[Wanted, PgenError][]> {
   const { found } = await listProfiles(missing.length > 0 ? otherProfiles(device, profile) : []);
   return missing.map((wanted) => {
     const { service, username } = wanted;

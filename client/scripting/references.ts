@@ -1,6 +1,6 @@
 // The values of many references, all or none.
 import { hasCode, PgenError } from '../../core/errors.ts';
-import type { ProfileWithCopy } from '../profiles/profile-with-copy.ts';
+import type { ProfileWithOutbox } from '../outbox/profile-with-outbox.ts';
 import { readWanted, type Sources, type Wanted, wantedProfile, wantedSecret } from './lookup.ts';
 import type { Placeholder } from './template.ts';
 
@@ -12,7 +12,7 @@ export async function resolveReferences(
 ): Promise<Map<string, Buffer>> {
   const values = new Map<string, Buffer>();
   const faults = new Map<string, PgenError>();
-  const byProfile = new Map<ProfileWithCopy, Map<Wanted, string>>();
+  const byProfile = new Map<ProfileWithOutbox, Map<Wanted, string>>();
   let inHand = '';
   try {
     for (const reference of new Set(placeholders.map((each) => each.reference))) {

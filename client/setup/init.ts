@@ -10,11 +10,11 @@ import { requireConfig, serverName } from '../config.ts';
 import { CopyKeeper } from '../copy/keeper.ts';
 import { refreshOfflineBlobs } from '../files/offline.ts';
 import { publishIfPossible } from '../keys/upkeep.ts';
+import { startCopy } from '../offline/switch.ts';
 import { Profile, pinOf } from '../profiles/pinned-profile.ts';
 import { enrolKey } from '../unlock/device-file.ts';
 import { type Adopted, type Adoption, checkKind, planAdoption } from './adopt.ts';
 import type { Dialogue, Login } from './login.ts';
-import { startCopy } from './offline.ts';
 import { openExisting } from './open-existing.ts';
 
 export interface InitOptions {

@@ -8,7 +8,7 @@ import { readKeyFile } from '../../io/text-file.ts';
 import type { Credential, Credentials } from '../agent/find-key.ts';
 import type { Agent } from '../agent/ssh-agent.ts';
 import { type Config, keysOf, readConfig, type Server } from '../config.ts';
-import { addressesIn, agentPaths, allCredentials, findKey } from '../profiles/find-agent.ts';
+import { addressesIn, agentPaths, allCredentials, findKey } from '../device/find-agent.ts';
 import { Link } from '../profiles/server-link.ts';
 
 /** How set-up talks to the user. What is optional is absent where nothing may be asked. */

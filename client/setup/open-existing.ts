@@ -34,7 +34,8 @@ export async function openExisting(login: Login, info: ProfileInfo, waysIn: Ways
     if (info.format === 2) await profile.info();
   }
   const copy = new CopyKeeper(profile);
-  if (copy.worksOffline) await copy.setSealedKey(link.credential.key.fingerprint, (await profile.info()).sealedKey);
+  if (copy.worksOffline)
+    await copy.setSealedKeys({ [link.credential.key.fingerprint]: (await profile.info()).sealedKey });
   return profile;
 }
 

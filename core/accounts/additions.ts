@@ -1,9 +1,9 @@
 // Versions that were made while the server was away, and where they go among its accounts. Nothing is overwritten.
-import { createHash } from 'node:crypto';
 import { copyRecipes } from '../offline/kept-recipes.ts';
 import { copyListings, isPasskeyField } from '../passkeys/fields.ts';
 import { type Account, accountName, currentVersion, type Version, versionsOf } from '../trusted/account.ts';
 import { changeAccount, createAccount, liveTimestamps, retryVersion } from './changes.ts';
+import { shortHash } from './missing.ts';
 import { freeService } from './put-back.ts';
 
 export interface Addition {
@@ -51,7 +51,7 @@ export function place(accounts: Account[], addition: Addition): Placement {
   const holder = accounts.find((account) => indexIn(account, field, version) >= 0) ?? accounts.find(hasKey);
   if (holder) return { account: holder, wasThere: true };
   // Every addition to an account that is gone must arrive at the same new one, so its id follows from the old id.
-  for (let { id } = addition.account; ; id = createHash('sha256').update(id).digest('hex').slice(0, 32)) {
+  for (let { id } = addition.account; ; id = shortHash(id)) {
     const present = accounts.find((account) => account.id === id);
     if (present && !present.removed)
       return { account: copyRecipes(addedTo(present, addition), addition.account), wasThere: false };

@@ -18,6 +18,7 @@ import {
 import { describeRecipe, type Recipe } from '../trusted/recipe.ts';
 import { isDerived } from '../trusted/secret-version.ts';
 import { entropyBits } from './entropy.ts';
+import type { Held } from './missing.ts';
 import { sameTitles } from './titles.ts';
 
 const DAY_MS = 86_400_000;
@@ -233,4 +234,9 @@ function stateOf(account: Account, field: string, version: Version): ShownVersio
   if (version.abandoned) return 'abandoned';
   if (version === currentVersion(account, field)) return 'current';
   return version === previousVersion(account, field) ? 'previous' : 'earlier';
+}
+
+/** As a line of a list. */
+export function describeHeld({ account, field, version }: Held): string {
+  return `  ${accountName(account)}: ${fieldName(field)} of ${version.timestamp.slice(0, 10)}`;
 }

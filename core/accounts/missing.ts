@@ -1,6 +1,6 @@
 // Versions that one set of accounts has and another lacks.
 import { createHash } from 'node:crypto';
-import { counted, someOf } from '../text.ts';
+import { someOf } from '../text.ts';
 import { type Account, accountName, type Version, versionsOf } from '../trusted/account.ts';
 
 export interface Held {
@@ -27,15 +27,18 @@ export function missingFrom(present: Account[], held: Account[]): Held[] {
   return versionsIn(held).filter((each) => !has.has(contentsOf(each)) && !isReplaced(each));
 }
 
-/** Such as: 3 versions of example.com, bank.example (me) */
-export function describeMissing(missing: Held[]): string {
-  const names = [...new Set(missing.map(({ account }) => accountName(account)))];
-  return `${counted(missing.length, 'version')} of ${someOf(names)}`;
+/** Such as: example.com, bank.example (me) */
+export function someNames(items: { account: Account }[]): string {
+  return someOf([...new Set(items.map(({ account }) => accountName(account)))]);
 }
 
 /** Stands for a version in a file that must not give away its inputs. */
 export function versionHash(held: Omit<Held, 'account'>): string {
-  return createHash('sha256').update(contentsOf(held)).digest('hex').slice(0, 32);
+  return shortHash(contentsOf(held));
+}
+
+export function shortHash(data: string | Uint8Array): string {
+  return createHash('sha256').update(data).digest('hex').slice(0, 32);
 }
 
 function contentsOf({ field, version }: Omit<Held, 'account'>): string {

@@ -1,6 +1,6 @@
 // The requests about passkeys. Their code is loaded with the first of them.
-import type { Device } from '../../client/profiles/device.ts';
-import type { Session } from '../../client/profiles/session.ts';
+import type { Device } from '../../client/device/device.ts';
+import type { Session } from '../../client/device/session.ts';
 import type { Handlers } from '../../core/protocols/message.ts';
 import type { PasskeyOperations } from '../../core/protocols/passkeys.ts';
 

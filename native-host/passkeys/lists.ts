@@ -1,10 +1,11 @@
 // Lists of passkeys, and of places for a new one, from every profile of this device.
+
+import type { Device } from '../../client/device/device.ts';
 import { type Held, heldPasskeys, isAlone, searchPasskeys } from '../../client/passkeys/list.ts';
 import { namesFor } from '../../client/passkeys/plans.ts';
 import { saveSignals } from '../../client/passkeys/save-signals.ts';
 import { dropSignals, type WaitingSignal, waitingSignals } from '../../client/passkeys/signal-files.ts';
 import { passkeyKeys } from '../../client/passkeys/store.ts';
-import type { Device } from '../../client/profiles/device.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { defaultSaltKind } from '../../client/secrets/salts.ts';
 import { saltModel } from '../../core/accounts/salted.ts';

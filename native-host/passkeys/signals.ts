@@ -1,6 +1,7 @@
 // A site's signal about its passkeys. The user has done nothing, so the agent must not be asked.
+
+import type { Session } from '../../client/device/session.ts';
 import { noteSignal } from '../../client/passkeys/signal-files.ts';
-import type { Session } from '../../client/profiles/session.ts';
 import type { PasskeyParams, PasskeyResult } from '../../core/protocols/passkeys.ts';
 import { allowedParty } from '../../core/trusted/relying-party.ts';
 import { survey } from './lists.ts';

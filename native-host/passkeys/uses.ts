@@ -3,6 +3,7 @@
 import { createPrivateKey } from 'node:crypto';
 import { savePlan } from '../../client/accounts/plans.ts';
 import { profileFlag } from '../../client/config.ts';
+import type { Device } from '../../client/device/device.ts';
 import { type Held, heldPasskeys } from '../../client/passkeys/list.ts';
 import { namesFor, planAddPasskey, planRemovePasskey } from '../../client/passkeys/plans.ts';
 import { saveUserHandle } from '../../client/passkeys/save-signals.ts';
@@ -15,7 +16,6 @@ import {
   undeliveredIds,
 } from '../../client/passkeys/undelivered.ts';
 import { verifyUser } from '../../client/passkeys/verify-user.ts';
-import type { Device } from '../../client/profiles/device.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { PgenError } from '../../core/errors.ts';
 import { assert, attest, type Ceremony } from '../../core/passkeys/authenticator.ts';

@@ -5,7 +5,7 @@ import { dirname, isAbsolute } from 'node:path';
 import { isShared } from '../../client/accounts/sharing.ts';
 import { domainsSharedWith, hasSiteUnder } from '../../client/accounts/site-lists.ts';
 import { type Config, requireConfig } from '../../client/config.ts';
-import type { Device } from '../../client/profiles/device.ts';
+import type { Device } from '../../client/device/device.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
 import { Salts } from '../../client/secrets/salts.ts';
 import { titleReader } from '../../client/titles/titles.ts';

@@ -1,9 +1,11 @@
 // The popup lists from the offline copy at once. The server is asked afterwards, while other requests go on, and the
 // request `refresh` then says whether to list again.
 import { afterUse } from '../../client/backup/after-use.ts';
-import type { Device } from '../../client/profiles/device.ts';
-import { isOutage, type ProfileWithCopy } from '../../client/profiles/profile-with-copy.ts';
-import { hasCode } from '../../core/errors.ts';
+import { describeOffline } from '../../client/copy/age.ts';
+import type { Device } from '../../client/device/device.ts';
+import type { ProfileWithOutbox } from '../../client/outbox/profile-with-outbox.ts';
+import type { Narrowing } from '../../client/profiles/pinned-profile.ts';
+import { hasCode, isOutage } from '../../core/errors.ts';
 import type { NativeResult } from '../../core/protocols/native.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { explore } from './other-profiles.ts';
@@ -16,17 +18,17 @@ type InTurn = (work: () => Promise<void>) => Promise<void>;
 const NO_NEWS: News = { changed: false, notices: [] };
 
 /** The profiles that have been listed without asking their server. */
-const unchecked = new WeakSet<ProfileWithCopy>();
+const unchecked = new WeakSet<ProfileWithOutbox>();
 /** The ids of the profiles whose server refuses this device. They are not listed from the copy until it stops. */
 const refused = new Set<string>();
 let news = Promise.resolve(NO_NEWS);
 let isChecking = false;
 
-/** The profile's accounts: those under `domain`, and perhaps others. An offline copy answers without the server. */
-export async function listAtOnce(profile: ProfileWithCopy, domain?: string): Promise<Account[]> {
-  const accounts = refused.has(profile.pin.id) ? undefined : await profile.listAtOnce(domain);
+/** The profile's accounts: those that are wanted, and perhaps others. An offline copy answers without the server. */
+export async function listAtOnce(profile: ProfileWithOutbox, wanted?: Narrowing): Promise<Account[]> {
+  const accounts = refused.has(profile.pin.id) ? undefined : await profile.listAtOnce(wanted);
   if (accounts) unchecked.add(profile);
-  return accounts ?? profile.list(domain);
+  return accounts ?? profile.list(wanted);
 }
 
 /** Follows each reply. It starts asking the servers that a listing has passed over, and does not wait for them. */
@@ -48,7 +50,7 @@ export function refresh(): Promise<News> {
   return latest;
 }
 
-async function check(device: Device, profile: ProfileWithCopy, inTurn: InTurn): Promise<News> {
+async function check(device: Device, profile: ProfileWithOutbox, inTurn: InTurn): Promise<News> {
   const { link, pin, copy } = profile;
   const listed = await copy.offline.readIfSound().catch(() => undefined);
   try {
@@ -64,7 +66,7 @@ async function check(device: Device, profile: ProfileWithCopy, inTurn: InTurn): 
   } catch (error) {
     // A fill that has met the same silence ends the attempt, and says so itself.
     if (hasCode(error, 'cancelled')) return NO_NEWS;
-    if (isOutage(error)) return { changed: false, notices: listed ? [profile.describeOffline(listed, true)] : [] };
+    if (isOutage(error)) return { changed: false, notices: listed ? [describeOffline(pin, listed, true)] : [] };
     refused.add(pin.id);
     return { changed: true, notices: [] };
   }

@@ -15,7 +15,7 @@ import {
 import { describeSharing } from '../../client/accounts/sharing.ts';
 import { suggestFlags } from '../../client/accounts/site-rules.ts';
 import { readConfig } from '../../client/config.ts';
-import type { Device } from '../../client/profiles/device.ts';
+import type { Device } from '../../client/device/device.ts';
 import { readSecret } from '../../client/secrets/read.ts';
 import { defaultSaltKind } from '../../client/secrets/salts.ts';
 import { randomUsername } from '../../client/usernames/random.ts';

@@ -1,10 +1,10 @@
 // Lists of accounts, from every profile of this device.
 
 import { isShared } from '../../client/accounts/sharing.ts';
-import { lookForLosses } from '../../client/backup/after-use.ts';
-import type { Device } from '../../client/profiles/device.ts';
+import { refreshFiles } from '../../client/backup/automatic.ts';
+import type { Device } from '../../client/device/device.ts';
+import type { ProfileWithOutbox } from '../../client/outbox/profile-with-outbox.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
-import type { ProfileWithCopy } from '../../client/profiles/profile-with-copy.ts';
 import { searchFound, titleReader } from '../../client/titles/titles.ts';
 import type { Titles } from '../../core/accounts/titles.ts';
 import { PgenError, toPgenError } from '../../core/errors.ts';
@@ -34,7 +34,8 @@ export async function match(device: Device, { origin }: NativeParams<'match'>): 
   const domains = [...new Set([domain, ...shared.map((each) => domainOf(`https://${each}`))])];
   const { found, notices } = await gather(device, (profile) => accountsUnder(device, profile, domains));
   // Where there is no copy, only a backup shows a loss, and the user must hear of it before picking an account.
-  await lookForLosses(device.used);
+  for (const profile of device.used)
+    if (!profile.copy.isKept && profile.heardAt !== undefined) await refreshFiles(profile, false);
   const fitting = found
     .filter(({ account }) => matchOf(account, origin, shared) !== 'unrelated')
     .map((each) => ({ ...each, rank: rankOf(each.account.sites, origin) }))
@@ -60,25 +61,25 @@ export async function search(
 }
 
 /** Also gives other accounts. A remote server hears `domains` only where all its profiles are personal and plain. */
-async function accountsUnder(device: Device, profile: ProfileWithCopy, domains: string[]): Promise<Account[]> {
-  if (profile.copy.isKept) return listAtOnce(profile, domains.length === 1 ? domains[0] : undefined);
-  const isPrivate = (other: ProfileWithCopy): boolean => other.copy.isKept || isShared(other, device.config);
+async function accountsUnder(device: Device, profile: ProfileWithOutbox, domains: string[]): Promise<Account[]> {
+  if (profile.copy.isKept) return listAtOnce(profile, domains.length === 1 ? { domain: domains[0] } : {});
+  const isPrivate = (other: ProfileWithOutbox): boolean => other.copy.isKept || isShared(other, device.config);
   if (profile.pin.server !== 'local' && device.used.some((other) => other.link === profile.link && isPrivate(other)))
     return profile.list();
-  const lists = await Promise.all(domains.map((domain) => profile.list(domain)));
+  const lists = await Promise.all(domains.map((domain) => profile.list({ domain })));
   return [...new Map(lists.flat().map((account) => [account.id, account])).values()];
 }
 
 /** A profile that cannot be read becomes a notice, unless none can. */
 export async function gather(
   device: Device,
-  read: (profile: ProfileWithCopy) => Promise<Account[]>,
+  read: (profile: ProfileWithOutbox) => Promise<Account[]>,
   removedToo = false,
 ): Promise<{ found: Found[]; notices: string[] }> {
   const found: Found[][] = [];
   const failures: { name: string; error: unknown }[] = [];
-  const reached: ProfileWithCopy[] = [];
-  const visit = async (profile: ProfileWithCopy): Promise<void> => {
+  const reached: ProfileWithOutbox[] = [];
+  const visit = async (profile: ProfileWithOutbox): Promise<void> => {
     try {
       const reading = read(profile);
       // What a copy has given must not wait for a silent server. Those profiles come first.
@@ -87,7 +88,6 @@ export async function gather(
         !profile.worksOffline &&
         (await profile.link.isSilentOn(reading))
       ) {
-        reading.catch(() => {});
         throw new PgenError('timeout', 'Its server is silent, and this device has no offline copy of it.');
       }
       found.push(

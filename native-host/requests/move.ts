@@ -1,6 +1,7 @@
 // The change that takes an account to another profile.
+
+import type { Device } from '../../client/device/device.ts';
 import { planMove, saveMove } from '../../client/move/move.ts';
-import type { Device } from '../../client/profiles/device.ts';
 import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';
 import { type Found, rememberSaltFile, saltsFor, summarize } from './accounts.ts';
 

@@ -1,7 +1,8 @@
 // Finding the profiles that the key has been added to since this device was set up.
+
+import type { Device } from '../../client/device/device.ts';
 import { isForgotten } from '../../client/every-profile/forget.ts';
-import type { Device } from '../../client/profiles/device.ts';
-import type { ProfileWithCopy } from '../../client/profiles/profile-with-copy.ts';
+import type { ProfileWithOutbox } from '../../client/outbox/profile-with-outbox.ts';
 import type { Link } from '../../client/profiles/server-link.ts';
 import { toPgenError } from '../../core/errors.ts';
 import { PERSONAL } from '../../core/protocols/server.ts';
@@ -10,8 +11,11 @@ import { PERSONAL } from '../../core/protocols/server.ts';
 const explored = new WeakMap<Link, string[]>();
 
 /** Pins the key's other profiles on these servers, once for each. Gives them, and why any could not be pinned. */
-export async function explore(device: Device, links: Link[]): Promise<{ pinned: ProfileWithCopy[]; hints: string[] }> {
-  const pinned: ProfileWithCopy[] = [];
+export async function explore(
+  device: Device,
+  links: Link[],
+): Promise<{ pinned: ProfileWithOutbox[]; hints: string[] }> {
+  const pinned: ProfileWithOutbox[] = [];
   for (const link of links) {
     if (explored.has(link)) continue;
     const hints: string[] = [];

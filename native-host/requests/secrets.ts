@@ -2,7 +2,7 @@
 
 import { savePlan } from '../../client/accounts/plans.ts';
 import { hasSiteUnder } from '../../client/accounts/site-lists.ts';
-import type { Device } from '../../client/profiles/device.ts';
+import type { Device } from '../../client/device/device.ts';
 import { readSecret } from '../../client/secrets/read.ts';
 import { otpCode, parseOtp } from '../../core/accounts/one-time-code.ts';
 import { PgenError } from '../../core/errors.ts';

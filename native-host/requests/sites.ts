@@ -1,6 +1,6 @@
 // The requests about where an account is used.
 import { changePageOf } from '../../client/accounts/site-lists.ts';
-import type { Device } from '../../client/profiles/device.ts';
+import type { Device } from '../../client/device/device.ts';
 import { titleReader } from '../../client/titles/titles.ts';
 import { PgenError } from '../../core/errors.ts';
 import type { NativeParams, NativeResult } from '../../core/protocols/native.ts';

@@ -1,7 +1,7 @@
 // Full profiles for PGen, and a pass store with the same accounts for its peers.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { Device } from '../../client/profiles/device.ts';
+import { Device } from '../../client/device/device.ts';
 import { createAccount } from '../../core/accounts/changes.ts';
 import { NO_BYTES } from '../../core/trusted/secret-version.ts';
 import { atEnd, makeKey, makeUser, tempDir } from '../support/home.ts';

@@ -6,11 +6,10 @@ import { counted } from '../../../core/text.ts';
 import { readIfPresent } from '../../../io/files.ts';
 import { keptBeside } from '../../../io/shared-file.ts';
 import { profileFlag } from '../../config.ts';
-import type { ProfileWithCopy } from '../../profiles/profile-with-copy.ts';
+import type { ProfileWithCopy } from '../../copy/profile-with-copy.ts';
+import type { Verdict } from '../../profiles/automatic-file.ts';
 import { obstacle, savedElsewhere } from './refresh.ts';
 import { automaticExports, isFresh, knownSave, type Line, readState } from './state.ts';
-
-type Verdict = { isSound: boolean; detail: string };
 
 export async function checkExports(profile: ProfileWithCopy): Promise<Verdict[]> {
   const verdicts: Verdict[] = [];

@@ -1,4 +1,5 @@
 // What an automatic export holds: the chosen accounts, without the salted ones, since nobody is there to give a salt.
+import { shortHash } from '../../../core/accounts/missing.ts';
 import { saltedIn } from '../../../core/accounts/salted.ts';
 import { sameTag } from '../../../core/accounts/titles.ts';
 import { PgenError } from '../../../core/errors.ts';
@@ -6,13 +7,13 @@ import type { ProfileState } from '../../../core/protocols/server.ts';
 import { type Account, accountName, candidates } from '../../../core/trusted/account.ts';
 import type { Label } from '../../../core/trusted/derivation.ts';
 import type { Keyring } from '../../../core/trusted/keyring.ts';
+import type { ProfileWithCopy } from '../../copy/profile-with-copy.ts';
 import { Profile } from '../../profiles/pinned-profile.ts';
-import type { ProfileWithCopy } from '../../profiles/profile-with-copy.ts';
 import { Salts } from '../../secrets/salts.ts';
 import { titleReader } from '../../titles/titles.ts';
 import type { ClearAccount } from '../format.ts';
 import { listUnopened, openAccounts } from '../open.ts';
-import { type Boxed, type ExportState, hashOf } from './state.ts';
+import type { Boxed, ExportState } from './state.ts';
 
 export interface Contents {
   state: ProfileState;
@@ -40,7 +41,7 @@ export async function contentsOf(
   const snapshot = await profile.snapshot();
   const { revision, digest } = snapshot.state;
   const state = { revision, ...(digest && { digest }) };
-  const all = snapshot.rows.map(({ account }) => account);
+  const all = snapshot.accounts();
   const chosen = await withAnyTag(profile, all, old.tags);
   const salted = chosen.filter((account) => saltedIn(account).length > 0);
   const exported = chosen.filter((account) => saltedIn(account).length === 0);
@@ -73,7 +74,7 @@ export async function contentsOf(
 
 /** KeePass apps merge two saves by each entry's time, so that time must move on only when the account changes. */
 function noteOf({ mac: _, revision: __, ...record }: Account, { accounts }: Boxed): Boxed['accounts'][string] {
-  const [hash, old] = [hashOf(JSON.stringify(record)), accounts[record.id]];
+  const [hash, old] = [shortHash(JSON.stringify(record)), accounts[record.id]];
   return old?.hash === hash ? old : { hash, changed: Math.max(Date.now(), (old?.changed ?? 0) + 1000) };
 }
 
@@ -91,7 +92,7 @@ class KeptShares extends Profile {
   }
 
   override async withShares<T extends { label: Label }>(items: T[]): Promise<(T & { share: Buffer })[]> {
-    const named = items.map((item) => ({ item, label: item.label, name: hashOf(item.label.timestamp) }));
+    const named = items.map((item) => ({ item, label: item.label, name: shortHash(item.label.timestamp) }));
     const lacking = named.filter(({ name }) => !this.#kept[name]);
     const fetched = lacking.length > 0 ? await this.#profile.withShares(lacking) : [];
     for (const { name, share } of fetched) this.used[name] = share.toString('base64');

@@ -6,7 +6,7 @@ import type { Keyring } from '../../../core/trusted/keyring.ts';
 import { fileBehind, readIfPresent } from '../../../io/files.ts';
 import { replaceIfUnchanged, startOf } from '../../../io/shared-file.ts';
 import { type Pin, profileFlag } from '../../config.ts';
-import type { ProfileWithCopy } from '../../profiles/profile-with-copy.ts';
+import type { ProfileWithCopy } from '../../copy/profile-with-copy.ts';
 import { type ExportState, knownSave, readState, saveOf, writeState } from './state.ts';
 
 const ATTEMPTS = 20;

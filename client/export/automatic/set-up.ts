@@ -1,7 +1,7 @@
 // Starting an automatic export, and going on with it after an import.
 import { readIfPresent } from '../../../io/files.ts';
 import { keepBeside } from '../../../io/shared-file.ts';
-import type { ProfileWithCopy } from '../../profiles/profile-with-copy.ts';
+import type { ProfileWithCopy } from '../../copy/profile-with-copy.ts';
 import { deriveKey, type FileKey } from '../kdbx/file.ts';
 import { readStateIfSound, refreshExport, savedElsewhere } from './refresh.ts';
 import {
@@ -76,7 +76,7 @@ export async function resumeExport(
 ): Promise<string | undefined> {
   if (knownSave(before, bytes)) return undefined;
   const { file, boxed } = before;
-  const kept = keep ? keepBeside(file, bytes) : undefined;
+  const kept = keep ? keepBeside(file) : undefined;
   const settings = password === boxed.password ? {} : { password, key: await deriveKey(password) };
   const keyring = await profile.keyring();
   for (let state = readState(keyring, file); state; state = readState(keyring, file)) {

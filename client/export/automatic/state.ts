@@ -1,17 +1,17 @@
 // What this device keeps about each KDBX file that it refreshes: one line of JSON, and then a box of the profile's keyring.
 // The line is enough to tell whether the file is fresh. The box holds the file's password, and authenticates the line.
-import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import * as v from 'valibot';
+import { shortHash } from '../../../core/accounts/missing.ts';
 import { PgenError } from '../../../core/errors.ts';
 import { isSameState, type ProfileInfo } from '../../../core/protocols/server.ts';
 import { tryJson } from '../../../core/text.ts';
 import { randomId } from '../../../core/trusted/bytes.ts';
 import type { Keyring } from '../../../core/trusted/keyring.ts';
-import { makeFolder, namesIn, readIfPresent, readStart, touching } from '../../../io/files.ts';
+import { type FileStart, makeFolder, namesIn, readIfPresent, readStart, touching } from '../../../io/files.ts';
 import { checkFormat } from '../../../io/json-file.ts';
 import { dataPath } from '../../../io/paths.ts';
-import { type FileStart, removeShared, replaceIfUnchanged, startOf } from '../../../io/shared-file.ts';
+import { removeShared, replaceIfUnchanged, startOf } from '../../../io/shared-file.ts';
 
 const FOLDER = 'exports';
 const NAME = /^[\da-f]+-[\da-f]{32}$/;
@@ -101,12 +101,12 @@ export function writeState(keyring: Keyring, { file, saves, boxed, read }: Expor
 /** Stops the refreshing of one file, for whichever profile it was. Says whether there was any. */
 export function stopFile(file: string): boolean {
   const paths = statePaths().filter((path) => path.endsWith(pathEnd(file)));
-  paths.forEach(removeShared);
+  for (const path of paths) removeShared(path);
   return paths.length > 0;
 }
 
 export function stopAll(profileId: string): void {
-  statePaths(profileId).forEach(removeShared);
+  for (const path of statePaths(profileId)) removeShared(path);
 }
 
 /** Whether the file is a save of PGen's that shows this state of the profile. */
@@ -117,11 +117,11 @@ export function isFresh({ file, saves }: Line, info: ProfileInfo): boolean {
 }
 
 export function saveOf(bytes: Buffer): Save {
-  return { start: hashOfStart(startOf(bytes)), sha256: hashOf(bytes) };
+  return { start: hashOfStart(startOf(bytes)), sha256: shortHash(bytes) };
 }
 
 export function knownSave({ saves }: Pick<Line, 'saves'>, bytes: Buffer): Save | undefined {
-  const sha256 = hashOf(bytes);
+  const sha256 = shortHash(bytes);
   return saves.findLast((save) => save.sha256 === sha256);
 }
 
@@ -131,12 +131,8 @@ export function isSameFile(one: string, other: string): boolean {
   return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
 }
 
-export function hashOf(data: string | Buffer): string {
-  return createHash('sha256').update(data).digest('hex').slice(0, 32);
-}
-
 function hashOfStart({ start, size }: FileStart): string {
-  return `${hashOf(start)} ${size}`;
+  return `${shortHash(start)} ${size}`;
 }
 
 function lineOf(bytes: Buffer, path: string): Line {
@@ -158,5 +154,5 @@ function pathOf(profileId: string, file: string): string {
 }
 
 function pathEnd(file: string): string {
-  return `-${hashOf(file)}`;
+  return `-${shortHash(file)}`;
 }

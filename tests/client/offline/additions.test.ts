@@ -143,6 +143,16 @@ test('with a full disk nothing is shown, and a damaged outbox is kept', async ()
   expect(readFileSync(kept, 'utf8')).toBe('damaged');
 });
 
+test('an addition that was sent from a full disk counts as sent, and is sent only once', async () => {
+  const password = await laptop.pgen('squeezed', '--quick', '--queue', '--offline');
+  const { stderr } = await laptop.run(['list'], { env: { FULL_DISK: laptop.dir, NODE_OPTIONS: `-r ${FAULTY}` } });
+  expect(stderr).toMatch(/still in the outbox too.*disk is full.*Sent 1 addition/s);
+  expect(stderr).not.toContain('only on this device');
+  await laptop.pgen('list');
+  const { versions } = await desktop.json('show', 'squeezed');
+  expect([await desktop.pgen('squeezed'), versions.length, await waiting()]).toEqual([password, 1, []]);
+});
+
 test('the host asks before it queues, and an older extension is refused as before', async () => {
   gate.set('refusing');
   const host = startHost(laptop);

@@ -1,6 +1,6 @@
 // With an agent that lists its keys while locked, as 1Password's and Bitwarden's do.
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { Session } from '../../../client/profiles/session.ts';
+import { Session } from '../../../client/device/session.ts';
 import { configure } from '../../support/config.ts';
 import { makeKey, makeUser } from '../../support/home.ts';
 import { startHost } from '../../support/host.ts';

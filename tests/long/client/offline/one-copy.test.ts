@@ -24,6 +24,11 @@ describe('a team', () => {
       `const { parse } = JSON;
       JSON.parse = (text) => {
         if (text.includes('"op"')) require('node:fs').appendFileSync(${JSON.stringify(requests)}, text);
+        const [fs, slow] = [require('node:fs'), ${JSON.stringify(`${requests}.slow`)}];
+        if (text.includes('"op":"copy"') && fs.existsSync(slow)) {
+          fs.rmSync(slow);
+          Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1200);
+        }
         return parse(text);
       };`,
     );
@@ -73,6 +78,13 @@ describe('a team', () => {
     writeFileSync(fast, 'let now = Date.now(); Date.now = () => (now += 1001);');
     const { stderr } = await owner.run(['offline', 'status', ...TEAM], { env: { NODE_OPTIONS: `-r ${fast}` } });
     expect(stderr).toContain('Checking the offline copy: 500 of 598');
+  });
+
+  test('a long fetch shows progress', async () => {
+    await owner.pgen('offline', 'off', ...TEAM);
+    writeFileSync(`${requests}.slow`, '');
+    const { stderr } = await owner.run(['offline', 'on', ...TEAM]);
+    expect(stderr).toContain('Updating the copy of "team": 0 of 598');
   });
 
   test('a search of the list finds a new title, and no longer the old one', async () => {

@@ -1,10 +1,13 @@
 // What this device has added while the server was away. Computing a share takes the server, so each version is
 // encrypted with a random one, which is kept beside it until the version is sent.
+import { existsSync } from 'node:fs';
 import type { Addition } from '../../core/accounts/additions.ts';
-import { counted, someOf } from '../../core/text.ts';
-import { type Account, accountName } from '../../core/trusted/account.ts';
+import { someNames } from '../../core/accounts/missing.ts';
+import { counted } from '../../core/text.ts';
+import type { Account } from '../../core/trusted/account.ts';
 import { dataPath } from '../../io/paths.ts';
-import { BoxedFile, isFileFault, jsonCodec, noneIfFaulty, type OpenProfile } from './boxed-file.ts';
+import { asFileFault, BoxedFile, jsonCodec, noneIfFaulty } from '../copy/boxed-file.ts';
+import type { Profile } from '../profiles/pinned-profile.ts';
 
 export interface Waiting extends Addition {
   /** In base64. */
@@ -16,11 +19,15 @@ export function outboxPath(profileId: string): string {
 }
 
 /** Its file is there only while something waits, so that it takes no key to tell. */
+export function hasOutbox(profileId: string): boolean {
+  return existsSync(outboxPath(profileId));
+}
+
 export class Outbox {
   readonly file: BoxedFile<{ waiting: Waiting[] }>;
-  readonly #profile: OpenProfile;
+  readonly #profile: Profile;
 
-  constructor(profile: OpenProfile) {
+  constructor(profile: Profile) {
     this.#profile = profile;
     this.file = new BoxedFile(profile, outboxPath(profile.pin.id), 'The outbox', jsonCodec());
   }
@@ -33,8 +40,7 @@ export class Outbox {
   /** For when the server answers. A damaged outbox is kept beside a new one, and any fault is only a warning. */
   async waitingIfSound(): Promise<Waiting[]> {
     return this.waiting().catch(async (error) => {
-      if (!isFileFault(error)) throw error;
-      this.#profile.warn(`${error.message} What was added offline may be missing.`);
+      this.#profile.warn(`${asFileFault(error).message} What was added offline may be missing.`);
       await this.#change((waiting) => waiting).catch(noneIfFaulty);
       return [];
     });
@@ -51,17 +57,14 @@ export class Outbox {
 
   /** Unlike the copy, it never lives on in memory alone. */
   async #change(next: (waiting: Waiting[]) => Waiting[]): Promise<void> {
-    await this.file.change((old) => ({ waiting: next(old?.waiting ?? []) }));
-    const { unsaved } = this.file;
-    if (unsaved) this.file.forget();
-    if (unsaved) throw unsaved;
-    this.file.removeIf(({ waiting }) => waiting.length === 0);
+    await this.file.change((old) => ({ waiting: next(old?.waiting ?? []) }), true);
+    if ((await this.waiting()).length === 0) this.file.remove();
   }
 }
 
 /** Such as: 2 additions to example.com, bank.example (me) */
 export function describeWaiting(waiting: { account: Account }[]): string {
-  return `${counted(waiting.length, 'addition')} to ${someOf([...new Set(waiting.map(({ account }) => accountName(account)))])}`;
+  return `${counted(waiting.length, 'addition')} to ${someNames(waiting)}`;
 }
 
 export function describeOutbox(waiting: Waiting[], profileName: string): string {

@@ -15,33 +15,35 @@ import {
 import type { Label } from '../../core/trusted/derivation.ts';
 import { labelOf, NO_BYTES } from '../../core/trusted/secret-version.ts';
 import { profileFlag } from '../config.ts';
-import type { Note } from '../copy/guard.ts';
-import { describeWaiting, type Outbox, type Waiting } from '../copy/outbox.ts';
-import type { GuardedProfile } from './guarded-profile.ts';
+import { asFileFault } from '../copy/boxed-file.ts';
+import { GuardedProfile } from '../copy/guarded-profile.ts';
+import { addNote, type Note } from './notes.ts';
+import { describeWaiting, type Outbox, type Waiting } from './outbox.ts';
 
 const ATTEMPTS = 5;
 
-/** The server itself, with nothing of the outbox laid over it. */
-export interface Sender {
-  profile: GuardedProfile;
-  share(label: Label): Promise<Buffer>;
-  save(account: Account): Promise<unknown>;
+/** These ask the server itself: never the offline copy, and with nothing of the outbox laid over the answer. */
+const { withShares, save } = GuardedProfile.prototype;
+
+async function shareOf(profile: GuardedProfile, label: Label): Promise<Buffer> {
+  return Buffer.concat((await withShares.call(profile, [{ label }])).map(({ share }) => share));
 }
 
 /** Sends what can be opened with `salts`. Gives a warning for each addition that must go on waiting. */
-export async function sendAdditions(sender: Sender, outbox: Outbox, salts: Buffer[]): Promise<string[]> {
-  const { profile } = sender;
+export async function sendAdditions(profile: GuardedProfile, outbox: Outbox, salts: Buffer[]): Promise<string[]> {
   const [sent, warnings]: [Waiting[], string[]] = [[], []];
   // An account's additions arrive in the order in which they were made.
   const heldUp = new Set<string>();
   for (const addition of await outbox.waiting()) {
     if (heldUp.has(addition.account.id)) continue;
     try {
-      const clash = describeClash(profile, addition, await sendOne(sender, addition, salts));
+      const clash = describeClash(profile, addition, await sendOne(profile, addition, salts));
       if (clash) profile.warn(clash.text);
-      if (clash) await profile.copy.guard.addNote(clash);
-      await outbox.remove(addition);
+      if (clash) await addNote(profile.copy.guard, clash);
       sent.push(addition);
+      await outbox.remove(addition).catch((error) => {
+        profile.warn(`What was sent is still in the outbox too. ${asFileFault(error).message}`);
+      });
     } catch (error) {
       if (hasCode(error, 'unreachable', 'timeout', 'cancelled')) throw error;
       heldUp.add(addition.account.id);
@@ -54,21 +56,20 @@ export async function sendAdditions(sender: Sender, outbox: Outbox, salts: Buffe
 }
 
 /** Gives the account in which the server has it. */
-async function sendOne(sender: Sender, addition: Waiting, salts: Buffer[]): Promise<Account> {
-  const { profile } = sender;
+async function sendOne(profile: GuardedProfile, addition: Waiting, salts: Buffer[]): Promise<Account> {
   const { field, version } = addition;
   const keyring = await profile.keyring();
   const { text, salt } = await open(profile, addition, salts);
   // It is encrypted anew, with the server's share and the newest keys.
   const label = { ...keyring.newLabel(version, field), timestamp: version.timestamp };
-  const { version: sealed } = keyring.makeVersion({ label, share: await sender.share(label), salt }, version.salt, {
+  const { version: sealed } = keyring.makeVersion({ label, share: await shareOf(profile, label), salt }, version.salt, {
     text,
   });
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    const accounts = (await profile.snapshot()).rows.map(({ account }) => account);
+    const accounts = (await profile.snapshot()).accounts();
     const { account, wasThere } = place(accounts, { ...addition, version: sealed });
     if (!wasThere) {
-      await sender.save(account).catch((error) => {
+      await save.call(profile, [account]).catch((error) => {
         if (!hasCode(error, 'conflict', 'exists')) throw error;
       });
       continue;
@@ -83,7 +84,7 @@ async function sendOne(sender: Sender, addition: Waiting, salts: Buffer[]): Prom
       .find(({ timestamp }) => timestamp === label.timestamp);
     if (!saved) continue;
     const savedLabel = labelOf(saved, field);
-    if (keyring.openVersion({ label: savedLabel, share: await sender.share(savedLabel), salt }, saved) === text)
+    if (keyring.openVersion({ label: savedLabel, share: await shareOf(profile, savedLabel), salt }, saved) === text)
       return account;
   }
   throw new PgenError('conflict', 'The server did not give it back after saving it. PGen will try again.');

@@ -4,10 +4,11 @@ import { chooseProfile, profilesCalled } from '../../core/protocols/profile-choi
 import type { ProfileInfo } from '../../core/protocols/server.ts';
 import { type Credential, rememberAgent } from '../agent/find-key.ts';
 import { type Config, type Pin, readConfig, requireConfig, savePin } from '../config.ts';
+import type { Source } from '../copy/profile-with-copy.ts';
+import { type AgreeToQueue, ProfileWithOutbox } from '../outbox/profile-with-outbox.ts';
+import { type Notice, pinOf } from '../profiles/pinned-profile.ts';
+import { Link } from '../profiles/server-link.ts';
 import { HeldKeys } from './held-keys.ts';
-import { type Notice, pinOf } from './pinned-profile.ts';
-import { type AgreeToQueue, ProfileWithCopy, type Source } from './profile-with-copy.ts';
-import { Link } from './server-link.ts';
 
 /** A profile that the key belongs to, and that this device has not pinned. */
 export interface Unpinned extends ProfileInfo {
@@ -25,7 +26,7 @@ export class Device {
   readonly #links = new Map<string, Link>();
   /** The keys of the profiles that have been pinned since it was opened. */
   readonly #pinnedKeys = new Map<string, Credential>();
-  readonly #profiles = new Map<string, ProfileWithCopy>();
+  readonly #profiles = new Map<string, ProfileWithOutbox>();
 
   /** With `searchAgents`, it looks beyond SSH_AUTH_SOCK, as the native host must. */
   static async open(searchAgents: boolean): Promise<Device> {
@@ -57,7 +58,7 @@ export class Device {
   }
 
   /** The default profile, or the one that has `wanted` as its name or id. */
-  async profile(wanted?: string): Promise<ProfileWithCopy> {
+  async profile(wanted?: string): Promise<ProfileWithOutbox> {
     const pins = this.config.profiles;
     if (wanted === undefined) return this.pinned(pins[0]);
     const isKnown = profilesCalled(pins, wanted).length > 0 || this.#source === 'copy';
@@ -66,8 +67,8 @@ export class Device {
     return 'link' in chosen ? this.pin(chosen) : this.pinned(chosen);
   }
 
-  pinned(pin: Pin): ProfileWithCopy {
-    return this.#profiles.get(pin.id) ?? this.#use(new ProfileWithCopy(pin, this.#link(pin)));
+  pinned(pin: Pin): ProfileWithOutbox {
+    return this.#profiles.get(pin.id) ?? this.#use(new ProfileWithOutbox(pin, this.#link(pin)));
   }
 
   /** The key's other profiles on the servers that this device knows. */
@@ -81,14 +82,14 @@ export class Device {
   }
 
   /** Pins a profile that this key has sealed before, which no server can fake. Any other takes `pgen join`. */
-  async pin({ link, ...info }: Unpinned): Promise<ProfileWithCopy> {
+  async pin({ link, ...info }: Unpinned): Promise<ProfileWithOutbox> {
     if (info.kind === 'plain') {
       throw new PgenError(
         'plain-profile',
         `The server says that the profile "${info.name}" is plain. If that is right, run "pgen join ${info.id} --plain".`,
       );
     }
-    const profile = new ProfileWithCopy(pinOf(info, link), link);
+    const profile = new ProfileWithOutbox(pinOf(info, link), link);
     profile.see(info);
     await profile.keyring();
     savePin(profile.pin, false, link.credential.key.fingerprint);
@@ -105,7 +106,7 @@ export class Device {
   }
 
   /** The profiles that have been asked for since it was opened. */
-  get used(): ProfileWithCopy[] {
+  get used(): ProfileWithOutbox[] {
     return [...this.#profiles.values()];
   }
 
@@ -121,7 +122,7 @@ export class Device {
     for (const agent of this.keys.agents) agent.close();
   }
 
-  #use(profile: ProfileWithCopy): ProfileWithCopy {
+  #use(profile: ProfileWithOutbox): ProfileWithOutbox {
     profile.notify = (notice) => {
       if (this.onNotice) this.onNotice(notice);
       else this.#notices.add(notice.isWarning ? `Warning: ${notice.text}` : notice.text);

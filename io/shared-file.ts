@@ -1,5 +1,5 @@
 // Replacing an encrypted file that other processes replace too. Random bytes near its start tell one write from another.
-import { copyFileSync, existsSync, mkdirSync, realpathSync, renameSync, rmdirSync, statSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, mkdirSync, realpathSync, renameSync, rmdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type FileStart, namesIn, readStart, removeFile, syncFile, touching, unless, withDraft } from './files.ts';
 
@@ -47,6 +47,8 @@ export function keepBeside(file: string): string {
   for (let number = 2; existsSync(path); number++) path = `${dated}-${number}`;
   withDraft(path, '', (draft) => {
     copyFileSync(file, draft);
+    // A copy has the mode of its source. Some file systems have no modes.
+    unless(['EPERM', 'ENOTSUP'], () => chmodSync(draft, 0o600));
     syncFile(draft);
     renameSync(draft, path);
   });

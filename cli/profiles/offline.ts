@@ -5,7 +5,7 @@ import { offlinePath } from '../../client/copy/keeper.ts';
 import { requireOwner } from '../../client/keys/members.ts';
 import { offlineStatus } from '../../client/offline/status.ts';
 import { hasDeviceFile, keepAsList, obstacle, turnOff, turnOn } from '../../client/offline/switch.ts';
-import { describeErasing } from '../../client/outbox/status.ts';
+import { describeLeftOver, planErasing } from '../../client/outbox/status.ts';
 import { describeLosses } from '../../core/accounts/losses.ts';
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
 import { chooseProfile } from '../../core/protocols/profile-choice.ts';
@@ -50,22 +50,28 @@ export async function off(call: Invocation): Promise<void> {
     } catch (error) {
       if (!(error instanceof PgenError)) throw error;
       risks.push(unknown(error));
+      profile.answerFrom('either');
     }
-    risks.push(...(await describeErasing(id, profile)));
+    const outbox = await planErasing(id, profile);
+    risks.push(...outbox.risks);
     if (risks.length > 0) await call.confirm(risks);
     await keepAsList(profile.copy).catch((error) =>
       warn(`No list of its accounts was kept. ${toPgenError(error).message}`),
     );
     turnOff(id);
+    outbox.erase();
   };
   if (wasOn) {
     await call.withProfile(work).catch(async (error) => {
       if (!(error instanceof PgenError) || hasCode(error, 'unconfirmed', 'cancelled')) throw error;
-      await call.confirm([unknown(error), ...(await describeErasing(id))]);
+      const outbox = await planErasing(id);
+      await call.confirm([unknown(error), ...outbox.risks]);
       turnOff(id);
+      outbox.erase();
     });
   }
   note(wasOn ? 'The offline copy is off, and deleted.' : 'The offline copy was off already.');
+  describeLeftOver(id).forEach(note);
   call.result({ on: false });
 }
 

@@ -32,7 +32,7 @@ export async function refreshFiles(profile: ProfileWithCopy, withExports = true)
         profile.warn(`The automatic ${kind} of "${pin.name}" was not refreshed. ${toPgenError(error).message} ${stop}`);
       }
     }
-    if (areFresh) checkedAt(pin.id, Date.now());
+    if (areFresh) noteChecked(pin.id);
   } catch (error) {
     profile.warn(toPgenError(error).message);
   }
@@ -54,7 +54,7 @@ export async function needsRefresh(profile: ProfileWithCopy, away: Set<Link>): P
       throw new PgenError('unreachable', 'Its server was not reached.');
     const info = await profile.infoUnlessSilent();
     if (!files.every(({ isFresh }) => isFresh(info))) return true;
-    checkedAt(id, Date.now());
+    noteChecked(id);
   } catch (error) {
     if (isOutage(error)) away.add(profile.link);
     const [age, reason] = [timeAgo(checkedAt(id) ?? 0, Date.now()), toPgenError(error).message];
@@ -87,11 +87,18 @@ function backupFile(profile: ProfileWithCopy, target: Target): AutomaticFile {
   };
 }
 
-/** When the files were last found fresh, which is the time of their state file. If this fails, they are checked sooner. */
-function checkedAt(profileId: string, now?: number): number | undefined {
+function checkedAt(profileId: string): number | undefined {
+  return onStateFile(profileId, (path) => statSync(path).mtimeMs);
+}
+
+function noteChecked(profileId: string): void {
+  onStateFile(profileId, (path) => utimesSync(path, Date.now() / 1000, Date.now() / 1000));
+}
+
+/** The time of a state file says when the automatic files were last found fresh. A disk that fails is no fault here. */
+function onStateFile<T>(profileId: string, work: (path: string) => T): T | undefined {
   return unlessDiskFails(() => {
     const path = [statePath(profileId), ...statePaths(profileId)].find(existsSync);
-    if (path && now) touching('write', path, () => utimesSync(path, now / 1000, now / 1000));
-    return path ? statSync(path, { throwIfNoEntry: false })?.mtimeMs : undefined;
+    return path === undefined ? undefined : touching('read', path, () => work(path));
   });
 }

@@ -48,7 +48,7 @@ export async function putBackLosses(
   ]);
   const saved = await profile.save(accounts);
   // Where a later change stood in the way of redoing one, the user has now seen that.
-  await profile.copy.guard.giveUp(losses.flatMap(({ undone }) => undone ?? []));
+  await profile.copy.guard.giveUp(losses.flatMap(({ undoneParts = [] }) => undoneParts));
   return saved;
 }
 

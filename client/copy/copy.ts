@@ -1,7 +1,6 @@
 // The contents of a copy: a line about its state, then a line for each account. A line is parsed only when it is needed,
 // so that one password or one change costs little among ten thousand.
 import type { ProfileState } from '../../core/protocols/server.ts';
-import { byCode } from '../../core/text.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { firstLine } from '../../io/files.ts';
 import type { Narrowing } from '../profiles/pinned-profile.ts';
@@ -12,6 +11,7 @@ export type Shares = Record<string, string>;
 export type Entry = { account: Account; shares: Shares };
 
 const START = '{"account":';
+const WORDS = '"words":';
 const COMMA = 0x2c;
 const LINE_FEED = Buffer.from('\n');
 /** Reading every row's words takes about as long as this many searches through all the bytes. */
@@ -28,7 +28,7 @@ export class Row {
     this.line = line;
   }
 
-  static of(account: Account, more?: { shares: Shares; words: string }): Row {
+  static of(account: Account, more?: { shares: Shares; words?: string | undefined }): Row {
     return new Row(Buffer.from(JSON.stringify(more ? { account, ...more } : account)));
   }
 
@@ -46,10 +46,11 @@ export class Row {
     return JSON.parse(`{${this.line.subarray(this.line.lastIndexOf('"shares":'))}`).shares;
   }
 
-  /** All that a search looks at, a line each, beginning with the service. */
-  get words(): string {
-    this.#words ??= JSON.parse(this.line.toString('utf8', this.line.lastIndexOf('"words":') + 8, this.line.length - 1));
-    return this.#words as string;
+  /** All that a search looks at, a line each, beginning with the service. PGen 0.1 writes none. */
+  get words(): string | undefined {
+    const at = this.#words === undefined ? this.line.lastIndexOf(WORDS) : -1;
+    if (at >= 0) this.#words = JSON.parse(this.line.toString('utf8', at + WORDS.length, this.line.length - 1));
+    return this.#words;
   }
 
   get id(): string {
@@ -74,7 +75,7 @@ export interface Snapshot {
 
 export interface CopyState extends ProfileState {
   updated: string;
-  /** Whether the rows have their words. PGen 0.1 writes none. */
+  /** False where PGen 0.1 has made the copy, which the next use then makes anew. */
   hasWords?: boolean;
   /** The accounts that lack a share, or have one that could not be checked. The next update asks for them again. */
   unproven?: string[];
@@ -112,7 +113,7 @@ export class Copy implements Snapshot {
   accounts(wanted: Narrowing = {}): Account[] {
     const rows = this.#narrowed(wanted);
     for (const row of rows) this.#asked.add(row);
-    return rows.map(({ account }) => account).sort(inOrder);
+    return rows.map(({ account }) => account);
   }
 
   /** The share of a version that is lost, or whose account has been asked for. */
@@ -122,14 +123,17 @@ export class Copy implements Snapshot {
     return this.#shares.get(timestamp);
   }
 
+  /** A command searches the bytes once or twice. A long-lived process does better to read every row's words. */
   #narrowed({ domain, services, fits }: Narrowing): Row[] {
-    const { hasWords } = this.state;
     const text = services?.length === 1 ? JSON.stringify(services[0]) : domain;
-    if (text && (++this.#searches <= SEARCHES_BEFORE_WORDS || !hasWords)) return rowsIn(this.clear, text);
+    if (text && ++this.#searches <= SEARCHES_BEFORE_WORDS) return rowsIn(this.clear, text);
     const starts = services?.map((service) => `${service}\n`);
-    if (starts) fits = (words) => starts.some((start) => words.startsWith(start));
-    if (domain) fits = (words) => words.includes(domain);
-    return fits && hasWords ? this.rows.filter(({ words }) => fits(words)) : this.rows;
+    const isWanted = (words: string): boolean =>
+      (!domain || words.includes(domain)) &&
+      (starts?.some((start) => words.startsWith(start)) ?? fits?.(words) ?? true);
+    return domain || starts || fits
+      ? this.rows.filter(({ words }) => words === undefined || isWanted(words))
+      : this.rows;
   }
 }
 
@@ -147,9 +151,5 @@ export function rowsIn(clear: Buffer, text = ''): Row[] {
 /** The accounts of those `rows` that `others` do not have as they are. No other row is parsed. */
 export function accountsBeyond(rows: Row[], others: Row[]): Account[] {
   const macs = new Set(rows.length > 0 ? others.map(({ mac }) => mac) : []);
-  return rows.flatMap((row) => (macs.has(row.mac) ? [] : row.account)).sort(inOrder);
-}
-
-function inOrder(a: Account, b: Account): number {
-  return byCode(a.service, b.service) || byCode(a.username, b.username) || byCode(a.id, b.id);
+  return rows.flatMap((row) => (macs.has(row.mac) ? [] : row.account));
 }

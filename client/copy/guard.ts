@@ -50,6 +50,7 @@ export class Guard {
       const byId = new Map(replaced.length + record.losses.length > 0 ? present.map((row) => [row.id, row]) : []);
       const givenUp = stillGivenUp(record, () => accountsBeyond(present, seen));
       found = replaced.flatMap((account) => lossOf(account, byId.get(account.id)?.account));
+      // Of the losses on record, some may be over. Of those just found, some may be on record.
       const left = record.losses.flatMap((loss) => lossOf(loss.account, byId.get(loss.account.id)?.account, loss));
       const standing = withoutGivenUp(left, givenUp);
       const known = new Set(hashesOf(standing));
@@ -80,6 +81,7 @@ export class Guard {
     await this.file.change(async (old) => {
       const record = this.#completed(old);
       const changed = { ...record, ...(await next(record)) };
+      // No file is made for an empty record. One is made for PGen 0.1's list, and in place of a damaged one.
       const isSame = JSON.stringify(changed) === JSON.stringify(old ?? { ...record, givenUp: [] });
       return isSame && (old || !this.file.exists) ? old : changed;
     });

@@ -76,9 +76,8 @@ export class CopyKeeper {
   /** The copy, updated unless it has the state that the server last spoke of. */
   async current(): Promise<Copy> {
     const [copy, { seen }] = [await this.file.readIfSound(), this.#profile];
-    return copy?.state.hasWords && seen && isSameState(copy.state, seen) && this.#own.length === 0
-      ? copy
-      : this.update();
+    const isMigrated = copy?.state.hasWords && copy.state.lost.length === 0;
+    return isMigrated && seen && isSameState(copy.state, seen) && this.#own.length === 0 ? copy : this.update();
   }
 
   /** Like `current`, and also mends its shares, its sealed keys, and a write that failed. */
@@ -90,6 +89,7 @@ export class CopyKeeper {
       withDraft(this.file.path, ' ', () => {});
     }
     if ((this.doubtsShares || copy?.state.unproven?.length) && this.#profile.seen?.mayCopy) await this.update();
+    // With no change, this still saves a key that has newly opened, and a copy that is only in memory.
     else if ((await this.current()) === copy) await this.setSealedKeys({});
   }
 

@@ -81,11 +81,12 @@ export class ProfileWithCopy extends GuardedProfile {
   override async withShares<T extends { label: Label }>(items: T[]): Promise<(T & { share: Buffer })[]> {
     const suffices = (found: { share: Buffer }[]): boolean => found.every(({ share }) => share.length > 0);
     const askCopy = async (copy: Copy): Promise<(T & { share: Buffer })[]> => {
+      // The copy knows only the shares of the accounts that have been asked for.
       if (items.some(({ label }) => !copy.share(label.timestamp))) copy.accounts();
       return items.map((item) => ({ ...item, share: Buffer.from(copy.share(item.label.timestamp) ?? '', 'base64') }));
     };
     const given = await this.answer<T & { share: Buffer }>({
-      askServer: () => super.withShares(items),
+      askServer: () => this.askShares(items),
       askCopy,
       suffices,
     });
@@ -106,6 +107,10 @@ export class ProfileWithCopy extends GuardedProfile {
   protected override unlock(): Promise<Keyring> {
     const mayUseCopy = !this.seen && this.#source !== 'server' && this.worksOffline;
     return mayUseCopy ? unlockOffline(this, this.copy.offline) : super.unlock();
+  }
+
+  protected askShares<T extends { label: Label }>(items: T[]): Promise<(T & { share: Buffer })[]> {
+    return super.withShares(items);
   }
 
   /** A subclass may lay more over the server's accounts, as it may over those of the copy. */

@@ -23,7 +23,7 @@ export async function takeReleasedNotes(profile: Profile, accounts: Account[]): 
 export function releasedLosses(copy: Copy | undefined): Row[] {
   return (copy?.state.lost ?? []).map(({ account, shares }) => {
     const present = copy?.rows.find(({ id }) => id === account.id)?.account;
-    return Row.of(present ? madeWhole(account, present) : account, { shares, words: '' });
+    return Row.of(present ? madeWhole(account, present) : account, { shares });
   });
 }
 

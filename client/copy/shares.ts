@@ -3,7 +3,7 @@ import { type Held, versionsIn } from '../../core/accounts/missing.ts';
 import { hasCode } from '../../core/errors.ts';
 import type { Keyring } from '../../core/trusted/keyring.ts';
 import { labelOf, NO_BYTES } from '../../core/trusted/secret-version.ts';
-import type { Entry, Shares } from './copy.ts';
+import type { Entry } from './copy.ts';
 
 export type ShareFinder = (accountId: string, timestamp: string) => string | undefined;
 
@@ -22,31 +22,27 @@ export function opens(keyring: Keyring, { field, version }: Held, share: string)
   }
 }
 
-/**
- * Chooses between the shares of one reply, which are in hex, and those that the copy `had`. A salted version's share is
- * proven if the reply's other shares open their versions, or if the server has given the same one before.
- */
+/** Chooses between the shares of one reply, which are in hex, and those that the copy `had`. */
 export function checkShares(keyring: Keyring, entries: Entry[], had: ShareFinder): (Entry & { isProven: boolean })[] {
-  const outcomes = new Set<boolean | undefined>();
-  const tried = entries.map(({ account, shares }) => {
-    const versions = versionsIn([account]).map((held) => {
+  const tried = entries.map(({ account, shares }) => ({
+    account,
+    versions: versionsIn([account]).map((held) => {
       const { timestamp } = held.version;
-      const given = Buffer.from(shares[timestamp] ?? '', 'hex').toString('base64');
-      const isRight = given ? opens(keyring, held, given) : undefined;
-      outcomes.add(isRight);
-      return { timestamp, given, isRight };
-    });
-    return { account, versions };
-  });
+      const given = shares[timestamp] && Buffer.from(shares[timestamp], 'hex').toString('base64');
+      return { timestamp, given, isRight: given ? opens(keyring, held, given) : undefined };
+    }),
+  }));
+  const inReply = new Set(tried.flatMap(({ versions }) => versions.map(({ isRight }) => isRight)));
   return tried.map(({ account, versions }) => {
-    const checked = { account, shares: {} as Shares, isProven: true };
-    for (const { timestamp, given, isRight } of versions) {
+    const chosen = versions.map(({ timestamp, given, isRight }) => {
       const old = had(account.id, timestamp);
-      const isTaken = given !== '' && (isRight ?? !outcomes.has(false));
-      const share = isTaken ? given : old;
-      if (share) checked.shares[timestamp] = share;
-      checked.isProven &&= isRight ?? ((given || old || '') === old || (isTaken && outcomes.has(true)));
-    }
-    return checked;
+      if (!given) return { timestamp, share: old, isProven: old !== undefined };
+      if (isRight !== undefined) return { timestamp, share: isRight ? given : old, isProven: isRight };
+      // A salted version's share is proven by the reply's other shares, or by being given twice.
+      if (inReply.has(false)) return { timestamp, share: old, isProven: given === old };
+      return { timestamp, share: given, isProven: given === old || inReply.has(true) };
+    });
+    const shares = Object.fromEntries(chosen.flatMap(({ timestamp, share }) => (share ? [[timestamp, share]] : [])));
+    return { account, shares, isProven: chosen.every(({ isProven }) => isProven) };
   });
 }

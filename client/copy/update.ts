@@ -5,7 +5,7 @@ import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { macPrefix, splitPrefixes } from '../../core/protocols/mac-prefixes.ts';
 import type { ProfileState } from '../../core/protocols/server.ts';
-import { counted } from '../../core/text.ts';
+import { byCode, counted } from '../../core/text.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import type { Keyring } from '../../core/trusted/keyring.ts';
 import { profileFlag } from '../config.ts';
@@ -58,11 +58,12 @@ export async function nextCopy(profile: Profile, guard: Guard, old: Copy | undef
   const lostShares = sharesOf((await guard.read()).losses, seen, old?.state.lostShares);
   const updated = plan.asksServer || !old ? new Date().toISOString() : old.state.updated;
   const state = { revision, digest, updated, hasWords: true, unproven, lostShares, lost: [] };
-  return Copy.of(state, [...next.rows.values()], await nextKeys(profile, old?.keys));
+  const rows = [...next.rows.values()].sort((a, b) => byCode(a.words ?? '', b.words ?? ''));
+  return Copy.of(state, rows, await nextKeys(profile, old?.keys));
 }
 
 function withOwnChanges(keyring: Keyring, old: Copy | undefined, { own, holdsShares, doubtsShares }: Plan): Draft {
-  const rows = old?.rows.map((row) => (old.state.hasWords ? row : rowOf(keyring, row.account, row.shares))) ?? [];
+  const rows = old?.rows.map((row) => (row.words !== undefined ? row : rowOf(keyring, row.account, row.shares))) ?? [];
   const draft = {
     state: old?.state ?? { revision: 0 },
     rows: new Map(rows.map((row) => [row.id, row])),
@@ -104,7 +105,8 @@ async function withServerChanges(profile: Profile, old: Draft, shares: boolean):
 function sharesOf(losses: Loss[], seen: Row[], before: Shares = {}): Shares {
   const [ids, known] = [new Set(losses.map(({ account }) => account.id)), { ...before }];
   for (const row of ids.size > 0 ? seen : []) if (ids.has(row.id)) Object.assign(known, row.shares);
-  return Object.fromEntries(losses.flatMap(({ lacks }) => lacks.map((each) => [each, known[each] ?? ''])));
+  const lost = new Set(losses.flatMap(({ lacks }) => lacks));
+  return Object.fromEntries(Object.entries(known).filter(([timestamp]) => lost.has(timestamp)));
 }
 
 function put(keyring: Keyring, draft: Draft, entries: Entry[], had: ShareFinder): void {

@@ -9,7 +9,6 @@ import { checkedPath } from '../copy/age.ts';
 import { Copy, Row } from '../copy/copy.ts';
 import { CopyKeeper, offlinePath } from '../copy/keeper.ts';
 import { offlineBlobs } from '../files/blobs.ts';
-import { outboxPath } from '../outbox/outbox.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
 import { deviceFile } from '../unlock/device-file.ts';
 
@@ -72,15 +71,14 @@ export async function turnOn(copy: CopyKeeper): Promise<void> {
 export async function keepAsList({ offline, list }: CopyKeeper): Promise<void> {
   const old = await offline.readIfSound();
   if (!old) return;
-  const rows = old.rows.map((row) => Row.of(row.account, { shares: {}, words: old.state.hasWords ? row.words : '' }));
+  const rows = old.rows.map((row) => Row.of(row.account, { shares: {}, words: row.words }));
   const lost = old.state.lost.map(({ account }) => ({ account, shares: {} }));
   await list.change(() => Copy.of({ ...old.state, unproven: [], lostShares: {}, lost }, rows, old.keys), true);
 }
 
-/** Deletes every file of the offline copy, and the outbox. That takes no key. */
+/** Deletes every file of the offline copy. That takes no key. */
 export function turnOff(profileId: string): void {
   removeShared(offlinePath(profileId));
   for (const path of [...keptBeside(offlinePath(profileId)), checkedPath(profileId), offlineBlobs(profileId).path])
     touching('remove', path, () => rmSync(path, { recursive: true, force: true }));
-  removeShared(outboxPath(profileId));
 }

@@ -115,7 +115,10 @@ export class ProfileWithOutbox extends ProfileWithCopy {
     const salts = [...this.#salts.splice(0), ...moreSalts];
     if (this.#unsent && salts.length === 0) return this.#unsent;
     if ((await this.outbox.waitingIfSound()).length === 0) return [];
-    this.#unsent = await (await import('./send.ts')).sendAdditions(this, this.outbox, salts);
+    const share = async (label: Label): Promise<Buffer> =>
+      Buffer.concat((await this.askShares([{ label }])).map((each) => each.share));
+    const sender = { profile: this, share, save: (account: Account) => super.save([account]) };
+    this.#unsent = await (await import('./send.ts')).sendAdditions(sender, this.outbox, salts);
     return this.#unsent;
   }
 

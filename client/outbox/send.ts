@@ -16,28 +16,29 @@ import type { Label } from '../../core/trusted/derivation.ts';
 import { labelOf, NO_BYTES } from '../../core/trusted/secret-version.ts';
 import { profileFlag } from '../config.ts';
 import { asFileFault } from '../copy/boxed-file.ts';
-import { GuardedProfile } from '../copy/guarded-profile.ts';
+import type { GuardedProfile } from '../copy/guarded-profile.ts';
 import { addNote, type Note } from './notes.ts';
 import { describeWaiting, type Outbox, type Waiting } from './outbox.ts';
 
 const ATTEMPTS = 5;
 
-/** These ask the server itself: never the offline copy, and with nothing of the outbox laid over the answer. */
-const { withShares, save } = GuardedProfile.prototype;
-
-async function shareOf(profile: GuardedProfile, label: Label): Promise<Buffer> {
-  return Buffer.concat((await withShares.call(profile, [{ label }])).map(({ share }) => share));
+/** The server itself: never the offline copy, and with nothing of the outbox laid over its answers. */
+export interface Sender {
+  profile: GuardedProfile;
+  share(label: Label): Promise<Buffer>;
+  save(account: Account): Promise<unknown>;
 }
 
 /** Sends what can be opened with `salts`. Gives a warning for each addition that must go on waiting. */
-export async function sendAdditions(profile: GuardedProfile, outbox: Outbox, salts: Buffer[]): Promise<string[]> {
+export async function sendAdditions(sender: Sender, outbox: Outbox, salts: Buffer[]): Promise<string[]> {
+  const { profile } = sender;
   const [sent, warnings]: [Waiting[], string[]] = [[], []];
   // An account's additions arrive in the order in which they were made.
   const heldUp = new Set<string>();
   for (const addition of await outbox.waiting()) {
     if (heldUp.has(addition.account.id)) continue;
     try {
-      const clash = describeClash(profile, addition, await sendOne(profile, addition, salts));
+      const clash = describeClash(profile, addition, await sendOne(sender, addition, salts));
       if (clash) profile.warn(clash.text);
       if (clash) await addNote(profile.copy.guard, clash);
       sent.push(addition);
@@ -56,20 +57,21 @@ export async function sendAdditions(profile: GuardedProfile, outbox: Outbox, sal
 }
 
 /** Gives the account in which the server has it. */
-async function sendOne(profile: GuardedProfile, addition: Waiting, salts: Buffer[]): Promise<Account> {
+async function sendOne(sender: Sender, addition: Waiting, salts: Buffer[]): Promise<Account> {
+  const { profile } = sender;
   const { field, version } = addition;
   const keyring = await profile.keyring();
   const { text, salt } = await open(profile, addition, salts);
   // It is encrypted anew, with the server's share and the newest keys.
   const label = { ...keyring.newLabel(version, field), timestamp: version.timestamp };
-  const { version: sealed } = keyring.makeVersion({ label, share: await shareOf(profile, label), salt }, version.salt, {
+  const { version: sealed } = keyring.makeVersion({ label, share: await sender.share(label), salt }, version.salt, {
     text,
   });
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const accounts = (await profile.snapshot()).accounts();
     const { account, wasThere } = place(accounts, { ...addition, version: sealed });
     if (!wasThere) {
-      await save.call(profile, [account]).catch((error) => {
+      await sender.save(account).catch((error) => {
         if (!hasCode(error, 'conflict', 'exists')) throw error;
       });
       continue;
@@ -84,7 +86,7 @@ async function sendOne(profile: GuardedProfile, addition: Waiting, salts: Buffer
       .find(({ timestamp }) => timestamp === label.timestamp);
     if (!saved) continue;
     const savedLabel = labelOf(saved, field);
-    if (keyring.openVersion({ label: savedLabel, share: await shareOf(profile, savedLabel), salt }, saved) === text)
+    if (keyring.openVersion({ label: savedLabel, share: await sender.share(savedLabel), salt }, saved) === text)
       return account;
   }
   throw new PgenError('conflict', 'The server did not give it back after saving it. PGen will try again.');
@@ -130,14 +132,15 @@ function describeClash({ pin }: GuardedProfile, addition: Waiting, account: Acco
         `  This device's: ${command(account, ` --at ${index + 1}`)}`,
     );
   }
-  if (account.service !== made.service && (addition.creates || account.id !== made.id)) {
+  const wasGone = account.id !== made.id || (!addition.creates && account.revision === 1);
+  if (account.service !== made.service && (addition.creates || wasGone)) {
     const ways = `\n  The other device's: ${command(made)}\n  This device's: ${command(account)}`;
     return clash(
       `${accountName(made)} was also made elsewhere while this device was offline. Both are kept, this device's as ${accountName(account)}.${isOwnField(field) ? '' : ways}`,
     );
   }
-  if (account.id === made.id) return undefined;
+  if (!wasGone) return undefined;
   return clash(
-    `${accountName(made)} was removed elsewhere. Its ${fieldName(field)} that was made offline is now a new account.`,
+    `${accountName(made)} is gone from the server. Its ${fieldName(field)} that was made offline is now a new account.`,
   );
 }

@@ -1,7 +1,9 @@
 // What `pgen offline` says of the outbox.
 import { describeHeld } from '../../core/accounts/describe.ts';
+import { readStart } from '../../io/files.ts';
+import { isUnchanged, removeShared } from '../../io/shared-file.ts';
 import { profileFlag } from '../config.ts';
-import { hasOutbox, type Waiting } from './outbox.ts';
+import { hasOutbox, outboxPath, type Waiting } from './outbox.ts';
 import type { ProfileWithOutbox } from './profile-with-outbox.ts';
 
 export function describeAddition(addition: Waiting): string {
@@ -9,7 +11,7 @@ export function describeAddition(addition: Waiting): string {
   return describeHeld(addition) + salt[addition.version.salt];
 }
 
-/** For a profile whose offline copy is off. PGen 0.1 turns it off without a look at the outbox. */
+/** For a profile whose offline copy is off. An addition outlasts that if the user has not agreed to erase it. */
 export function describeLeftOver(profileId: string): string[] {
   if (!hasOutbox(profileId)) return [];
   return [
@@ -17,11 +19,21 @@ export function describeLeftOver(profileId: string): string[] {
   ];
 }
 
-/** What would be lost with the outbox. Without `profile`, it cannot be read. */
-export async function describeErasing(profileId: string, profile?: ProfileWithOutbox): Promise<string[]> {
-  if (!hasOutbox(profileId)) return [];
-  const waiting = await profile?.outbox.waiting().catch(() => undefined);
-  if (!waiting) return ['The outbox will be erased too, with anything that was added offline and is not sent yet.'];
+/** What would be lost with the outbox, and how to erase just that. Without `profile`, it cannot be read. */
+export async function planErasing(
+  profileId: string,
+  profile?: ProfileWithOutbox,
+): Promise<{ risks: string[]; erase(): void }> {
+  const path = outboxPath(profileId);
+  const told = readStart(path);
+  // Another process may add to it while the user is being asked.
+  const erase = (): void => removeShared(path, () => isUnchanged(path, told));
+  const waiting = told ? await profile?.outbox.waiting().catch(() => undefined) : [];
+  if (!waiting)
+    return {
+      risks: ['The outbox will be erased too, with anything that was added offline and is not sent yet.'],
+      erase,
+    };
   const erased = 'These were made offline, and are only on this device. They will be erased for good:';
-  return waiting.length > 0 ? [erased, ...waiting.map(describeAddition)] : [];
+  return { risks: waiting.length > 0 ? [erased, ...waiting.map(describeAddition)] : [], erase };
 }

@@ -5,6 +5,7 @@ import { type Account, accountName, currentVersion, type Version, versionsOf } f
 import { changeAccount, createAccount, liveTimestamps, retryVersion } from './changes.ts';
 import { shortHash } from './missing.ts';
 import { freeService } from './put-back.ts';
+import { copyTitles } from './titles.ts';
 
 export interface Addition {
   /** The account as this device had it right after the addition. */
@@ -50,15 +51,17 @@ export function place(accounts: Account[], addition: Addition): Placement {
     isPasskeyField(field) && !account.removed && currentVersion(account, field) !== undefined;
   const holder = accounts.find((account) => indexIn(account, field, version) >= 0) ?? accounts.find(hasKey);
   if (holder) return { account: holder, wasThere: true };
-  // Every addition to an account that is gone must arrive at the same new one, so its id follows from the old id.
+  // Every addition to a removed account must arrive at the same new one, so its id follows from the old id. An account
+  // that the server lacks keeps its id, so that what a rollback took can be put back into it.
   for (let { id } = addition.account; ; id = shortHash(id)) {
     const present = accounts.find((account) => account.id === id);
     if (present && !present.removed)
       return { account: copyRecipes(addedTo(present, addition), addition.account), wasThere: false };
-    if (!creates && (present || id === addition.account.id)) continue;
+    if (present && !creates) continue;
     const taken = new Set(accounts.filter(({ removed }) => !removed).map(accountName));
     const names = { ...addition.account, service: freeService(addition.account, taken) };
-    const account = { ...createAccount(names, [{ field, version }], present), id };
+    const made = { ...createAccount(names, [{ field, version }], present), id };
+    const account = copyTitles(present ?? made, made, addition.account);
     return { account: copyListings(copyRecipes(account, addition.account), addition.account), wasThere: false };
   }
 }
@@ -86,13 +89,16 @@ export function indexIn(account: Account, field: string, { timestamp }: Version)
 
 function addedTo(present: Account, { account, field, version, after, replaces }: Addition): Account {
   const current = currentVersion(present, field);
-  const hasChanged = current !== undefined && current.timestamp !== after;
+  // Where the server lacks the version that the addition follows, an earlier one is current only by a rollback.
+  const isLost = after !== undefined && !versionsOf(present, field).some(({ timestamp }) => timestamp === after);
+  const isRolledBack = isLost && current !== undefined && indexIn(account, field, current) >= 0;
+  const hasChanged = current !== undefined && current.timestamp !== after && !isRolledBack;
   if (hasChanged) {
     // It leaves no step in the history, so that an undo still takes back the change that won.
     const changed = changeAccount(present, '', { add: [{ field, version: { ...version, abandoned: true } }] });
     return copyListings({ ...changed, history: present.history }, account);
   }
-  if (current && replaces) return retryVersion(present, current, { field, version });
+  if (current && replaces && !isRolledBack) return retryVersion(present, current, { field, version });
   const action = account.history.at(-1)?.action ?? 'add';
   return copyListings(changeAccount(present, action, { add: [{ field, version }] }), account);
 }

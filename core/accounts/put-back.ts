@@ -5,7 +5,7 @@ import { copyListings } from '../passkeys/fields.ts';
 import { type Account, accountName, currentVersion, type Version, versionsOf } from '../trusted/account.ts';
 import { historyWith, liveTimestamps } from './changes.ts';
 import { describeChange, fieldName } from './describe.ts';
-import { hasStep, type Loss } from './losses.ts';
+import { differences, hasStep, type Loss, NAMES, SITES } from './losses.ts';
 import { missingFrom } from './missing.ts';
 
 export interface PutBack {
@@ -21,7 +21,7 @@ export function putBack(present: Account[], losses: Loss[]): PutBack {
   const taken = new Set(present.filter(({ removed }) => !removed).map(accountName));
   const changed = new Map<string, Account>();
   const effects: string[] = [];
-  for (const { account: seen, undone } of losses) {
+  for (const { account: seen, undoneParts = [] } of losses) {
     const before = changed.get(seen.id) ?? byId.get(seen.id);
     if (!before) {
       const account = { ...seen, service: seen.removed ? seen.service : freeService(seen, taken), revision: 0 };
@@ -29,13 +29,13 @@ export function putBack(present: Account[], losses: Loss[]): PutBack {
       effects.push(describeNew(seen, account));
       continue;
     }
-    const redoes = undone !== undefined && !changed.has(seen.id);
+    const redone = differences(seen, before).flatMap(({ part, hash }) => (undoneParts.includes(hash) ? part : []));
     const fields = new Set(missingFrom([before], [seen]).map(({ field }) => field));
-    if (fields.size === 0 && !redoes) continue;
-    const after = merged(before, seen, redoes, taken);
+    if (fields.size + redone.length === 0) continue;
+    const after = merged(before, seen, redone, taken);
     changed.set(seen.id, after);
     effects.push(...[...fields].map((field) => describeGain(before, after, field)));
-    if (redoes) effects.push(...describeRedone(before, after, fields.size > 0));
+    if (redone.length > 0) effects.push(...describeRedone(before, after, fields.size > 0));
   }
   return { accounts: [...changed.values()], effects };
 }
@@ -49,18 +49,23 @@ export function freeService(account: Pick<Account, 'service' | 'username'>, take
   return service;
 }
 
-/** `present` with the versions that only `seen` has. With `redoes`, it also takes the names and sites of `seen`. */
-function merged(present: Account, seen: Account, redoes: boolean, taken: Set<string>): Account {
+/** `present` with the versions that only `seen` has. The parts that are `redone` become as `seen` has them. */
+function merged(present: Account, seen: Account, redone: string[], taken: Set<string>): Account {
   const fields = new Set([...present.secrets, ...missingFrom([present], [seen])].map(({ field }) => field));
-  const secrets = [...fields].map((field) => ({ field, versions: mergedVersions(present, seen, field, redoes) }));
+  const secrets = [...fields].map((field) => ({
+    field,
+    versions: mergedVersions(present, seen, field, redone.includes(field)),
+  }));
   const account = copyListings(copyRecipes({ ...present, secrets }, seen), seen);
   const [was, is] = [liveTimestamps(present), liveTimestamps(account)];
   const [added, retired] = [is.filter((each) => !was.includes(each)), was.filter((each) => !is.includes(each))];
   account.history = historyWith(present, 'restore', added, retired);
-  if (!redoes && !wasUsedAgain(present, seen)) return account;
-  if (!present.removed) taken.delete(accountName(present));
   const { username, sites, frames, removed } = seen;
-  return { ...account, service: removed ? seen.service : freeService(seen, taken), username, sites, frames, removed };
+  const isBackInUse = wasUsedAgain(present, seen);
+  if (isBackInUse || redone.includes(SITES)) Object.assign(account, { sites, frames });
+  if (!isBackInUse && !redone.includes(NAMES)) return account;
+  if (!present.removed) taken.delete(accountName(present));
+  return { ...account, service: removed ? seen.service : freeService(seen, taken), username, removed };
 }
 
 /** Each lost version goes where `seen` has it. So it comes before any version that was saved after the loss. */

@@ -47,6 +47,20 @@ async function purgeElsewhere(world) {
   return name;
 }
 
+async function withFailingDisk(world, fault) {
+  const { laptop } = world;
+  const stays = await world.change(laptop);
+  const purged = await purgeElsewhere(world);
+  laptop.faults = { [fault]: laptop.dir };
+  const commands = [['list'], ['export', '--yes'], ['git-credential', 'get'], ['backup', join(tempDir(), 'file')]];
+  for (const args of commands) {
+    const { stderr } = await laptop.must(args, `protocol=https\nhost=${stays}\n\n`);
+    expect(stderr).toMatch(/Warning: The server lacks 1 version/);
+  }
+  laptop.faults = {};
+  return readAndPutBack(world, [purged, stays]);
+}
+
 export const FAULTS = {
   async 'a rollback'(world) {
     const names = await rollBack(world, world.pick([world.laptop, world.desktop]));
@@ -86,19 +100,9 @@ export const FAULTS = {
     return names;
   },
 
-  async "the device's disk is full"(world) {
-    const { laptop } = world;
-    const stays = await world.change(laptop);
-    const purged = await purgeElsewhere(world);
-    laptop.faults = { FULL_DISK: laptop.dir };
-    const commands = [['list'], ['export', '--yes'], ['git-credential', 'get'], ['backup', join(tempDir(), 'file')]];
-    for (const args of commands) {
-      const { stderr } = await laptop.must(args, `protocol=https\nhost=${stays}\n\n`);
-      expect(stderr).toMatch(/Warning: The server lacks 1 version/);
-    }
-    laptop.faults = {};
-    return readAndPutBack(world, [purged, stays]);
-  },
+  "the device's disk is full": (world) => withFailingDisk(world, 'FULL_DISK'),
+
+  "the device's disk is read-only": (world) => withFailingDisk(world, 'READ_ONLY_DISK'),
 
   async 'a damaged copy'(world) {
     const { desktop, laptop } = world;
@@ -136,6 +140,41 @@ export const FAULTS = {
     for (const name of names)
       expect(JSON.parse((await world.desktop.must(['show', name, '--json'])).text).versions).toHaveLength(2);
     return names;
+  },
+
+  async 'a server that dies, and comes back as it was earlier'(world) {
+    const { laptop, server, change } = world;
+    const old = await change(laptop);
+    const goBack = snapshot(server.data);
+    const names = [await change(laptop, old), await change(laptop)];
+    await server.stop();
+    for (const name of names) await change(laptop, name, ['--queue']);
+    goBack();
+    await world.startAgain();
+    await follow(laptop, (await laptop.must(['list'])).stderr, 'To put it back');
+    for (const name of names)
+      expect(JSON.parse((await laptop.must(['show', name, '--json'])).text).versions).toHaveLength(
+        name === old ? 3 : 2,
+      );
+    return names;
+  },
+
+  async 'a rollback of an undo, and more changes'(world) {
+    const { laptop, desktop, latest } = world;
+    const name = await world.change(laptop);
+    const wanted = latest.get(name);
+    await world.change(laptop, name);
+    const goBack = snapshot(world.server.data);
+    await laptop.must(['undo', name, '--yes']);
+    latest.set(name, wanted);
+    goBack();
+    for (const site of ['one', 'two']) await desktop.must(['edit', name, '--site', `${site}.${name}`, '--yes']);
+    await read(world, laptop, name);
+    await desktop.must(['store', name, '--field', 'pin'], '1234');
+    await readAndPutBack(world, [name]);
+    expect(JSON.parse((await laptop.must(['show', name, '--json'])).text).sites).toContain(`two.${name}`);
+    expect((await laptop.must([name, '--field', 'pin'])).text).toBe('1234');
+    return [name];
   },
 
   async 'a loss that is accepted'(world) {

@@ -1,10 +1,11 @@
 // Loaded into a program with --require, to give its machine a fault.
 // CLOCK_MS is added to the time. FULL_DISK is a folder in which nothing can be written.
+// In the folder READ_ONLY_DISK, nothing can be made, renamed or removed either.
 // With DIE_AT=N, the program is killed at the Nth time that it gets a reply or renames a file.
 // A server gives wrong shares in its next copy if its data folder has a file named spoil-shares, which it then deletes.
 // While that folder has a file named no-room, every profile counts as over its limit in bytes when it is written.
 const fs = require('node:fs');
-const { CLOCK_MS, DIE_AT, FULL_DISK } = process.env;
+const { CLOCK_MS, DIE_AT, FULL_DISK, READ_ONLY_DISK } = process.env;
 
 if (CLOCK_MS) {
   const TrueDate = Date;
@@ -37,6 +38,18 @@ if (FULL_DISK) {
       const writes = name === 'writeFileSync' || /[wa]/.test(rest[0]);
       if (!writes || !String(path).startsWith(FULL_DISK)) return real(path, ...rest);
       throw Object.assign(new Error('No space left on device'), { code: 'ENOSPC', syscall: 'write' });
+    };
+  }
+}
+
+if (READ_ONLY_DISK) {
+  const changing = 'writeFileSync mkdirSync renameSync unlinkSync rmdirSync utimesSync copyFileSync'.split(' ');
+  for (const name of ['openSync', ...changing]) {
+    const real = fs[name];
+    fs[name] = (path, ...rest) => {
+      const changes = name === 'openSync' ? /[wa+]/.test(rest[0]) : name !== 'mkdirSync' || !fs.existsSync(path);
+      if (!changes || !String(path).startsWith(READ_ONLY_DISK)) return real(path, ...rest);
+      throw Object.assign(new Error('Read-only file system'), { code: 'EROFS', syscall: name });
     };
   }
 }

@@ -28,9 +28,9 @@ test('an account is found by its service and sites, however often the copy has b
   }
 });
 
-test('the accounts of several services are found at once, in order', () => {
+test('the accounts of several services are found at once', () => {
   const services = [accounts[1].service, accounts[2].service, 'plain'];
-  expect(copyOf().accounts({ services })).toEqual([accounts[2], accounts[1]]);
+  expect(copyOf().accounts({ services })).toEqual(accounts.slice(1, 3));
 });
 
 test("a text that looks like a row's own member is taken for none", () => {

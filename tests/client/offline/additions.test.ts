@@ -84,6 +84,17 @@ test("where the name was taken, the field changed or the account removed, the se
   ]);
 });
 
+test('a secret that another device has brought back stays current, though this one had seen it removed', async () => {
+  const password = await laptop.pgen('revived', '--quick');
+  await laptop.pgen('remove', 'revived', '--yes');
+  await laptop.pgen('revived', '--quick', '--queue', '--offline');
+  await desktop.pgen('undo', 'revived', '--yes');
+  expect(await laptop.run(['revived'])).toMatchObject({
+    stdout: `${password}\n`,
+    stderr: expect.stringContaining('--at 2'),
+  });
+});
+
 test('a password that was made offline keeps its recipe, also on another device and after a rollback', async () => {
   const offline = ['--queue', '--offline'];
   await laptop.pgen('card', '--quick', '--pin', '--length', '7', ...offline);

@@ -15,8 +15,14 @@ test.each(RUNS)('nothing is lost to %s (seed %i)', { timeout: 600_000 }, async (
     for (const fault of world.shuffled(faults)) {
       log.push(`--- ${fault}`);
       const names = await FAULTS[fault](world);
-      for (const device of [laptop, desktop])
-        expect((await device.must(['list'])).stderr, 'what is said once all is mended').toBe('');
+      for (const device of [laptop, desktop]) {
+        // Putting back takes one revision. A device that had seen several learns of the rollback by that, and says so once.
+        const { stderr } = await device.must(['list']);
+        const said = /^Warning: The server was rolled back.*\n$/.test(stderr)
+          ? await device.must(['list'])
+          : { stderr };
+        expect(said.stderr, 'what is said once all is mended').toBe('');
+      }
       for (const name of names) {
         const texts = [await desktop.run([name]), await laptop.run([name, '--offline'])].map(({ text }) => text);
         expect(texts, 'the password, online and offline').toEqual([latest.get(name), latest.get(name)]);

@@ -1,4 +1,5 @@
 import {
+  chmodSync,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -12,7 +13,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { storedIn } from '../../../support/database.ts';
 import { failure } from '../../../support/furnish.ts';
-import { makeHome, makeKey, makeUser } from '../../../support/home.ts';
+import { filesIn, makeHome, makeKey, makeUser, ROOT, tempDir } from '../../../support/home.ts';
 import { snapshot } from '../../../support/snapshot.ts';
 
 const keptBy = (user, name = 'file') =>
@@ -154,4 +155,27 @@ test('a backup that cannot be read fails no purge, and hides no other backup', a
     code: 0,
     stderr: expect.stringContaining('cannot tell which backups still hold it'),
   });
+});
+
+test('without a copy, a backup on a full disk still shows a rollback, and is left as it is', async () => {
+  const [user, disk] = [await makeUser(), tempDir()];
+  await user.pgen('a', '--quick');
+  await user.pgen('backup', join(disk, 'file'), '--auto');
+  const rollBack = snapshot(user.localData);
+  const rotated = await user.pgen('rotate', 'a', '--yes');
+  const before = filesIn(disk);
+  rollBack();
+  const env = { FULL_DISK: disk, NODE_OPTIONS: `-r ${join(ROOT, 'tests/model/faulty-machine.cjs')}` };
+  expect((await user.run(['a'], { env })).stderr).toMatch(/disk is full.*lacks 1 version of a/s);
+  await user.run(['restore', '--missing', '--yes'], { env });
+  expect([filesIn(disk), await user.pgen('a')]).toEqual([before, rotated]);
+});
+
+test('a kept backup is private and writable, whatever the mode of the file', async () => {
+  const user = await makeUser();
+  await user.pgen('a', '--quick');
+  await user.pgen('backup', 'file', '--auto');
+  chmodSync(join(user.dir, 'file'), 0o444);
+  await user.pgen('remove', 'a', '--purge', '--yes');
+  expect(keptBy(user).map((path) => statSync(path).mode & 0o777)).toEqual([0o600]);
 });

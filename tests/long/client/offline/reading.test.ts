@@ -3,6 +3,22 @@ import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { twoDevices } from '../../../client/offline/support.ts';
+import { runReleased } from '../../../support/released.ts';
+
+/** A file for --require, with which a server dies when it gets the request `op`. */
+function dyingAt(op, folder) {
+  const path = join(folder, 'mortal.cjs');
+  writeFileSync(
+    path,
+    `const { parse } = JSON;
+    JSON.parse = (...args) => {
+      const message = parse(...args);
+      if (message?.op === '${op}') process.kill(process.pid, 'SIGKILL');
+      return message;
+    };`,
+  );
+  return path;
+}
 
 test('an update transfers only what changed', async () => {
   const { gate, laptop, desktop, copyFile } = await twoDevices();
@@ -21,16 +37,7 @@ test('its own change or purge is in the copy, though the server dies right after
   const { server, laptop, desktop } = await twoDevices();
   const old = await laptop.pgen('a', '--quick');
   await laptop.pgen('purged', '--quick');
-  const mortal = join(laptop.dir, 'mortal.cjs');
-  writeFileSync(
-    mortal,
-    `const { parse } = JSON;
-    JSON.parse = (...args) => {
-      const message = parse(...args);
-      if (message?.op === 'groups') process.kill(process.pid, 'SIGKILL');
-      return message;
-    };`,
-  );
+  const mortal = dyingAt('groups', laptop.dir);
   await server.stop();
   const lastWords = async (...args) => {
     await server.start(['--require', mortal]);
@@ -49,4 +56,15 @@ test('its own change or purge is in the copy, though the server dies right after
   const later = await desktop.pgen('rotate', 'new', '--yes');
   expect(await laptop.run(['a'])).toEqual({ code: 0, stdout: `${rotated}\n`, stderr: '' });
   expect([await laptop.pgen('a', '--offline'), await laptop.pgen('new', '--offline')]).toEqual([rotated, later]);
+});
+
+test('a copy that the last release has written in is searched here, and one from here is listed in order there', async () => {
+  const { server, laptop } = await twoDevices();
+  const asReleased = async (...args) => (await runReleased(laptop, args, { commit: '9d83183' })).stdout;
+  for (const name of ['z', 'a']) await laptop.pgen(name, '--quick');
+  expect(await asReleased('list', '--names', '--offline')).toBe('a\nz\n');
+  await server.stop();
+  await server.start(['--require', dyingAt('copy', laptop.dir)]);
+  await asReleased('bank', '--quick');
+  expect(await laptop.pgen('list', 'bank', '--names', '--offline')).toBe('bank');
 });

@@ -1,6 +1,9 @@
+import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { snapshot, twoDevices } from '../../../client/offline/support.ts';
 import { failure } from '../../../support/furnish.ts';
+import { PGEN } from '../../../support/home.ts';
+import { onTerminal } from '../../../support/terminal.ts';
 
 const WARNS = expect.stringMatching(/Warning: The server lacks.*pgen restore --missing.*pgen restore --accept-loss/s);
 
@@ -111,4 +114,49 @@ test('accepting what is left of a loss does not give up what has been put back',
   rollBack();
   expect((await laptop.run(['list'])).stderr).toMatch(/^Warning: The server lacks 1 version of wanted that/);
   expect(await laptop.pgen('wanted', '--offline')).toBe(wanted);
+});
+
+test('a field that is added offline to an account that the server loses ends up in that account', async () => {
+  const { server, laptop, desktop } = await twoDevices();
+  const rollBack = snapshot(server.data);
+  const password = await laptop.pgen('a', '--quick');
+  await laptop.pgen('edit', 'a', '--title', 'Bank', '--yes');
+  await laptop.run(['store', 'a', '--field', 'pin', '--queue', '--offline'], { input: '1234' });
+  rollBack();
+  expect((await laptop.run(['list'])).stderr).toMatch(/lacks 1 version of a.*a is gone from the server/s);
+  await laptop.pgen('restore', '--missing', '--yes');
+  const reads = [['a'], ['a', '--field', 'pin'], ['list', 'bank', '--names']];
+  expect(await Promise.all(reads.map((args) => desktop.pgen(...args)))).toEqual([password, '1234', 'a']);
+});
+
+test('a version that is put back can be had offline, though the copy never had its share', async () => {
+  const { server, laptop } = await twoDevices();
+  await laptop.pgen('offline', 'off');
+  await laptop.pgen('a', '--quick');
+  const rollBack = snapshot(server.data);
+  const rotated = await laptop.pgen('rotate', 'a', '--yes');
+  rollBack();
+  await laptop.pgen('offline', 'on');
+  await laptop.pgen('restore', '--missing', '--yes');
+  expect(await laptop.pgen('a', '--offline')).toBe(rotated);
+});
+
+test('off, with the server away, names what it erases, spares what comes meanwhile, and keeps the list', async () => {
+  const { server, gate, laptop } = await twoDevices();
+  const rollBack = snapshot(server.data);
+  await laptop.pgen('lost', '--quick');
+  gate.set('refusing');
+  await laptop.pgen('named', '--quick', '--queue');
+  let password;
+  const addAndAgree = () => {
+    const args = [PGEN, 'meanwhile', '--quick', '--queue', '--offline'];
+    password = execFileSync(process.execPath, args, { env: laptop.env, stdio: 'pipe' }).toString().trimEnd();
+    return 'y\r';
+  };
+  const command = `${process.execPath} ${PGEN} offline off`;
+  const { screen } = await onTerminal(command, [['[y/N]', addAndAgree]], { cwd: laptop.dir, env: laptop.env });
+  expect(screen).toMatch(/named: password.*still waiting to be sent/s);
+  rollBack();
+  gate.set('open');
+  expect(await laptop.run(['meanwhile'])).toEqual({ code: 0, stdout: `${password}\n`, stderr: WARNS });
 });

@@ -81,5 +81,5 @@ test('a rollback that takes back the restoring of a passkey counts as one that c
   await change('passkeys', 'restore', rpId);
   look();
   const [[present], [seen]] = states;
-  expect(lossOf(seen, present)).toMatchObject([{ lacks: [], undone: expect.any(String) }]);
+  expect(lossOf(seen, present)).toMatchObject([{ lacks: [], undoneParts: [expect.any(String)] }]);
 });

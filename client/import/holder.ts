@@ -3,7 +3,7 @@ import { hasTitles, isUntitled } from '../../core/accounts/titles.ts';
 import { LIMITS } from '../../core/limits.ts';
 import type { Passkey } from '../../core/passkeys/passkey.ts';
 import { byCode } from '../../core/text.ts';
-import { type Account, currentVersion, PASSWORD } from '../../core/trusted/account.ts';
+import { type Account, currentVersion, PASSWORD, type Version, versionsOf } from '../../core/trusted/account.ts';
 import { impliedSite, parseUrl } from '../../core/trusted/service-key.ts';
 import { type ClearAccount, currentText, siteUrls, unusualUrls } from '../export/format.ts';
 import type { Incoming, Row } from './entries/reading.ts';
@@ -17,9 +17,11 @@ export interface Holder extends ClearAccount {
   row?: Row;
   /** The texts of every version, the abandoned ones and those to be added included. */
   texts: Map<string, string[]>;
+  /** The text of each saved version that could be opened. */
+  opened?: Map<Version, string>;
   /** Whether the saved account has this passkey, or had it. */
   had?(passkey: Passkey): boolean;
-  /** Whether some version could not be opened. */
+  /** Whether some current version could not be opened. */
   locked: boolean;
   /** Whether a saved account gains its `titles` by this import. */
   retitled?: boolean;
@@ -47,7 +49,9 @@ export function shareTitles(row: Incoming, holder: Holder, { leads = false, isFi
   const held = holder.titles.urls;
   const gainsUrls = held.length < LIMITS.sites && row.titles.urls.some((url) => !held.includes(url));
   const expires =
-    isFirst || (leads && !row.yields) ? (row.titles.expires ?? holder.titles.expires) : holder.titles.expires;
+    isFirst || (leads && !row.hidden && !row.expired)
+      ? (row.titles.expires ?? holder.titles.expires)
+      : holder.titles.expires;
   holder.titles = {
     title,
     folder,
@@ -135,6 +139,19 @@ export function isOpen({ locked, saved }: Holder): boolean {
 /** The row's fields for which the holder has another text. */
 export function clashes(holder: Holder, row: Incoming): string[] {
   return [...row.secrets.keys()].filter((field) => !holds(holder, row, field) && hasField(holder, field));
+}
+
+/** Whether a text of the row could be one of the holder's earlier versions that did not open. */
+export function mayGoBack(holder: Holder, row: Incoming): boolean {
+  const { saved, opened } = holder;
+  const hasUnopened = (field: string): boolean =>
+    !!saved && versionsOf(saved, field).some((version) => !opened?.has(version));
+  return clashes(holder, row).some((field) => hasUnopened(field) && !follows(row, holder, field));
+}
+
+/** Whether the row's field has had the holder's current text. */
+export function follows(row: Incoming, holder: Holder, field: string): boolean {
+  return row.secrets.get(field)?.includes(holder.texts.get(field)?.at(-1) ?? '') ?? false;
 }
 
 function hasField({ secrets, saved }: Holder, field: string): boolean {

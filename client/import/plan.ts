@@ -12,12 +12,13 @@ import {
   type Holder,
   holds,
   lackingDetails,
+  mayGoBack,
   newPasskeys,
   newTexts,
   shareSites,
   shareTitles,
 } from './holder.ts';
-import { homeOf, outdatedBy, sameAs, withoutNumber } from './match.ts';
+import { homeOf, outdatedAccounts, sameAs, withoutNumber } from './match.ts';
 
 export interface ImportPlan {
   added: Holder[];
@@ -77,7 +78,7 @@ export function planImport(rows: Incoming[], saved: Holder[], choices: Choices):
     rows.some((row) => isReturning(row, choices)),
   );
   const others = rows.filter((row) => !(isReturning(row, choices) && planner.merge(row)));
-  if (saved.length > 0) for (const row of others.filter(isInUse)) planner.reserve(row);
+  if (saved.length > 0) planner.match(others);
   for (const row of others) planner.place(row);
   const changed = saved.filter(({ secrets, passkeys, retitled }) => secrets.size + passkeys.length > 0 || retitled);
   return {
@@ -105,6 +106,8 @@ class Planner {
   readonly #matched = new Set<Holder>();
   /** The saved accounts that some row of the file agrees with. No other row may update them. */
   readonly #reserved = new Set<Holder>();
+  /** The saved account of which a row is a later state. */
+  #outdated = new Map<Incoming, Holder>();
   /** Whether the file is an automatic export of this profile, from which an update reverts nothing. */
   readonly #isAutomatic: boolean;
   readonly #byId: Map<string | undefined, Holder>;
@@ -136,10 +139,16 @@ class Planner {
     return true;
   }
 
-  reserve(row: Incoming): void {
-    const family = this.#family(nameKey(row));
-    const holder = sameAs(family, row) ?? homeOf(family, row);
-    if (holder) this.#reserved.add(holder);
+  /** Finds the saved accounts that the rows stand for, before any is placed, so that their order does not count. */
+  match(rows: Incoming[]): void {
+    const familyOf = (row: Incoming): Family => this.#family(nameKey(row));
+    const differing: Incoming[] = [];
+    for (const row of rows) {
+      const holder = sameAs(familyOf(row), row) ?? homeOf(familyOf(row), row);
+      if (!holder) differing.push(row);
+      else if (isInUse(row)) this.#reserved.add(holder);
+    }
+    this.#outdated = outdatedAccounts(differing, familyOf, this.#reserved);
   }
 
   place(row: Incoming): void {
@@ -150,11 +159,10 @@ class Planner {
       return;
     }
     const home = same ?? homeOf(family, row);
-    const outdated = home
-      ? undefined
-      : outdatedBy(family, row, (each) => this.#reserved.has(each) || this.#matched.has(each));
+    const found = home ? undefined : this.#outdated.get(row);
+    const outdated = found && !this.#matched.has(found) ? found : undefined;
     if (this.#isAutomatic && outdated?.saved && this.merge(asAddedTo(outdated, outdated.saved, row))) return;
-    const target = home ?? (this.#choices.update ? outdated : undefined);
+    const target = home ?? (this.#choices.update && outdated && !mayGoBack(outdated, row) ? outdated : undefined);
     const rival = family.owner ?? family.locked;
     if (target) this.#extend(row, target);
     else if (!rival) this.#add(row, row.service);
@@ -284,7 +292,7 @@ class Planner {
 }
 
 function conflict(row: Incoming, rival: Holder, canUpdate: boolean): string {
-  if (rival.locked)
+  if (rival.locked || (canUpdate && mayGoBack(rival, row)))
     return `It cannot be compared with ${source(rival)}. First give that one's --salt-file or --passphrase.`;
   const advice = canUpdate ? ' --update takes that as a new version.' : '';
   return `It differs from ${source(rival)} in its ${clashes(rival, row).join(' and ') || 'sites'}.${advice}`;

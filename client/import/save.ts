@@ -2,10 +2,11 @@
 
 import { changeAccount, createAccount, type NewVersion } from '../../core/accounts/changes.ts';
 import { describeLeftBehind } from '../../core/accounts/describe.ts';
+import { saltModel } from '../../core/accounts/salted.ts';
 import { isUntitled, withTitles } from '../../core/accounts/titles.ts';
 import { LIMITS } from '../../core/limits.ts';
 import type { Passkey } from '../../core/passkeys/passkey.ts';
-import { type Account, accountName, currentVersion, isOwnField } from '../../core/trusted/account.ts';
+import { type Account, accountName, currentVersion, isOwnField, type Version } from '../../core/trusted/account.ts';
 import { passkeyKeys, passkeyState, withPasskeys } from '../passkeys/store.ts';
 import type { Profile } from '../profiles/pinned-profile.ts';
 import { saltKindFor } from '../secrets/new-salt.ts';
@@ -51,6 +52,7 @@ export async function openNamesakes(
         saved,
         secrets: new Map(),
         texts: new Map(),
+        opened: new Map<Version, string>(),
         passkeys: [],
         had: (passkey: Passkey) => keys !== undefined && passkeyState(keys, saved, passkey) !== 'absent',
         locked: false,
@@ -67,8 +69,10 @@ export async function openNamesakes(
     for (const { holder, account, field, version, text } of await readSecrets(profile, refs, salts)) {
       const others = holder.texts.get(field) ?? [];
       const isCurrent = version === currentVersion(account, field);
-      if (typeof text === 'string') holder.texts.set(field, isCurrent ? [...others, text] : [text, ...others]);
-      else holder.locked ||= isCurrent;
+      if (typeof text === 'string') {
+        holder.texts.set(field, isCurrent ? [...others, text] : [text, ...others]);
+        holder.opened.set(version, text);
+      } else holder.locked ||= isCurrent;
     }
   }
   return holders;
@@ -94,7 +98,9 @@ export async function saveImport(
       ),
     );
     for (const { holder, text, label, share } of await profile.withShares(secrets)) {
-      const kind = saltKindFor(salts, holder.saved, label.field);
+      // A salt may have been given only to open other accounts, so one that is updated keeps its own.
+      const model = holder.updated && holder.saved ? saltModel(holder.saved, label.field) : undefined;
+      const kind = model?.version.salt ?? saltKindFor(salts, holder.saved, label.field);
       const salt = await salts.bytes(kind, accountName(holder), true);
       const { version } = keyring.makeVersion({ label, share, salt }, kind, { text });
       const isAside = holder.setAside?.has(`${label.field}\n${text}`);

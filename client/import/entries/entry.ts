@@ -76,8 +76,8 @@ export function takeEntry(reading: Reading, row: Row, given: Partial<Entry>): vo
   for (const attachment of attachments) reading.noteAttachment(attachment, publicName(attachment.name), row);
   reading.take(row, () => {
     const account = entry.exact ? exactAccount(reading, row, entry, entry.exact) : accountOf(reading, row, entry);
-    const yields = hidden || (expires !== undefined && expires.getTime() <= Date.now());
-    return account && Object.assign(account, { attachments, hidden, yields, formerName, origin, entryId });
+    const expired = expires !== undefined && expires.getTime() <= Date.now();
+    return account && Object.assign(account, { attachments, hidden, expired, formerName, origin, entryId });
   });
 }
 

@@ -46,8 +46,7 @@ export interface Origin extends Base {
 
 /** An account as a reader makes it. */
 export interface ReadAccount extends ClearAccount {
-  /** It has expired or is hidden, so an entry in use goes before it. An archived entry does so by its tag. */
-  yields?: boolean;
+  expired?: boolean;
   /** Its manager kept it from the browser. */
   hidden?: boolean;
   /** What its user typed to get it, where a manager has such names. */
@@ -63,8 +62,12 @@ export interface ReadAccount extends ClearAccount {
 export type Incoming = ReadAccount & { row: Row };
 
 /** Where two entries conflict, the one that is in use comes in. */
-export function isInUse({ yields, titles }: Incoming): boolean {
-  return !yields && !titles.tags.includes(ARCHIVED);
+export function isInUse(row: Incoming): boolean {
+  return !row.hidden && !isRetired(row);
+}
+
+export function isRetired({ expired, titles }: Incoming): boolean {
+  return expired === true || titles.tags.includes(ARCHIVED);
 }
 
 /** Rows gathered under what is to be said of them. */

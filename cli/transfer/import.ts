@@ -1,3 +1,4 @@
+import { type Config, profileFlag, profileWord } from '../../client/config.ts';
 import { statePaths } from '../../client/export/automatic/state.ts';
 import { planAttachments, sendAttachments } from '../../client/import/attachments.ts';
 import { adopt } from '../../client/import/changes.ts';
@@ -8,6 +9,7 @@ import { readSource } from '../../client/import/source.ts';
 import { adviceOnFile, formatCounts, formatSummary, leftBehind, summarize } from '../../client/import/summary.ts';
 import { doubtSalt } from '../../client/secrets/doubt-salt.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
+import { shellWord } from '../../core/text.ts';
 import { note, warn } from '../../io/output.ts';
 import { controllingTerminal, standardInput } from '../terminal/input.ts';
 import type { Invocation, Job } from '../terminal/invocation.ts';
@@ -22,15 +24,19 @@ export function importAccounts(call: Invocation): Promise<void> {
   call.stdinIsTaken = path === '/dev/stdin';
   return call.withProfile(async (job) => {
     const { profile, salts } = job;
-    const choices = {
+    const asked = {
       keepBoth: call.args.has('keep-both'),
       update: call.args.has('update'),
       profileId: profile.pin.id,
+      profileFlag: profileFlag(profile.pin.id),
     };
     const mayBeAutomatic = statePaths(profile.pin.id).length > 0;
     const exports = mayBeAutomatic ? await import('../../client/export/automatic/set-up.ts') : undefined;
     const automatic = await exports?.automaticExportAt(profile, path);
     const { reading, password } = await read(call, job, path, automatic?.state.boxed.password);
+    const hasOwnEntries = reading.accounts.some((row) => isReturning(row, asked));
+    if (asked.update && !automatic && !hasOwnEntries) refuseOtherProfiles(reading, job.device.config);
+    const choices = { ...asked, isAutomatic: hasOwnEntries || (asked.update && automatic !== undefined) };
     const mayAttach = reading.attachments.size > 0;
     const raise = mayAttach ? await agreeToFiles(call, job, reading) : undefined;
     if (raise) reading.admitFileOnly();
@@ -56,17 +62,33 @@ export function importAccounts(call: Invocation): Promise<void> {
     }
     call.result({ ...summary, dryRun }, [`Imported: ${counts}.`]);
     const left = leftBehind(summary, reading, plan);
-    if (left) warn(left);
+    const resumes = exports && automatic && choices.update;
+    const toKeepBoth = (how: string): string =>
+      summary.conflicts.length > 0 ? ` To bring in the conflicts too, run ${how}.` : '';
+    if (left) warn(left + (resumes ? '' : toKeepBoth('this again with --keep-both')));
     else if (summary.added + summary.updated > 0 && !reading.encrypted) note(adviceOnFile(reading));
-    if (!exports || !automatic || !choices.update) return;
+    if (!resumes) return;
     if (call.args.has('key-file'))
       return warn('PGen cannot write a file that takes a key file. Take that off it, or run "pgen export --no-auto".');
     // A file with no entry of PGen's may be another database, put there by mistake.
-    const keep = left !== undefined || strangers.length === reading.accounts.length;
+    const keep = left !== undefined || !hasOwnEntries;
     const kept = await exports.resumeExport(profile, automatic, { password, keep });
-    if (kept) warn(`Before it is refreshed, the file is kept as ${kept}.`);
+    if (kept) {
+      const command = `"pgen import ${shellWord(kept)} --update --keep-both${choices.profileFlag}"`;
+      warn(`Before it is refreshed, the file is kept as ${kept}.${toKeepBoth(command)}`);
+    }
     if (password !== automatic.state.boxed.password) note('The file keeps its new password.');
   });
+}
+
+/** Two profiles may each have an account of the same names, for different logins. */
+function refuseOtherProfiles({ accounts }: Reading, { profiles }: Config): void {
+  const other = profiles.find(({ id }) => accounts.some(({ origin }) => origin?.profile === id));
+  if (!other) return;
+  throw new PgenError(
+    'invalid-input',
+    `The file is an automatic export of the profile "${other.name}", so nothing was imported. Use --profile ${shellWord(profileWord(other.id))}, or leave out --update to copy its accounts.`,
+  );
 }
 
 /** The password that is `kept` for an automatic export is tried before the user is asked. */

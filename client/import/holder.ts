@@ -122,6 +122,15 @@ function pathsOf({ sites, titles }: ClearAccount): Set<string> {
   return paths;
 }
 
+/** The names that the account has, and those that it has had. */
+export function namesOf({ service, username, secrets, history }: Account): Pick<Account, 'service' | 'username'>[] {
+  return [
+    { service, username },
+    ...secrets.flatMap(({ versions }) => versions),
+    ...history.map(({ before }) => before),
+  ];
+}
+
 export function holds(holder: Holder, row: Incoming, field: string): boolean {
   return holder.texts.get(field)?.includes(currentText(row, field)) ?? false;
 }

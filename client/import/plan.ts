@@ -13,6 +13,7 @@ import {
   holds,
   lackingDetails,
   mayGoBack,
+  namesOf,
   newPasskeys,
   newTexts,
   shareSites,
@@ -47,6 +48,10 @@ export interface Choices {
   update?: boolean;
   /** The profile that is imported into. An update takes only the changes from the rows of its automatic exports. */
   profileId?: string;
+  /** Whether the file is an automatic export of that profile, from which an update reverts nothing. */
+  isAutomatic?: boolean;
+  /** What a suggested command needs at its end to reach the profile. */
+  profileFlag?: string;
 }
 
 type Names = Pick<Account, 'service' | 'username'>;
@@ -55,13 +60,8 @@ export function nameKey({ service, username }: Names): string {
   return `${service}\n${username}`;
 }
 
-/** Every name under which a row may have become this account: before a rename, or before --keep-both numbered it. */
-export function nameKeys({ service, username, secrets, history }: Account): string[] {
-  const names = [
-    { service, username },
-    ...secrets.flatMap(({ versions }) => versions),
-    ...history.map(({ before }) => before),
-  ];
+/** Every name under which a row may have become an account with these names, also before --keep-both numbered it. */
+export function nameKeys(names: Names[]): string[] {
   const unnumbered = names.map(({ service, username }) => ({ service: withoutNumber(service), username }));
   return [...new Set([...names, ...unnumbered].map(nameKey))];
 }
@@ -72,12 +72,8 @@ export function isReturning(row: Incoming, { update, profileId }: Choices): row 
 
 /** `saved` holds every account that has had the name of a row. A row for another path of a host becomes SERVICE/2. */
 export function planImport(rows: Incoming[], saved: Holder[], choices: Choices): ImportPlan {
-  const planner = new Planner(
-    saved,
-    choices,
-    rows.some((row) => isReturning(row, choices)),
-  );
-  const others = rows.filter((row) => !(isReturning(row, choices) && planner.merge(row)));
+  const planner = new Planner(saved, choices);
+  const others = rows.filter((row) => !planner.mergeById(row));
   if (saved.length > 0) planner.match(others);
   for (const row of others) planner.place(row);
   const changed = saved.filter(({ secrets, passkeys, retitled }) => secrets.size + passkeys.length > 0 || retitled);
@@ -108,31 +104,37 @@ class Planner {
   readonly #reserved = new Set<Holder>();
   /** The saved account of which a row is a later state. */
   #outdated = new Map<Incoming, Holder>();
-  /** Whether the file is an automatic export of this profile, from which an update reverts nothing. */
-  readonly #isAutomatic: boolean;
   readonly #byId: Map<string | undefined, Holder>;
+  /** The names of the saved accounts that are in use, and those that merged rows give them. */
+  readonly #namesInUse: Set<string>;
 
-  constructor(saved: Holder[], choices: Choices, isAutomatic: boolean) {
-    this.#isAutomatic = isAutomatic;
+  constructor(saved: Holder[], choices: Choices) {
     this.#choices = choices;
     this.#byId = new Map(saved.map((holder) => [holder.saved?.id, holder]));
-    for (const holder of saved) this.#enter(holder, holder.saved ? nameKeys(holder.saved) : []);
+    this.#namesInUse = new Set(saved.filter((holder) => !holder.saved?.removed).map(nameKey));
+  }
+
+  /** In an automatic export an entry has its account's id. Gives false if the row is to be placed by its names instead. */
+  mergeById(row: Incoming): boolean {
+    const holder = this.#choices.isAutomatic ? this.#byId.get(row.entryId) : undefined;
+    if (isReturning(row, this.#choices)) return this.#merge(row);
+    return !!holder?.saved && !holder.saved.removed && this.#merge(asAddedTo(holder, holder.saved, row));
   }
 
   /** Takes the row's changes. Gives false if it is to be placed like any other row instead. */
-  merge(row: Returning): boolean {
+  #merge(row: Returning): boolean {
     const holder = this.#byId.get(row.origin.account);
     if (holder) this.#reserved.add(holder);
     if (!isChanged(row)) {
       this.plan.present++;
       return true;
     }
-    const isFree = (names: Names): boolean => !this.#family(nameKey(names)).owner;
-    const { notes, conflict, isIncomplete } = mergeChanges(row, holder, isFree);
+    const isFree = (names: Names): boolean => !this.#namesInUse.has(nameKey(names));
+    const { notes, conflict, isIncomplete } = mergeChanges(row, holder, isFree, this.#choices.profileFlag ?? '');
     if (conflict && this.#choices.keepBoth) return false;
     if (conflict) this.plan.conflicts.push(remark(row, conflict));
     else if (!holder?.updated) this.plan.present++;
-    if (holder?.saved && nameKey(holder) !== nameKey(holder.saved)) this.#enter(holder, [nameKey(holder)]);
+    if (holder && !conflict) this.#namesInUse.add(nameKey(holder));
     if (holder && !conflict) this.#noteHome(row, holder);
     for (const note of notes) this.#remark(row, note);
     if (isIncomplete) this.plan.incomplete.add(row.row);
@@ -141,6 +143,11 @@ class Planner {
 
   /** Finds the saved accounts that the rows stand for, before any is placed, so that their order does not count. */
   match(rows: Incoming[]): void {
+    for (const holder of this.#byId.values()) {
+      // An account that has an entry of its own in the file is not also the entry under a username that it once had.
+      const counts = ({ username }: Names): boolean => !this.#reserved.has(holder) || username === holder.username;
+      this.#enter(holder, nameKeys([holder, ...(holder.saved ? namesOf(holder.saved) : [])].filter(counts)));
+    }
     const familyOf = (row: Incoming): Family => this.#family(nameKey(row));
     const differing: Incoming[] = [];
     for (const row of rows) {
@@ -161,7 +168,7 @@ class Planner {
     const home = same ?? homeOf(family, row);
     const found = home ? undefined : this.#outdated.get(row);
     const outdated = found && !this.#matched.has(found) ? found : undefined;
-    if (this.#isAutomatic && outdated?.saved && this.merge(asAddedTo(outdated, outdated.saved, row))) return;
+    if (this.#choices.isAutomatic && outdated?.saved && this.#merge(asAddedTo(outdated, outdated.saved, row))) return;
     const target = home ?? (this.#choices.update && outdated && !mayGoBack(outdated, row) ? outdated : undefined);
     const rival = family.owner ?? family.locked;
     if (target) this.#extend(row, target);

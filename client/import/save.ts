@@ -16,7 +16,7 @@ import { titleReader } from '../titles/titles.ts';
 import { isChanged } from './changes.ts';
 import type { Incoming } from './entries/reading.ts';
 import type { Progress } from './entries/source.ts';
-import type { Holder } from './holder.ts';
+import { type Holder, namesOf } from './holder.ts';
 import { type Choices, type ImportPlan, isReturning, nameKey, nameKeys } from './plan.ts';
 
 /**
@@ -30,17 +30,19 @@ export async function openNamesakes(
   choices: Choices = {},
 ): Promise<Holder[]> {
   const rows = all.filter((row) => !isReturning(row, choices) || isChanged(row));
-  const ids = new Set(rows.map(({ origin }) => origin?.account));
+  const idOf = ({ origin, entryId }: Incoming): string | undefined =>
+    origin?.account ?? (choices.isAutomatic ? entryId : undefined);
+  const ids = new Set(rows.map(idOf));
   const wanted = new Set(rows.map(nameKey));
   const titlesOf = await titleReader(profile);
   const keys = rows.some(({ passkeys }) => passkeys.length > 0) ? await passkeyKeys(profile) : undefined;
   const accounts = await profile.list();
   // A row with a new username must not take the names of another account.
-  const usernames = new Map(rows.map(({ origin, username }) => [origin?.account, username]));
+  const usernames = new Map(rows.map((row) => [idOf(row), row.username]));
   for (const { id, service } of accounts.filter(({ id }) => ids.has(id)))
     wanted.add(nameKey({ service, username: usernames.get(id) ?? '' }));
   const holders = accounts
-    .filter((saved) => ids.has(saved.id) || nameKeys(saved).some((key) => wanted.has(key)))
+    .filter((saved) => ids.has(saved.id) || nameKeys(namesOf(saved)).some((key) => wanted.has(key)))
     .map((saved) => {
       const { service, username, sites, frames } = saved;
       return {

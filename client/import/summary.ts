@@ -101,8 +101,7 @@ export function leftBehind({ refused, conflicts }: Summary, reading: Reading, pl
     if (incomplete.length === 0) return undefined;
     return `Some details, attachments or passkeys of ${briefly(incomplete, unit)} were NOT imported, so keep the original.`;
   }
-  const next = conflicts.length > 0 ? ' To bring in the conflicts too, run this again with --keep-both.' : '';
-  return `The secrets of ${listRows(rows, unit)} were NOT imported, so keep the original.${next}`;
+  return `The secrets of ${listRows(rows, unit)} were NOT imported, so keep the original.`;
 }
 
 /** The closing sentence otherwise, if the file is not encrypted. */

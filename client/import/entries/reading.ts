@@ -41,6 +41,8 @@ export interface Attachment {
 export interface Origin extends Base {
   sites: string[];
   titles: Titles;
+  /** What the account gained after this time, in ISO 8601, PGen did not know when it wrote the entry. '' if unknown. */
+  time: string;
   changed: ('title' | 'folder' | 'tags' | 'urls')[];
 }
 

@@ -8,10 +8,12 @@ import type { Item } from './item.ts';
 export type FoundNames = Pick<Entry, 'title' | 'folder' | 'tags' | 'urls'>;
 
 /** A copy of an entry has the custom data of the original, but another id, and so is a new entry. */
-export function originOf({ id, own }: Item, found: FoundNames): Origin | undefined {
+export function originOf({ id, own, created }: Item, found: FoundNames): Origin | undefined {
   if (!own?.account || own.base?.entry !== id) return undefined;
   const { sites, titles } = own.account;
-  return { ...own.base, sites, titles, changed: changedNames(found, writtenNames(own.account)) };
+  // PGen gives an entry the time of its account's last change as that of its creation, in whole seconds.
+  const time = (created && new Date(created.getTime() + 1000).toJSON()) ?? '';
+  return { ...own.base, sites, titles, time, changed: changedNames(found, writtenNames(own.account)) };
 }
 
 export function changedNames(found: FoundNames, written: FoundNames): (keyof FoundNames)[] {

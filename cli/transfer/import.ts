@@ -55,7 +55,7 @@ export function importAccounts(call: Invocation): Promise<void> {
     if (dryRun) return call.result({ ...summary, dryRun }, [...lines, `Would import: ${counts}. Nothing was changed.`]);
     if (summary.added + summary.extended + summary.updated === 0) note(lines.join('\n'));
     else {
-      if (summary.added > 0) (await doubtSalt(job, salts.usual)).forEach(warn);
+      if (summary.added + summary.extended > 0) (await doubtSalt(job, salts.usual)).forEach(warn);
       await call.confirm([...lines, `To import: ${counts}.`]);
       if (attaching.length > 0) await raise?.commit();
       await saveImport(job, plan, saved, showProgress, await sendAttachments(job, attaching, showProgress));

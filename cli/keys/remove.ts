@@ -1,7 +1,7 @@
 // `keys remove`.
 import { existsSync } from 'node:fs';
 import { profileFlag } from '../../client/config.ts';
-import { addedBy, type Exposure, exposureOf, noteExposure } from '../../client/keys/exposure.ts';
+import { addedBy, type Exposure, exposureOf, noteBeforeRemoval, noteExposure } from '../../client/keys/exposure.ts';
 import { keyName } from '../../client/keys/first-roster.ts';
 import { forgetRemovedKey, listMembers, removeMember, requireOwner } from '../../client/keys/members.ts';
 import { planFurtherRemovals } from '../../client/keys/own-key.ts';
@@ -49,8 +49,11 @@ export function remove(call: Invocation): Promise<void> {
       ...(added.length > 0 ? [ADDED_BY_IT, ...added.map((each) => `  ${keyName(each)}, ${each.role}`)] : []),
       ...(renewal?.effects ?? (isOwn && kind === 'sealed' ? [LAST_WAY_IN] : [])),
     ]);
-    // Asked after the removal, so that nothing opened in between is missed; but a key cannot ask once it is out.
-    if (!isOwn) await removeMember(profile, fingerprint);
+    // Asked again after the removal, so that nothing opened in between is missed; but a key cannot ask once it is out.
+    if (!isOwn) {
+      await noteBeforeRemoval(profile, fingerprint);
+      await removeMember(profile, fingerprint);
+    }
     const exposure = await exposureOf(profile, fingerprint);
     await noteExposure(profile, exposure).catch((error) => {
       warn(`The audit will not know of the following, so keep this list. ${toPgenError(error).message}`);

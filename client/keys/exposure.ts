@@ -1,5 +1,6 @@
 // What a key that is being removed may know, and what it changed.
 import { expose, keepExposed } from '../../core/accounts/exposed.ts';
+import { PgenError } from '../../core/errors.ts';
 import type { LogEntry, Member } from '../../core/protocols/server.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import type { Keyring } from '../../core/trusted/keyring.ts';
@@ -41,6 +42,19 @@ export async function exposureOf(profile: Profile, key: string): Promise<Exposur
 export async function noteExposure(profile: Profile, { opened }: Exposure): Promise<void> {
   const fieldsOf = new Map(opened.map(({ account, fields }) => [account.id, fields]));
   await changeEach(profile, (keyring, account) => expose(keyring, account, fieldsOf.get(account.id) ?? []));
+}
+
+/**
+ * Notes what a key may know while it is still a member, so that no kill leaves it removed and that unnoted. The caller
+ * notes it again afterwards, for what the key has opened in between.
+ */
+export async function noteBeforeRemoval(profile: Profile, key: string): Promise<void> {
+  try {
+    await noteExposure(profile, await exposureOf(profile, key));
+  } catch (error) {
+    // The key itself could make this fail, and must not be able to hold up its removal.
+    if (!(error instanceof PgenError)) throw error;
+  }
 }
 
 /** Puts back the notes that a rollback took, from the accounts as a backup has them. */

@@ -22,7 +22,7 @@ import {
 import { readKnownKeys } from '../unlock/known-keys.ts';
 import { type Keys, readKeys, requireNewServer, retrying, saveKeys } from '../unlock/roster.ts';
 import { unlock } from '../unlock/unlock.ts';
-import { exposureOf, noteExposure } from './exposure.ts';
+import { exposureOf, noteBeforeRemoval, noteExposure } from './exposure.ts';
 import { describeRaise, keyName, newlyVouched, ownKeys, readAllKeys, type Trust } from './first-roster.ts';
 
 const UNVOUCHED = 'only the server vouches for it';
@@ -84,6 +84,8 @@ export async function planRenewal(profile: Profile, trust: Trust, leaving?: stri
       ...describeRaise({ ...keys, members }, entries),
     ],
     async commit(show) {
+      // The rollback that brought these keys back also took the notes of what they had opened.
+      for (const { fingerprint } of returned) await noteBeforeRemoval(profile, fingerprint);
       const keyring = old.renewed();
       const enrolments = await enrolAll(keyring, own);
       await show(keyring.exportPhrase());
@@ -95,7 +97,6 @@ export async function planRenewal(profile: Profile, trust: Trust, leaving?: stri
         );
         return startGeneration(profile, keyring, now, { members, entries: [...now.entries, ...unknown] }, enrolments);
       });
-      // The rollback that brought these keys back also took the notes of what they had opened.
       for (const { fingerprint } of returned) await noteExposure(profile, await exposureOf(profile, fingerprint));
     },
   };

@@ -14,30 +14,10 @@ import {
 } from './page-needs.ts';
 import { mayBeRefused } from './pending.ts';
 import type { Clues, Forms, Trail } from './protocol.ts';
+import { goesBy, isAddressOf } from './shown-names.ts';
 
 /** For how long a username that no account has is taken to belong to the steps that follow. */
 const CARRY_MS = 15 * 60_000;
-/** After these words a name stands for someone else, as in "ask your admin". */
-const OTHER_PERSON = /\b(your|our|the|an?|ask|contact|switch to) $/;
-
-/** Those accounts whose username stands in one of the lines as a whole word. */
-export function namedIn(lines: string[], accounts: Summary[]): Summary[] {
-  const texts = lines.map(folded);
-  return accounts.filter(({ username }) => {
-    const name = folded(username).replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
-    const whole = new RegExp(`(?<![\\p{L}\\p{N}@._+-])${name}(?![\\p{L}\\p{N}@_+-]|\\.[\\p{L}\\p{N}])`, 'gu');
-    const names = (text: string): boolean =>
-      [...text.matchAll(whole)].some(({ index }) => !OTHER_PERSON.test(text.slice(0, index)));
-    return name !== '' && texts.some(names);
-  });
-}
-
-/** The one username that the lines plainly give, whether or not an account has it. */
-export function nameShownIn(lines: string[]): string | undefined {
-  const pattern = /(?<=\b(?:sign|logg)(?:ed|ing) in as )[^\s,]+|[^\s<>():,]+@[^\s<>():,]+\.\p{L}+/giu;
-  const names = new Set(lines.flatMap((line) => line.match(pattern) ?? []).map((name) => name.replace(/[.!?]$/, '')));
-  return names.size === 1 ? [...names][0] : undefined;
-}
 
 /** The username that the page's form holds. */
 export function nameOnPage({ forms, typed }: Clues): string {
@@ -49,11 +29,6 @@ function isGiven(forms: Forms, name: string): boolean {
   return Object.values(forms).some((form) => form.nameIsGiven && form.username === name);
 }
 
-/** Whether one of two names is the other with a domain, as zoe@mail.test is of zoe. */
-function isAddressOf(a: string, b: string): boolean {
-  return folded(a).startsWith(`${folded(b)}@`) || folded(b).startsWith(`${folded(a)}@`);
-}
-
 /**
  * The forms, after an earlier step has explained a username that the page gave and no account has.
  * Either the user typed it there, or it is the site's own spelling of the name that PGen has just filled.
@@ -63,7 +38,9 @@ export function withEarlierStep(forms: Forms, trail: Trail | undefined, accounts
   const isUnknown = name !== '' && isGiven(forms, name) && withName(accounts, name).length === 0;
   if (!isUnknown || !trail || Date.now() - trail.at >= CARRY_MS || hasTypedPassword(forms)) return forms;
   const wasTyped = isSameUser(trail.username, name) && !asksForName(forms);
-  const isSameLogin = trail.done === 'named' || isCodeStep(forms) || isAddressOf(name, trail.username);
+  // A change of password is no step of a login, though a sign-up's password step looks like one.
+  const isBegunLogin = trail.done === 'named' && (!forms.change || trail.created !== undefined);
+  const isSameLogin = isBegunLogin || isCodeStep(forms) || isAddressOf(name, trail.username);
   const wasFilled = trail.account !== undefined && isSameLogin;
   if (!wasTyped && !wasFilled) return forms;
   const username = wasTyped ? name : '';
@@ -78,12 +55,26 @@ export function isBegun({ username }: Summary, clues: Clues): boolean {
   return name !== '' && folded(username).startsWith(folded(name));
 }
 
+/**
+ * The user whom the page's text names, if no account has that name. It may only be the site's way of addressing one of
+ * them, so it rules out no account, but none is changed without a question.
+ */
+export function strangerIn(accounts: Summary[], clues: Clues): string | undefined {
+  const { forms, named, fitting, shownName, signedInAs } = clues;
+  if (fitting.length > 0 || nameOnPage(clues) !== '' || asksForName(forms)) return undefined;
+  const isKnown = named.length > 0 || accounts.some((account) => shownName && goesBy(account, shownName));
+  return signedInAs ?? (isKnown ? undefined : shownName);
+}
+
 /** Someone else's username on the page, which filling this account would replace, or would send its password for. */
 export function otherName(account: Summary, accounts: Summary[], clues: Clues): string | undefined {
+  const { forms, trail, signedInAs } = clues;
+  if (account.username === '' || isBegun(account, clues)) return undefined;
+  const isOneOfSeveral = !asksForName(forms) && accounts.filter(matchesPage).length > 1;
   const name = nameOnPage(clues);
-  if (name === '' || account.username === '' || isBegun(account, clues)) return undefined;
-  const isOneOfSeveral = !asksForName(clues.forms) && accounts.filter(matchesPage).length > 1;
-  return !isGiven(clues.forms, name) || isOneOfSeveral ? name : undefined;
+  if (name !== '') return !isGiven(forms, name) || isOneOfSeveral ? name : undefined;
+  const isUnderWay = trail?.account === account.id && (trail.done !== 'filled' || isCodeStep(forms));
+  return signedInAs && isOneOfSeveral && !isUnderWay ? strangerIn(accounts, clues) : undefined;
 }
 
 /** The username of an earlier step, on a step that does not ask for one. */

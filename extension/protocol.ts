@@ -66,7 +66,10 @@ const Clues = v.object({
   trail: maybe(Trail),
   /** The accounts whose username the page shows as text. */
   named: texts,
+  /** The one username or address that the page shows, whether or not an account has it. */
   shownName: maybe(v.string()),
+  /** Whom the page says is signed in, if no account has that name. */
+  signedInAs: maybe(v.string()),
   /** The accounts that have what the user typed as the current password. */
   fitting: texts,
   /** For a typed password: the username beside it, and the accounts that have it already. */

@@ -1,14 +1,15 @@
 // Gathers all that tells which account a page is about. in-use.ts draws the conclusion.
 import type { Summary } from '../../core/protocols/native.ts';
 import type { SentForm } from '../fill-contract.ts';
-import { namedIn, nameShownIn, withEarlierStep } from '../in-use.ts';
+import { withEarlierStep } from '../in-use.ts';
 import { hasSecret, hasTypedPassword, isSameUser, matchesPage, typedUsername } from '../page-needs.ts';
 import { wasChangedLately } from '../pending.ts';
 import type { Clues, Page } from '../protocol.ts';
+import { namesIn } from '../shown-names.ts';
 import { type Frame, focusedFrame, formsOf } from './frames.ts';
 import { askHost } from './host.ts';
 import { readEach, readTypedLogin, within } from './page.ts';
-import { noteUsername, trailOf } from './trail.ts';
+import { isSameSite, noteUsername, trailOf } from './trail.ts';
 
 /** Each comparison opens a password, so a site with more accounts than this gets none. */
 const MOST_COMPARED = 8;
@@ -25,8 +26,13 @@ export async function cluesOn(page: Page, frames: Frame[], accounts: Summary[]):
   }
   const isTyped = hasTypedPassword(forms);
   const isInDoubt = accounts.length > 1 || isTyped || (trail !== undefined && trail.account === undefined);
+  // Away from a login the popup may change an account, and even the only one may not be the page's.
+  const needsText = name === '' && (isInDoubt || !forms.login || forms.change !== undefined);
+  // An advertisement or a comment box in a frame has users of its own.
+  const speaksForPage = (frame: Frame): boolean =>
+    isSameSite(page.origin, frame.origin) || Object.keys(frame.forms).length > 0;
   const [lines, login, currents] = await Promise.all([
-    name === '' && isInDoubt ? readEach(page, frames, 'shownLines') : [],
+    needsText ? readEach(page, frames, 'shownLines', speaksForPage) : [],
     isTyped ? readTypedLogin(page, frames) : undefined,
     // A typed old password does not count as typed beside a new one that PGen filled.
     isTyped || forms.change?.roles.includes('password') ? readEach(page, frames, 'typedCurrent') : [],
@@ -41,16 +47,14 @@ export async function cluesOn(page: Page, frames: Frame[], accounts: Summary[]):
 export async function cluesIn(
   { username, password, current, lines = [] }: SentForm,
   accounts: Summary[],
-): Promise<Pick<Clues, 'named' | 'shownName' | 'fitting' | 'typed'>> {
+): Promise<Pick<Clues, 'named' | 'shownName' | 'signedInAs' | 'fitting' | 'typed'>> {
   const alike = accounts.filter((account) => isSameUser(account.username, username));
   const asked = username !== '' && alike.length > 0 ? alike : accounts;
   const saved = await savedPasswords(password === undefined && current === undefined ? [] : asked);
   const holding = (text: string | undefined, versions: number): string[] =>
     [...saved].flatMap(([id, texts]) => (text !== undefined && texts.slice(0, versions).includes(text) ? id : []));
-  const shownName = nameShownIn(lines);
   return {
-    named: namedIn(lines, accounts).map(({ id }) => id),
-    ...(shownName && { shownName }),
+    ...namesIn(lines, accounts),
     fitting: holding(current, 2),
     ...(password !== undefined && { typed: { username, savedIn: holding(password, 1) } }),
   };

@@ -91,14 +91,17 @@ export async function findCodeSigns(page: Page, frames: Frame[]): Promise<PopupR
   return { links: [...new Set(links.flat())], mayShowQr: squares.includes(true) };
 }
 
-/** What each open document gives. */
+/** What each open document gives, or each of those that `isWanted`. */
 export async function readEach<What extends keyof Readable>(
   page: Page,
   frames: Frame[],
   what: What,
+  isWanted: (frame: Frame) => boolean = () => true,
 ): Promise<NonNullable<Readable[What]>[]> {
   const found = await Promise.all(
-    openFrames(frames).map((frame) => within(FRAMES_WAIT_MS, readFrom(page, frame, what))),
+    openFrames(frames)
+      .filter(isWanted)
+      .map((frame) => within(FRAMES_WAIT_MS, readFrom(page, frame, what))),
   );
   return found.filter((each) => each !== undefined);
 }

@@ -9,25 +9,44 @@ const MOST_LINES = 400;
 const SMALLEST_CODE = 60;
 const PICTURE =
   'img, svg, canvas, table, object, embed, iframe, [role=img], [class*=qr i], [id*=qr i], [style*="url("]';
+const ELSEWHERE = 'footer, [role=contentinfo], a[href^="mailto:"]';
 
-function ownText(element: Element): string {
+function nodesOf(element: Element): Node[] {
+  const { childNodes, shadowRoot } = real(element);
+  return element instanceof HTMLTextAreaElement ? [] : [...childNodes, ...(shadowRoot?.childNodes ?? [])];
+}
+
+/** An element's text, with that of the elements which stand in the same line, as a name in bold does. */
+function inlineText(element: Element): string {
   if (element instanceof HTMLInputElement) {
     return /^(text|email)$/.test(element.type) && (element.readOnly || element.disabled) ? element.value : '';
   }
-  if (element instanceof HTMLTextAreaElement) return '';
-  const { childNodes, shadowRoot } = real(element);
-  return [...childNodes, ...(shadowRoot?.childNodes ?? [])]
-    .map((node) => (node instanceof Text ? node.data : node instanceof Comment ? '' : ' '))
-    .join('');
+  const isInLine = (child: Element): boolean =>
+    !matches(child, ELSEWHERE) && isRendered(child) && getComputedStyle(child).display.startsWith('inline');
+  const textOf = (node: Node): string => {
+    if (node instanceof Element) return isInLine(node) ? ` ${inlineText(node)} ` : ' ';
+    return node instanceof Text ? node.data : '';
+  };
+  return nodesOf(element).map(textOf).join('');
+}
+
+/** The line that an element begins, if it has text of its own. A caption in a list or a table goes with its value. */
+function lineOf(element: Element): string {
+  const hasText = nodesOf(element).some((node) => node instanceof Text && node.data.trim() !== '');
+  if (!(hasText || element instanceof HTMLInputElement) || !isRendered(element)) return '';
+  const value = real(element).nextElementSibling;
+  const text = inlineText(element);
+  const line =
+    value && matches(value, 'dt + dd, th + td') ? `${text.replace(/:\s*$/, '')}: ${inlineText(value)}` : text;
+  return line.replace(/\s+/g, ' ').trim();
 }
 
 /** The short pieces of text that the user can see, less the footer and addresses to write to. */
 export function shownLines(): string[] {
   const lines: string[] = [];
   for (const element of allElements()) {
-    const line = ownText(element).replace(/\s+/g, ' ').trim();
-    if (line === '' || line.length > LONGEST_LINE || !isRendered(element)) continue;
-    if (lineage(element).some((at) => matches(at, 'footer, [role=contentinfo], a[href^="mailto:"]'))) continue;
+    const line = lineOf(element);
+    if (line === '' || line.length > LONGEST_LINE || lineage(element).some((at) => matches(at, ELSEWHERE))) continue;
     if (lines.push(line) === MOST_LINES) break;
   }
   return lines;

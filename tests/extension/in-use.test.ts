@@ -2,7 +2,6 @@
 import { expect, test } from 'vitest';
 import {
   accountsMeant,
-  namedIn,
   nameForNew,
   needsQuestion,
   otherName,
@@ -11,6 +10,7 @@ import {
   withEarlierStep,
 } from '../../extension/in-use.ts';
 import { fillFor, mayHoldPrevious } from '../../extension/pending.ts';
+import { namedIn, namesIn } from '../../extension/shown-names.ts';
 
 const ago = (minutes) => new Date(Date.now() - minutes * 60_000).toISOString();
 const account = (username, password = {}, more = {}) => ({
@@ -61,6 +61,17 @@ test.each([
 ])('the text "%s" names %j', (line, named) => {
   const accounts = ['zoe', 'admin', 'zoe@mail.test', 'a+b', ''].map((name) => account(name));
   expect(names(namedIn([line], accounts))).toEqual(named);
+});
+
+test.each([
+  [['Signed in as Zoe Smith', 'adam'], { named: ['zoe'], shownName: 'Zoe' }],
+  [['Logged in as Kim Lee (zoe@mail.test)'], { named: ['zoe'], shownName: 'zoe@mail.test' }],
+  [['Signed in as carol. Not adam?'], { named: ['adam'], shownName: 'carol', signedInAs: 'carol' }],
+  [['Signed in as zoey'], { named: [], shownName: 'zoey', signedInAs: 'zoey' }],
+  [['Signed in as', '@adam'], { named: ['adam'], shownName: 'adam' }],
+  [['Username:', 'Password:', 'Username: six letters or more', 'Stay signed in as long as you like'], { named: [] }],
+])('the lines %j say who is signed in, or do not', (lines, expected) => {
+  expect(namesIn(lines, BOTH)).toEqual(expected);
 });
 
 test('a new account takes a carried or shown name, unless an account has it', () => {

@@ -2,9 +2,9 @@
 import browser from 'webextension-polyfill';
 import { PgenError } from '../../../core/errors.ts';
 import type { Summary } from '../../../core/protocols/native.ts';
-import { namedIn } from '../../in-use.ts';
 import { webOrigin } from '../../origins.ts';
 import type { Page } from '../../protocol.ts';
+import { goesBy, namedIn } from '../../shown-names.ts';
 import { ask } from '../parts/background.ts';
 
 /** Chromium takes at most two pictures a second. */
@@ -50,4 +50,13 @@ export function ownersOfCode(links: string[], accounts: Summary[]): Summary[] {
     links.map((link) => labelOf(link).replace(/^[^:]*:/, '')),
     accounts,
   );
+}
+
+/** The user whom a link's label names, if no account has that name. A label of one word may be only the site's name. */
+export function strangerOfCode(links: string[], accounts: Summary[]): string | undefined {
+  return links
+    .map(labelOf)
+    .filter((label) => /[:@]/.test(label))
+    .map((label) => label.replace(/^[^:]*:/, '').trim())
+    .find((name) => name !== '' && !accounts.some((account) => goesBy(account, name)));
 }

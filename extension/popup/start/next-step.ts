@@ -1,6 +1,6 @@
 // The questions that come first where the page leaves open what the user wants, or for which account.
 import type { Summary } from '../../../core/protocols/native.ts';
-import { accountsMeant, needsQuestion, otherName, type Renaming, renamingOf } from '../../in-use.ts';
+import { accountsMeant, needsQuestion, otherName, type Renaming, renamingOf, strangerIn } from '../../in-use.ts';
 import { hasSecret, isForNewAccount, matchesPage, takesOnlyNewPassword } from '../../page-needs.ts';
 import type { Clues } from '../../protocol.ts';
 import { changeAccount } from '../flows/changes.ts';
@@ -85,10 +85,14 @@ export async function changePassword(
   selected: Summary | undefined,
 ): Promise<void> {
   const able = tab.accounts.filter((each) => hasSecret(each, 'password') && !each.readOnly);
-  const meant = accountsMeant(able, await tab.clues);
+  const clues = await tab.clues;
+  const stranger = strangerIn(tab.accounts, clues);
+  const meant = stranger ? [] : accountsMeant(tab.accounts, clues).filter((each) => able.includes(each));
   const all = meant.length > 0 ? meant : able;
   // The site's only account is still in doubt if the page names someone else.
-  const isPlain = meant.length === 1 || (all.length <= 1 && !all.some(matchesPage));
-  const account = picked ?? (isPlain ? (all[0] ?? selected) : await askWhichAccount('Change password', all));
+  const isOnlyRelated =
+    all.length === 1 && !all.some(matchesPage) && !stranger && clues.named.every((id) => id === all[0]?.id);
+  const isPlain = meant.length === 1 || all.length === 0 || isOnlyRelated;
+  const account = picked ?? (isPlain ? (all[0] ?? selected) : await askWhichAccount('Change password', all, stranger));
   if (account) await showChangePassword(tab, { account });
 }

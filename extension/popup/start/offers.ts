@@ -1,13 +1,13 @@
 // What the first screen offers above its accounts, going by what the page holds and asks for.
 import type { Summary } from '../../../core/protocols/native.ts';
-import { accountsMeant, carriedName, nameOnPage, renamingOf } from '../../in-use.ts';
+import { accountsMeant, carriedName, nameOnPage, renamingOf, strangerIn } from '../../in-use.ts';
 import { hasSecret, isForNewAccount, isSignUp, matchesPage } from '../../page-needs.ts';
 import { asksForPrevious, mayBeRefused, wasChangedLately } from '../../pending.ts';
 import type { Draft } from '../../protocol.ts';
 import { attempt } from '../flows/attempt.ts';
 import { keepDraft } from '../flows/draft.ts';
 import { fillPage } from '../flows/fill.ts';
-import { otpLinksOn, ownersOfCode } from '../flows/page-qr.ts';
+import { otpLinksOn, ownersOfCode, strangerOfCode } from '../flows/page-qr.ts';
 import { ask } from '../parts/background.ts';
 import { button } from '../parts/components.ts';
 import type { Child } from '../parts/dom.ts';
@@ -109,10 +109,12 @@ function codesCard(tab: Tab, scene: Scene, meant: Summary[]): Child {
       await showSaveLogin(tab, scene.settle);
       return say('One-time codes belong to an account. Save your login for this site first.', 'warning');
     }
-    const links = tab.page && able.length > 1 ? await otpLinksOn(tab.page).catch(() => []) : [];
+    const links = tab.page ? await otpLinksOn(tab.page, able.length === 1).catch(() => []) : [];
     const picked = able.filter(({ id }) => id === scene.picked()?.id);
-    const fitting = [picked, ownersOfCode(links, able), ownMeant].find(({ length }) => length > 0);
-    const account = await whichAccount('Set up one-time codes', fitting ?? able);
+    const sure = [picked, ownersOfCode(links, able)].find(({ length }) => length > 0);
+    const stranger = sure ? undefined : (strangerOfCode(links, able) ?? strangerIn(tab.accounts, clues));
+    const fitting = sure ?? (stranger || ownMeant.length === 0 ? able : ownMeant);
+    const account = await whichAccount('Set up one-time codes', fitting, stranger);
     if (account) await showSetUpCodes(tab, { account });
   }
 

@@ -1,7 +1,7 @@
 // The offer to save or update a password that the user typed: one that the page still holds, or one that was just sent.
 import { shownSite } from '../../../core/accounts/international.ts';
 import type { Summary } from '../../../core/protocols/native.ts';
-import { accountsMeant, nameForNew, nameOnPage, ownersOfTyped, renamingOf } from '../../in-use.ts';
+import { accountsMeant, nameForNew, nameOnPage, ownersOfTyped, renamingOf, strangerIn } from '../../in-use.ts';
 import { matchesPage } from '../../page-needs.ts';
 import type { Clues, PopupResult } from '../../protocol.ts';
 import { attempt } from '../flows/attempt.ts';
@@ -33,8 +33,8 @@ function choicesFor(tab: Tab, clues: Clues): { updatable: Summary[]; isNew: bool
   };
 }
 
-async function update(tab: Tab, accounts: Summary[], settle: () => void): Promise<void> {
-  const account = await whichAccount('Update password', accounts);
+async function update(tab: Tab, accounts: Summary[], settle: () => void, stranger?: string): Promise<void> {
+  const account = await whichAccount('Update password', accounts, stranger);
   if (!account || !(await updatePassword(tab, { account }))) return;
   settle();
   say('The password is updated. The page is as you left it.');
@@ -49,7 +49,9 @@ export function typedOffer(tab: Tab, clues: Clues, picked: () => Summary | undef
     // The user may pick another account of the site, where the page names nobody.
     const fits = account && nameOnPage(clues) === '' && matchesPage(account) && !account.readOnly;
     const chosen = fits ? [account] : updatable.filter(({ id }) => id === account?.id);
-    return update(tab, chosen.length > 0 ? chosen : updatable, settle);
+    return chosen.length > 0
+      ? update(tab, chosen, settle)
+      : update(tab, updatable, settle, strangerIn(tab.accounts, clues));
   };
   const updating = updatable.length > 0 && slim(updateText(updatable), UPDATE, replace);
   if (!isNew) return { cards: [updating] };
@@ -94,11 +96,12 @@ export function sentOffer(present: Tab, sent: Sent, settle: () => void): Offer |
   }
 
   const save = (): unknown => showSaveLogin(tab, done);
-  const replace = (): unknown => update(tab, updatable, done);
+  const stranger = strangerIn(accounts, clues);
+  const replace = (): unknown => update(tab, updatable, done, stranger);
   const renaming = renamingOf(accounts, clues);
   const isRenamed = renaming && clues.typed?.savedIn.includes(renaming.account.id);
   const [label, run] = updatable.length > 0 ? [UPDATE, replace] : [SAVE, save];
-  const name = updatable.length === 1 ? updatable[0]?.username : nameForNew(accounts, clues);
+  const name = updatable.length === 1 && !stranger ? updatable[0]?.username : nameForNew(accounts, clues);
   const element = card(
     `PGen does not have the password that you sent to ${shownSite(sent.service)}${forWhom(name)}.`,
     button(label, run, 'primary', 'key'),

@@ -73,12 +73,13 @@ export interface FillReport {
 export interface TypedLogin {
   username: string;
   password: string;
+  /** It was typed as a new password, so the site may not hold it yet. */
+  isNew?: true;
 }
 
 /** What the fill script says of its own accord, when the user sends a form. */
-export interface SentForm {
+export interface SentForm extends Partial<TypedLogin> {
   username: string;
-  password?: string;
   /** What the user typed as the present password. */
   current?: string;
   /** The page's text, where the form holds no username. */

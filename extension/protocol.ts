@@ -72,8 +72,8 @@ const Clues = v.object({
   signedInAs: maybe(v.string()),
   /** The accounts that have what the user typed as the current password. */
   fitting: texts,
-  /** For a typed password: the username beside it, and the accounts that have it already. */
-  typed: maybe(v.object({ username: v.string(), savedIn: texts })),
+  /** For a typed password: the username beside it, the accounts that have it already, and whether it is a new one. */
+  typed: maybe(v.object({ username: v.string(), savedIn: texts, isNew: maybe(v.literal(true)) })),
   notices: maybe(texts),
 });
 

@@ -45,7 +45,7 @@ export async function cluesOn(page: Page, frames: Frame[], accounts: Summary[]):
 
 /** What a form's contents, and the text around it, say about the accounts. */
 export async function cluesIn(
-  { username, password, current, lines = [] }: SentForm,
+  { username, password, isNew, current, lines = [] }: SentForm,
   accounts: Summary[],
 ): Promise<Pick<Clues, 'named' | 'shownName' | 'signedInAs' | 'fitting' | 'typed'>> {
   const alike = accounts.filter((account) => isSameUser(account.username, username));
@@ -56,7 +56,7 @@ export async function cluesIn(
   return {
     ...namesIn(lines, accounts),
     fitting: holding(current, 2),
-    ...(password !== undefined && { typed: { username, savedIn: holding(password, 1) } }),
+    ...(password !== undefined && { typed: { username, savedIn: holding(password, 1), ...(isNew && { isNew }) } }),
   };
 }
 

@@ -167,7 +167,7 @@ async function fillFrame(order: Order, frames: Frame[], frame: Frame): Promise<E
   if (report.filled.length === 0 && report.wantsEmail) throw new PgenError('cancelled', WANTS_EMAIL);
   if (report.filled.length === 0) return { kind: 'nothing', closed: await closedFrames(page, frames) };
   note(report.filled);
-  if (report.filled.includes('password')) dropSentTo(page);
+  dropSentTo(page, report.filled);
   const warnings = [...lacks, ...warningsOf(order, report, frame)];
   if (frame.focused || report.filled.some((role) => role !== 'username')) return { kind: 'filled', warnings };
   // Only a username went in, and the user is in another frame, which may hold the real form.

@@ -5,7 +5,7 @@ import type { NativeParams, NativeResult } from '../../core/protocols/native.ts'
 import { serviceKey } from '../../core/trusted/service-key.ts';
 import { noticesIn } from '../notices.ts';
 import { asksForNewPassword, isSignUp } from '../page-needs.ts';
-import { type Forms, POPUP_OPERATIONS, type PopupOperations, type Trail } from '../protocol.ts';
+import { type Clues, POPUP_OPERATIONS, type PopupOperations, type Trail } from '../protocol.ts';
 import { setNever } from '../saving/setting.ts';
 import { cluesOn } from './clues.ts';
 import { keepDraft, keptDraft } from './draft.ts';
@@ -14,7 +14,7 @@ import type { Frame } from './frames.ts';
 import { askHost, withNotices } from './host.ts';
 import { addNews, newsOf, setNews, takeNews } from './news.ts';
 import { findCodeSigns, forgetTypedIn, readTypedLogin, surveyPage } from './page.ts';
-import { dropAllSent, dropSent, sentLogin } from './sent-logins.ts';
+import { dropAllSent, dropSent, formThatSent, sentLogin } from './sent-logins.ts';
 import { accountsAt, noteAccount } from './trail.ts';
 
 /** Passes on how `work` ends. If the popup has closed by then, a failure or what `describe` gives becomes news. */
@@ -53,17 +53,32 @@ function isRefresh(message: unknown): boolean {
   return (message as { op?: unknown } | null)?.op === 'refresh';
 }
 
+/** The tab under a popup, as it was last inspected. */
+interface Seen extends Pick<Clues, 'forms' | 'typed'> {
+  tabId: number;
+  frames: Frame[];
+}
+
+/**
+ * Whether the user gave the site this password as a new one. The form that it was typed into tells, which may have
+ * been sent since. For one that was typed into the popup, the page tells.
+ */
+function isNewToSite(password: string, seen: Seen | undefined): boolean {
+  if (!seen) return false;
+  const typed = formThatSent(seen.tabId, password) ?? seen.typed;
+  return typed ? typed.isNew === true : asksForNewPassword(seen.forms);
+}
+
 /** What a change means for the steps that follow. A password that was typed to log in is one that the site holds. */
-function doneBy({ change }: NativeParams<'change'>, forms: Forms): Trail['done'] | undefined {
+function doneBy({ change }: NativeParams<'change'>, seen: Seen | undefined): Trail['done'] | undefined {
   if (change.action === 'rotate' || change.action === 'retry') return 'changed';
   if (change.action === 'undo') return 'filled';
   if (change.action !== 'store' || change.field !== 'password') return undefined;
-  return asksForNewPassword(forms) ? 'changed' : 'filled';
+  return isNewToSite(change.text, seen) ? 'changed' : 'filled';
 }
 
 function popupHandlers(deliver: Deliver): Handlers<PopupOperations> {
-  /** The tab under this popup, as it was last inspected. */
-  let seen: { tabId: number; frames: Frame[]; forms: Forms } | undefined;
+  let seen: Seen | undefined;
 
   /** An account that is saved for a page becomes the one in use there. */
   async function noting<Reply extends NativeResult<'create'>>(
@@ -92,7 +107,7 @@ function popupHandlers(deliver: Deliver): Handlers<PopupOperations> {
     change: (params) =>
       params.dryRun
         ? deliver(askHost('change', params))
-        : noting(params, askHost('change', params), doneBy(params, seen?.forms ?? {})),
+        : noting(params, askHost('change', params), doneBy(params, seen)),
     store: (params) => noting(params, askHost('store', params), isSignUp(seen?.forms ?? {}) ? 'created' : 'filled'),
     remember: (params) => askHost('remember', params),
     links: (params) => askHost('links', params),
@@ -112,7 +127,7 @@ function popupHandlers(deliver: Deliver): Handlers<PopupOperations> {
       seen ??= { tabId: page.tabId, frames: [], forms: {} };
       const frames = await surveyPage(page);
       const [clues, notices] = await withNotices(() => cluesOn(page, frames, accounts));
-      seen = { tabId: page.tabId, frames, forms: clues.forms };
+      seen = { tabId: page.tabId, frames, ...clues };
       return { ...clues, notices };
     },
     async use({ page, account }) {

@@ -2,8 +2,9 @@
 // It waits in this script's memory alone. Nothing here asks the host until the user opens the popup.
 import * as v from 'valibot';
 import browser, { type Runtime } from 'webextension-polyfill';
-import type { SentForm } from '../fill-contract.ts';
+import type { Role, SentForm } from '../fill-contract.ts';
 import { webOrigin } from '../origins.ts';
+import { isSameUser } from '../page-needs.ts';
 import type { Page, PopupResult, Trail } from '../protocol.ts';
 import { isOfferedOn } from '../saving/setting.ts';
 import { cluesIn } from './clues.ts';
@@ -29,6 +30,7 @@ const text = v.pipe(v.string(), v.maxLength(4096));
 const Message = v.object({
   username: text,
   password: v.exactOptional(text),
+  isNew: v.exactOptional(v.literal(true)),
   current: v.exactOptional(text),
   lines: v.exactOptional(v.array(text)),
 });
@@ -50,7 +52,24 @@ export async function onFormSent(message: unknown, sender: Runtime.MessageSender
   if (!password) return;
   const [isOffered, trail] = await Promise.all([isOfferedOn(topOrigin), trailOf(page)]);
   const openerTabId = sender.tab?.openerTabId;
-  if (isOffered) await hold(tabId, { page, origin, form: { ...message, password }, trail, until, openerTabId });
+  if (!isOffered) return;
+  const login = { page, origin, form: { ...message, password }, trail, until, openerTabId };
+  const earlier = waiting.get(tabId);
+  const isConfirmed = earlier && confirms(login, earlier);
+  await hold(tabId, isConfirmed ? { ...earlier, form: { ...earlier.form, current: password } } : login);
+}
+
+/** Whether a login is the step after a new password, at which the same user gives the old one. */
+function confirms(login: Waiting, earlier: Waiting): boolean {
+  const isOldOne = earlier.form.isNew && !login.form.isNew && login.form.password !== earlier.form.password;
+  const isSamePerson = isSameUser(login.trail?.username ?? '', earlier.trail?.username ?? '');
+  return isOldOne === true && isSamePerson && isSameSite(login.page.origin, earlier.page.origin);
+}
+
+/** The tab's waiting form, if this is its password. */
+export function formThatSent(tabId: number, password: string): SentForm | undefined {
+  const form = waiting.get(tabId)?.form;
+  return form?.password === password ? form : undefined;
 }
 
 async function hold(tabId: number, login: Waiting): Promise<void> {
@@ -93,10 +112,14 @@ export async function dropAllSent(): Promise<void> {
   await Promise.all([...waiting.keys()].map(dropSent));
 }
 
-/** Once PGen fills a site's password, the one that the user typed there is no longer offered for saving. */
-export function dropSentTo({ tabId, origin }: Page): void {
+/**
+ * Once PGen fills a site's password, the one that the user typed there is no longer offered for saving.
+ * A new one stays until PGen fills another new one, since the old one may have been filled to confirm it.
+ */
+export function dropSentTo({ tabId, origin }: Page, filled: Role[]): void {
   const login = waiting.get(tabId);
-  if (login && isSameSite(origin, login.page.origin)) void dropSent(tabId);
+  const isReplaced = filled.includes(login?.form.isNew ? 'newPassword' : 'password');
+  if (login && isReplaced && isSameSite(origin, login.page.origin)) void dropSent(tabId);
 }
 
 /** A window that was opened for a login closes itself after it. The offer goes to the tab that opened it. */

@@ -74,7 +74,9 @@ export function typedLogin(): TypedLogin | undefined {
   const password = form && typedBox(form, all)?.input.value;
   if (!chosen || !password) return undefined;
   const names = [chosen, ...readings].map(typedUsername);
-  return { username: names.find(Boolean) ?? '', password };
+  // A login's box could take a new password too, so only the best reading tells.
+  const isNew = chosen.fields.newPassword?.some(({ input }) => input.value === password);
+  return { username: names.find(Boolean) ?? '', password, ...(isNew && { isNew }) };
 }
 
 /** What the user has typed as the password that the site holds now. */

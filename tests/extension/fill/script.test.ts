@@ -186,7 +186,7 @@ describe('a typed login', () => {
     await typeAll('old');
     expect(await tab.read('typedLogin')).toEqual({ username: '', password: 'old' });
     await typeAll('', 'new', 'new');
-    expect(await tab.read('typedLogin')).toEqual({ username: '', password: 'new' });
+    expect(await tab.read('typedLogin')).toEqual({ username: '', password: 'new', isNew: true });
   });
 
   test.each([

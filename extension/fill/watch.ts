@@ -2,7 +2,7 @@
 // It gives the username, and the password only after `watchPasswords`.
 import type { SentForm } from '../fill-contract.ts';
 import { isAction, SUBMIT } from './forms/controls.ts';
-import { isMasked, isTextBox } from './forms/fields.ts';
+import { isMasked, isTextBox, noteMask } from './forms/fields.ts';
 import { findForms } from './forms/forms.ts';
 import { textOf } from './forms/labels.ts';
 import { ASIDE } from './forms/words.ts';
@@ -41,6 +41,7 @@ export function forgetTyped(): void {
 /** A script can make the browser fire a real `input` event, but not the `beforeinput` that comes before a user's. */
 function noteEdit(): void {
   const box = activeElement();
+  if (box && isTextBox(box)) noteMask(box);
   if (box && box === editing && isTextBox(box) && (withPasswords || !isMasked(box))) typed.set(box, box.value);
   editing = null;
 }
@@ -126,6 +127,7 @@ export function watch(): void {
     window.addEventListener(type, (event) => event.isTrusted && listener(event), { capture: true });
   on('beforeinput', () => {
     editing = activeElement();
+    if (editing && isTextBox(editing)) noteMask(editing);
   });
   on('input', noteEdit);
   on('click', (event) => typed.size > 0 && onClick(event));

@@ -35,7 +35,11 @@ export function codeBoxesOf(group: Group): Field[] {
   const narrow = ({ kind, input }: Field): boolean => kind !== 'foreign' && input.offsetWidth < 72;
   const row = fields.filter((field) => field.kind === 'digit' || narrow(field));
   const partial = row.some(({ words }) => PASSWORD.test(words) && !ONE_TIME.test(words));
-  if (row.length >= 4 && row.length <= 10 && !partial) return row;
+  // The parts of a date or a phone number are narrow too, but they differ in width or take several characters.
+  const isCell = ({ kind, input }: Field): boolean =>
+    kind === 'digit' ||
+    (Math.abs(input.offsetWidth - (row[0]?.input.offsetWidth ?? 0)) < 4 && ![2, 3, 4].includes(input.maxLength));
+  if (row.length >= 4 && row.length <= 10 && !partial && row.every(isCell)) return row;
   const open = fields.filter((field) => !isForBackup(field));
   const codes = open.filter((field) => field.kind === 'code' || isMaskedCode(field, group));
   if (codes.length >= 4) return codes;

@@ -40,6 +40,19 @@ export function isMasked(input: HTMLInputElement): boolean {
   return input.type === 'password' || /disc|circle|square/.test(security);
 }
 
+/** The boxes whose text was typed under a mask. It stays a secret when a "show" switch lifts the mask. */
+const holdingSecrets = new WeakSet<HTMLInputElement>();
+
+/** Notes whether a box masks its text. An empty box starts afresh, since a page may use it again for another step. */
+export function noteMask(input: HTMLInputElement): void {
+  if (input.value === '') holdingSecrets.delete(input);
+  else if (isMasked(input)) holdingSecrets.add(input);
+}
+
+export function wasMasked(input: HTMLInputElement): boolean {
+  return holdingSecrets.has(input);
+}
+
 /** Whether a box has the name of an earlier one with something added, as a repeat has: `pw` and `pw_b`, or `pw1` and `pw2`. */
 export function isNamedAfter(first: Field | undefined, second: Field): boolean {
   const [stem = '', name = ''] = [first, second].map((field) => field?.input.name.replace(/[\d\W_]/g, ''));
@@ -50,7 +63,7 @@ function namesAccount(text: string): boolean {
   return (USER.test(text) || EMAIL.test(text)) && !PASSWORD.test(text) && !CODE.test(text);
 }
 
-function maskedKind(label: string, name: string, autocomplete: string): Kind {
+function maskedKind(input: HTMLInputElement, label: string, name: string, autocomplete: string): Kind {
   const words = `${label} ${name}`;
   // "Password or OTP" and "Password (hint: …)" are passwords; "One-time password" is not.
   const leads = label.search(PASSWORD) === 0 && PASSWORD.test(name);
@@ -64,13 +77,17 @@ function maskedKind(label: string, name: string, autocomplete: string): Kind {
   if (PASSWORD.test(words) || autocomplete.includes('password')) return 'password';
   if (FOREIGN.test(name) || /\bssn\b|social security/.test(words)) return 'foreign';
   // Some banks mask the username as well.
-  return autocomplete.includes('username') ? 'text' : 'password';
+  const isUsername = namesAccount(label) && /^(user ?(name|id)?|login ?(name|id)|e ?mail)$/.test(plain(input.name));
+  return isUsername || autocomplete.includes('username') ? 'text' : 'password';
 }
 
 function kindOf(input: HTMLInputElement, label: string, name: string, autocomplete: string): Kind {
   const words = `${label} ${name}`;
   if (input.maxLength === 1) return 'digit';
-  if (isMasked(input)) return maskedKind(label, name, autocomplete);
+  if (isMasked(input)) return maskedKind(input, label, name, autocomplete);
+  const isRevealed =
+    wasMasked(input) && !namesAccount(label) && maskedKind(input, label, name, autocomplete) === 'password';
+  if (isRevealed) return 'shown';
   if (FOREIGN.test(label) ? !namesAccount(name) || /leave|not fill/.test(label) : FOREIGN.test(name)) {
     return namesAccount(label) && !/captcha|honey|leave|not fill/.test(words) ? 'text' : 'foreign';
   }
@@ -103,6 +120,7 @@ function drawnCell(input: HTMLInputElement, kind: Kind, words: string): Element 
 export function readField(input: HTMLInputElement, labels: Element[]): Field {
   const [label, name] = [labelOf(input, labels), nameOf(input)];
   const autocomplete = attributes(input, 'autocomplete').toLowerCase();
+  noteMask(input);
   const kind = kindOf(input, label, name, autocomplete);
   // Code boxes are often left unpainted over a drawing of their digits.
   const sight = kind !== 'code' && isUnpainted(input) ? 'hidden' : sightOf(input);

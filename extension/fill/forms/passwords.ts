@@ -1,10 +1,10 @@
 // Which of a form's fields take the current password, and which a new one.
 import { isMaskedCode } from './codes.ts';
-import { type Field, isMasked, isNamedAfter } from './fields.ts';
+import { type Field, isMasked, isNamedAfter, wasMasked } from './fields.ts';
 import type { Group } from './groups.ts';
-import { isMaskedUsername } from './identifiers.ts';
+import { isMaskedUsername, likeness } from './identifiers.ts';
 import type { Intent } from './intent.ts';
-import { CODE, CONFIRM, CURRENT, NEW, PASSWORD, TWIN } from './words.ts';
+import { CODE, CONFIRM, CURRENT, NEW, NUMBER, PASSWORD, TWIN } from './words.ts';
 
 export interface Passwords {
   /** Takes the password that the site holds now. */
@@ -44,16 +44,41 @@ export function twinsOf({ fields }: Group): Map<Field, Field> {
   return twins;
 }
 
+function tellsAge({ words }: Field): boolean {
+  return AGES.some((age) => age.test(words));
+}
+
+/**
+ * Whether a box only resembles one for a password, in a form that says nothing of an account. It is a text box whose
+ * label mentions a password, as "Minimum password length" does, or a masked box for a number or a card's code.
+ */
+function isLookalike(field: Field, { fields, unseen }: Group, intent: Intent): boolean {
+  const { kind, label, words, input, autocomplete, chosen } = field;
+  const isForAccount = intent.login > 0 || intent.signup > 0 || intent.setsPassword || intent.loginPage;
+  if (!['password', 'shown'].includes(kind) || isForAccount || chosen || autocomplete.includes('password'))
+    return false;
+  if (kind === 'shown') {
+    const saysMore = PASSWORD.test(label) && label.replace(PASSWORD, '').trim().split(' ').length > 1;
+    const isBesideLogin =
+      unseen.length > 0 || fields.some((other) => other.kind === 'password' || likeness(other) >= 4);
+    return saysMore && !tellsAge(field) && !isBesideLogin && !wasMasked(input);
+  }
+  const isPayment = fields.some((other) => other.autocomplete.includes('cc-') || /expir[ya]/.test(other.words));
+  return !PASSWORD.test(words) && (isPayment || (NUMBER.test(label) && !CODE.test(words)));
+}
+
 /** The boxes that could take a password, without decoys and second secrets such as a PIN. */
 function passwordBoxes(group: Group, intent: Intent): Field[] {
   const doubles = [...twinsOf(group).values()];
-  const fields = group.fields.filter((field) => !doubles.includes(field) && !isMaskedCode(field, group));
+  const fields = group.fields.filter(
+    (field) => !doubles.includes(field) && !isMaskedCode(field, group) && !isLookalike(field, group, intent),
+  );
   const masked = fields.filter((field) => field.kind === 'password' && !isMaskedUsername(field, fields));
-  const tellsAge = ({ words }: Field): boolean => AGES.some((age) => age.test(words));
   const boxes = fields.filter((field) => {
     if (field.kind !== 'shown') return masked.includes(field);
-    // Beside a masked box, a revealed one needs a reason to be there.
-    return masked.every(({ shunned }) => shunned) || tellsAge(field) || masked.every(tellsAge);
+    // Beside a masked box, a revealed one needs a reason to be there. A hint stands after the boxes that it is for.
+    const isFirst = masked.every((other) => tellsAge(other) && fields.indexOf(field) < fields.indexOf(other));
+    return masked.every(({ shunned }) => shunned) || tellsAge(field) || isFirst || wasMasked(field.input);
   });
   const real = preferring(boxes, (field) => !field.shunned);
   const named = ({ label, words }: Field): boolean => PASSWORD.test(label || words);

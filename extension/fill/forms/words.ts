@@ -125,7 +125,10 @@ export const FOREIGN =
   anyOf(`captcha, капча, картинк, 画像, 图形, 圖形, (in|from) the (image|picture), <cv[vc], <csc>, card (verification|security),
   expir[ya], <hint, <answer, question(?!n), memorable, maiden, honey ?pot, leave (this |it )?(field )?(blank|empty),
   do not fill, (api|secret|access|license|private) ?key, client secret, (api|access) ?token, coupon, promo(?!t[eo]r), voucher, discount, gift ?c,
-  (zip|postal|post|area|country|invite|invitation|referral) ?code, sicherheitsfrage, gutschein`);
+  (zip|postal|post|area|country|invite|invitation|referral) ?code, gutschein, (sicherheits|passwort ?|kennwort ?)frage,
+  (passwort|kennwort) ?hinweis, indice (du|de) mot de passe, pista (de|para) (la )?contraseña, dica d[ae] senha,
+  suggerimento (per la )?password, п(одс|ід)казка (к |для |до )?парол, podpowiedź (do )?hasła,
+  密[码碼](提示|问题|問題), パスワードの?ヒント, 비밀번호 ?힌트`);
 
 export const SEARCH =
   anyOf(`<(site|quick|txt|input)?search, ^q>, <query, keyword, <filter, <such(e|en|begriff), recherche, <busca,

@@ -6,6 +6,7 @@ import { fieldsOf } from '../../../support/browser.ts';
 
 const PIN = '4926';
 const PIN_BOX = '<label>PIN <input id="box"></label>';
+const CELL = '<input maxlength="1">';
 let user, browser;
 
 beforeAll(async () => {
@@ -30,10 +31,22 @@ async function fillInto(html, field) {
 
 test.each([
   ['a textarea', '<label>Your pets <textarea id="box"></textarea></label>', 'pets', ['Rex\nthe second']],
-  ['cells of one character', `<input id="box" maxlength="1">${'<input maxlength="1">'.repeat(3)}`, 'pin', [...PIN]],
+  ['cells of one character', `<input id="box" maxlength="1">${CELL.repeat(3)}`, 'pin', [...PIN]],
   ['a box in a frame', '<input name="search"><iframe src="/pin"></iframe>', 'pin', [PIN]],
 ])('a field goes into %s', async (_, html, field, expected) => {
   await eventually((await fillInto(html, field)).held).toEqual(expected);
+});
+
+test.each([
+  ['a search box that the page begins in', '<input id="box" name="q" placeholder="Search" autofocus>'],
+  [
+    'cells that are too few, with more in the next form',
+    `<form><input id="box" maxlength="1">${CELL}</form><form>${CELL.repeat(2)}</form>`,
+  ],
+])('no part of a field goes into %s', async (_, html) => {
+  const { popup, held } = await fillInto(html, 'pin');
+  await popup.sees('Click into the box');
+  expect((await held()).join('')).toBe('');
 });
 
 test('a box in another site’s frame gets a field only after a confirmation', async () => {
@@ -65,4 +78,17 @@ test('a new password fits the pattern of its box', async () => {
   const password = await user.pgen('strict.test');
   expect(password).toMatch(/^[A-Za-z0-9]{8,12}$/);
   expect((await fieldsOf(browser.page)).new).toBe(password);
+});
+
+test('a password that the user has revealed is not remembered as a username', async () => {
+  const html =
+    '<form><h1>Log in</h1><label>Nenosiri <input name="p" type="password"></label><button>Next</button></form>';
+  await browser.visit('https://revealed.test/step', html);
+  await (await browser.popup()).sees('No account');
+  await browser.closePopup();
+  await browser.page.type('input', 'shown in the clear');
+  await browser.page.$eval('input', (box) => Object.assign(box, { type: 'text' }));
+  await (await browser.popup()).sees('Save this login');
+  const stored = await inBackground(browser, () => chrome.storage.session.get());
+  expect(JSON.stringify(stored)).not.toContain('shown in the clear');
 });

@@ -6,7 +6,7 @@ import { requireOwner } from '../../client/keys/members.ts';
 import { offlineStatus } from '../../client/offline/status.ts';
 import { hasDeviceFile, keepAsList, obstacle, turnOff, turnOn } from '../../client/offline/switch.ts';
 import { describeLeftOver, planErasing } from '../../client/outbox/status.ts';
-import { describeLosses } from '../../core/accounts/losses.ts';
+import { describeLosses } from '../../core/copy/losses.ts';
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
 import { chooseProfile } from '../../core/protocols/profile-choice.ts';
 import { note, warn } from '../../io/output.ts';

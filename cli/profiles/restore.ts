@@ -7,7 +7,7 @@ import { profileFlag, requireConfig } from '../../client/config.ts';
 import { supplyBlobs } from '../../client/files/supply.ts';
 import { restoreExposure } from '../../client/keys/exposure.ts';
 import { describeHeld } from '../../core/accounts/describe.ts';
-import { describeLosses, lostVersions } from '../../core/accounts/losses.ts';
+import { describeLosses, lostVersions } from '../../core/copy/losses.ts';
 import { PgenError } from '../../core/errors.ts';
 import type { Member } from '../../core/protocols/server.ts';
 import { counted, shellWord } from '../../core/text.ts';

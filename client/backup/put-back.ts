@@ -1,8 +1,8 @@
 // The two ways to end a loss: putting it back on the server, and accepting it.
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { describeLosses, hashesOf, type Loss, lossOf, withoutGivenUp } from '../../core/accounts/losses.ts';
-import { putBack } from '../../core/accounts/put-back.ts';
+import { describeLosses, hashesOf, type Loss, lossOf, withoutGivenUp } from '../../core/copy/losses.ts';
+import { putBack } from '../../core/copy/put-back.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { accountsBeyond } from '../copy/copy.ts';
 import type { GuardedProfile } from '../copy/guarded-profile.ts';
@@ -46,10 +46,7 @@ export async function putBackLosses(
     `The server lacks ${describeLosses(losses)}. This will be put back, and nothing else changes:`,
     ...effects,
   ]);
-  const saved = await profile.save(accounts);
-  // Where a later change stood in the way of redoing one, the user has now seen that.
-  await profile.copy.guard.giveUp(losses.flatMap(({ undoneParts = [] }) => undoneParts));
-  return saved;
+  return profile.save(accounts);
 }
 
 /** Erases the lost versions from the record and the copy, and ends every warning. No backup is touched. */

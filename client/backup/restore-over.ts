@@ -2,7 +2,7 @@
 
 import { changeAccount, restoreAccount, restoreOverForged } from '../../core/accounts/changes.ts';
 import { keepExposed } from '../../core/accounts/exposed.ts';
-import { freeService } from '../../core/accounts/put-back.ts';
+import { freeService } from '../../core/copy/put-back.ts';
 import { hasCode } from '../../core/errors.ts';
 import { passkeyFields } from '../../core/passkeys/fields.ts';
 import { listAll } from '../../core/protocols/list-pages.ts';

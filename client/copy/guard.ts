@@ -1,7 +1,8 @@
 // The one guard against loss. Whatever replaces the copy or a backup is first compared here with what it replaces.
 // What the server lacks is written down, and the user hears of it until it is put back or given up.
-import { describeLosses, hashesOf, type Loss, lossOf, withoutGivenUp } from '../../core/accounts/losses.ts';
+
 import { versionHash, versionsIn } from '../../core/accounts/missing.ts';
+import { describeLosses, hashesOf, type Loss, lossOf, withoutGivenUp } from '../../core/copy/losses.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { readIfPresent, removeFile, unlessDiskFails } from '../../io/files.ts';
 import { dataPath } from '../../io/paths.ts';

@@ -1,6 +1,6 @@
 // A profile whose server's answers are compared with what this device has seen. Lists come from the copy, once the
 // server has shown it to be current, so the server does not learn what is being looked for.
-import { type Loss, lossOf, withoutGivenUp } from '../../core/accounts/losses.ts';
+import { type Loss, lossOf, withoutGivenUp } from '../../core/copy/losses.ts';
 import { isSameState, type ServerParams } from '../../core/protocols/server.ts';
 import { type Account, refuseRepeats } from '../../core/trusted/account.ts';
 import type { Label } from '../../core/trusted/derivation.ts';

@@ -122,7 +122,7 @@ export class ProfileWithCopy extends GuardedProfile {
   protected async fromCopy(copy: Copy, wanted?: Narrowing): Promise<Account[]> {
     const { losses } = await this.copy.guard.read();
     if (losses.length === 0) return copy.accounts(wanted);
-    const [{ putBack }, present] = [await import('../../core/accounts/put-back.ts'), copy.accounts()];
+    const [{ putBack }, present] = [await import('../../core/copy/put-back.ts'), copy.accounts()];
     return [...new Map([...present, ...putBack(present, losses).accounts].map((each) => [each.id, each])).values()];
   }
 

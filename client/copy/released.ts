@@ -1,6 +1,6 @@
 // What PGen 0.1 kept of a loss, beside its list of backups.
 import { existsSync } from 'node:fs';
-import { hasStep } from '../../core/accounts/losses.ts';
+import { hasStep } from '../../core/copy/undone.ts';
 import { type Account, accountName, versionsOf } from '../../core/trusted/account.ts';
 import { removeFile, unlessDiskFails } from '../../io/files.ts';
 import { dataPath } from '../../io/paths.ts';

@@ -1,6 +1,7 @@
 // Making the next copy: the old one, with this device's own changes, and then the server's.
-import type { Loss } from '../../core/accounts/losses.ts';
+
 import { readTitles } from '../../core/accounts/titles.ts';
+import type { Loss } from '../../core/copy/losses.ts';
 import { PgenError } from '../../core/errors.ts';
 import { LIMITS } from '../../core/limits.ts';
 import { macPrefix, splitPrefixes } from '../../core/protocols/mac-prefixes.ts';

@@ -1,8 +1,8 @@
 // How this device's offline copy stands. The server is not asked.
 import { fieldName } from '../../core/accounts/describe.ts';
-import { lostVersions } from '../../core/accounts/losses.ts';
 import { type Held, someNames, versionsIn } from '../../core/accounts/missing.ts';
-import { putBack } from '../../core/accounts/put-back.ts';
+import { lostVersions } from '../../core/copy/losses.ts';
+import { putBack } from '../../core/copy/put-back.ts';
 import { counted, timeAgo } from '../../core/text.ts';
 import { profileFlag } from '../config.ts';
 import { currentAt } from '../copy/age.ts';

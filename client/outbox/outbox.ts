@@ -1,8 +1,8 @@
 // What this device has added while the server was away. Computing a share takes the server, so each version is
 // encrypted with a random one, which is kept beside it until the version is sent.
 import { existsSync } from 'node:fs';
-import type { Addition } from '../../core/accounts/additions.ts';
 import { someNames } from '../../core/accounts/missing.ts';
+import type { Addition } from '../../core/copy/additions.ts';
 import { counted } from '../../core/text.ts';
 import type { Account } from '../../core/trusted/account.ts';
 import { dataPath } from '../../io/paths.ts';

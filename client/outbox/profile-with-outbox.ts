@@ -171,7 +171,7 @@ export class ProfileWithOutbox extends ProfileWithCopy {
   async #withWaiting(accounts: Account[], waiting: Waiting[]): Promise<Account[]> {
     if (waiting.length === 0) return accounts;
     for (const { version, share } of waiting) this.#randomShares.set(version.timestamp, Buffer.from(share, 'base64'));
-    return (await import('../../core/accounts/additions.ts')).withAdditions(accounts, waiting);
+    return (await import('../../core/copy/additions.ts')).withAdditions(accounts, waiting);
   }
 
   #tellOf(waiting: Waiting[]): void {
@@ -180,7 +180,7 @@ export class ProfileWithOutbox extends ProfileWithCopy {
 
   async #queue(account: Account): Promise<Account> {
     this.requireAdding();
-    const { additionIn } = await import('../../core/accounts/additions.ts');
+    const { additionIn } = await import('../../core/copy/additions.ts');
     const addition = additionIn(
       (await this.list()).find(({ id }) => id === account.id),
       account,

@@ -1,7 +1,8 @@
 // Sending the outbox. A version keeps its timestamp, so one that the server has already is never sent again, and it
 // leaves the outbox only once it has been read back. A process may therefore be killed at any point.
-import { indexIn, place } from '../../core/accounts/additions.ts';
+
 import { accountWords, fieldName } from '../../core/accounts/describe.ts';
+import { indexIn, place } from '../../core/copy/additions.ts';
 import { hasCode, PgenError, toPgenError } from '../../core/errors.ts';
 import { shellWord } from '../../core/text.ts';
 import {
@@ -69,7 +70,8 @@ async function sendOne(sender: Sender, addition: Waiting, salts: Buffer[]): Prom
   });
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const accounts = (await profile.snapshot()).accounts();
-    const { account, wasThere } = place(accounts, { ...addition, version: sealed });
+    const { losses } = await profile.copy.guard.read();
+    const { account, wasThere } = place(accounts, { ...addition, version: sealed }, losses);
     if (!wasThere) {
       await sender.save(account).catch((error) => {
         if (!hasCode(error, 'conflict', 'exists')) throw error;
@@ -129,7 +131,7 @@ function describeClash({ pin }: GuardedProfile, addition: Waiting, account: Acco
     return clash(
       `${what} was changed elsewhere while this device was offline. That one stays current, and both are kept.\n` +
         `  The other device's: ${command(account)}\n` +
-        `  This device's: ${command(account, ` --at ${index + 1}`)}`,
+        `  This device's: ${command(account, ` --at ${version.timestamp}`)}`,
     );
   }
   const wasGone = account.id !== made.id || (!addition.creates && account.revision === 1);

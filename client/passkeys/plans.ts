@@ -2,8 +2,8 @@
 
 import { changeAccount, createAccount } from '../../core/accounts/changes.ts';
 import { describeLeftBehind } from '../../core/accounts/describe.ts';
-import { freeService } from '../../core/accounts/put-back.ts';
 import { saltModel } from '../../core/accounts/salted.ts';
+import { freeService } from '../../core/copy/put-back.ts';
 import type { Passkey } from '../../core/passkeys/passkey.ts';
 import { type Account, accountName, candidates, removedOnes } from '../../core/trusted/account.ts';
 import { firstSites, serviceKey } from '../../core/trusted/service-key.ts';

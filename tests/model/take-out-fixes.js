@@ -20,7 +20,7 @@ const FAULTS = [
   ['a purge names no backup', 'client/backup/purge.ts', 'return versionsIn(held).some(', 'return [].some('],
   ['a second backup ends the first', 'client/backup/write.ts', 'each.file !== file', '!each.auto || !target.auto'],
   ['doctor does not decrypt', 'client/backup/check.ts', 'held?.header ??', 'headerIn(bytes) ??'],
-  ['a lost version goes first', 'core/accounts/put-back.ts', 'at = indexIn(versions, version) + 1', 'at = 0'],
+  ['a lost version goes first', 'core/copy/put-back.ts', 'at = indexIn(versions, version) + 1', 'at = 0'],
   [
     'a damaged copy is not kept',
     'client/copy/boxed-file.ts',

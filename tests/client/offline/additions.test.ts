@@ -79,7 +79,7 @@ test("where the name was taken, the field changed or the account removed, the se
   expect([stderr, await desktop.pgen('removed')]).toEqual([expect.stringContaining('is now a new account'), ours[2]]);
   // A shell's completion shows no warning, so each is given again when its account is next used.
   expect([(await laptop.run(['changed'])).stderr, (await laptop.run(['changed'])).stderr]).toEqual([
-    expect.stringContaining('--at 3'),
+    expect.stringContaining("This device's: pgen get changed --at "),
     '',
   ]);
 });
@@ -91,7 +91,7 @@ test('a secret that another device has brought back stays current, though this o
   await desktop.pgen('undo', 'revived', '--yes');
   expect(await laptop.run(['revived'])).toMatchObject({
     stdout: `${password}\n`,
-    stderr: expect.stringContaining('--at 2'),
+    stderr: expect.stringContaining('both are kept'),
   });
 });
 

@@ -160,3 +160,31 @@ test('off, with the server away, names what it erases, spares what comes meanwhi
   gate.set('open');
   expect(await laptop.run(['meanwhile'])).toEqual({ code: 0, stdout: `${password}\n`, stderr: WARNS });
 });
+
+test('a title that only another device had seen comes back into an account that an addition has made anew', async () => {
+  const { server, laptop, desktop } = await twoDevices();
+  const rollBack = snapshot(server.data);
+  const first = await laptop.pgen('a', '--quick');
+  await desktop.pgen('edit', 'a', '--title', 'Bank', '--yes');
+  const second = await laptop.pgen('rotate', 'a', '--yes', '--queue', '--offline');
+  rollBack();
+  await laptop.pgen('list');
+  await desktop.pgen('restore', '--missing', '--yes');
+  const reads = [['a'], ['a', '--previous'], ['list', 'bank', '--names']];
+  expect(await Promise.all(reads.map((args) => laptop.pgen(...args)))).toEqual([second, first, 'a']);
+});
+
+test('an offline password that follows a lost undo is the current one, and the same rollback is seen twice', async () => {
+  const { server, laptop, desktop } = await twoDevices();
+  for (const name of ['a', 'b']) await laptop.pgen(name, '--quick');
+  for (const name of ['a', 'b']) await laptop.pgen('rotate', name, '--yes');
+  const rollBack = snapshot(server.data);
+  for (const name of ['a', 'b']) await laptop.pgen('undo', name, '--yes');
+  const password = await laptop.pgen('rotate', 'a', '--yes', '--queue', '--offline');
+  rollBack();
+  expect((await laptop.run(['list'])).stderr).not.toContain('changed elsewhere');
+  await laptop.pgen('restore', '--missing', '--yes');
+  expect(await desktop.pgen('a')).toBe(password);
+  rollBack();
+  expect((await laptop.run(['b'])).stderr).toMatch(/lacks 1 version of a, and the latest changes to b/);
+});

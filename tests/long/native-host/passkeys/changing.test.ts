@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { lossOf } from '../../../../core/accounts/losses.ts';
+import { lossOf } from '../../../../core/copy/losses.ts';
 import { ORIGIN, rpId, saltedShop, setUp } from '../../../native-host/passkeys/shop.ts';
 import { editDatabase } from '../../../support/database.ts';
 import { at, creation, register, signIn } from '../../../support/passkeys/host.ts';

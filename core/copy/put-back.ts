@@ -1,12 +1,15 @@
 // Putting lost accounts and versions back among the present ones. Nothing that was saved since is reverted.
 // Timestamps do not decide the order of versions, since devices' clocks can be wrong.
+
+import { historyWith, liveTimestamps } from '../accounts/changes.ts';
+import { describeChange, fieldName } from '../accounts/describe.ts';
+import { missingFrom } from '../accounts/missing.ts';
+import { copyTitles, hasTitles } from '../accounts/titles.ts';
 import { copyRecipes } from '../offline/kept-recipes.ts';
 import { copyListings } from '../passkeys/fields.ts';
 import { type Account, accountName, currentVersion, type Version, versionsOf } from '../trusted/account.ts';
-import { historyWith, liveTimestamps } from './changes.ts';
-import { describeChange, fieldName } from './describe.ts';
-import { differences, hasStep, type Loss, NAMES, SITES } from './losses.ts';
-import { missingFrom } from './missing.ts';
+import { type Loss, undoneIn } from './losses.ts';
+import { hasStep, NAMES, PUT_BACK, SITES } from './undone.ts';
 
 export interface PutBack {
   /** The accounts that are new, or that change. */
@@ -20,8 +23,10 @@ export function putBack(present: Account[], losses: Loss[]): PutBack {
   const byId = new Map(present.map((account) => [account.id, account]));
   const taken = new Set(present.filter(({ removed }) => !removed).map(accountName));
   const changed = new Map<string, Account>();
+  const newestOf = new Map(losses.toReversed().map(({ account }) => [account.id, account]));
   const effects: string[] = [];
-  for (const { account: seen, undoneParts = [] } of losses) {
+  for (const loss of losses) {
+    const seen = loss.account;
     const before = changed.get(seen.id) ?? byId.get(seen.id);
     if (!before) {
       const account = { ...seen, service: seen.removed ? seen.service : freeService(seen, taken), revision: 0 };
@@ -29,10 +34,11 @@ export function putBack(present: Account[], losses: Loss[]): PutBack {
       effects.push(describeNew(seen, account));
       continue;
     }
-    const redone = differences(seen, before).flatMap(({ part, hash }) => (undoneParts.includes(hash) ? part : []));
+    const redone = undoneIn(loss, before);
     const fields = new Set(missingFrom([before], [seen]).map(({ field }) => field));
     if (fields.size + redone.length === 0) continue;
-    const after = merged(before, seen, redone, taken);
+    const newest = newestOf.get(seen.id) ?? seen;
+    const after = asOneStep(byId.get(seen.id) ?? before, merged(before, seen, redone, taken), newest);
     changed.set(seen.id, after);
     effects.push(...[...fields].map((field) => describeGain(before, after, field)));
     if (redone.length > 0) effects.push(...describeRedone(before, after, fields.size > 0));
@@ -57,9 +63,6 @@ function merged(present: Account, seen: Account, redone: string[], taken: Set<st
     versions: mergedVersions(present, seen, field, redone.includes(field)),
   }));
   const account = copyListings(copyRecipes({ ...present, secrets }, seen), seen);
-  const [was, is] = [liveTimestamps(present), liveTimestamps(account)];
-  const [added, retired] = [is.filter((each) => !was.includes(each)), was.filter((each) => !is.includes(each))];
-  account.history = historyWith(present, 'restore', added, retired);
   const { username, sites, frames, removed } = seen;
   const isBackInUse = wasUsedAgain(present, seen);
   if (isBackInUse || redone.includes(SITES)) Object.assign(account, { sites, frames });
@@ -68,12 +71,24 @@ function merged(present: Account, seen: Account, redone: string[], taken: Set<st
   return { ...account, service: removed ? seen.service : freeService(seen, taken), username, removed };
 }
 
+/** Makes all that leads from `present` to `account` one step, which also gives it the titles of `seen` if it has none. */
+function asOneStep(present: Account, account: Account, seen: Account): Account {
+  const [was, is] = [liveTimestamps(present), liveTimestamps(account)];
+  const [added, retired] = [is.filter((each) => !was.includes(each)), was.filter((each) => !is.includes(each))];
+  const history = historyWith(present, PUT_BACK + seen.revision, added, retired);
+  return copyTitles(present, { ...account, history }, hasTitles(account) ? account : seen);
+}
+
 /** Each lost version goes where `seen` has it. So it comes before any version that was saved after the loss. */
 function mergedVersions(present: Account, seen: Account, field: string, redoes: boolean): Version[] {
   const [versions, known] = [[...versionsOf(present, field)], versionsOf(seen, field)];
   const indexIn = (list: Version[], { timestamp }: Version): number =>
     list.findIndex((each) => each.timestamp === timestamp);
-  if (redoes && versions.every((version) => indexIn(known, version) >= 0)) return known;
+  if (redoes)
+    return [
+      ...known,
+      ...versions.flatMap((each) => (indexIn(known, each) < 0 ? { ...each, abandoned: true as const } : [])),
+    ];
   const lost = new Set(missingFrom([present], [seen]).map(({ version }) => version));
   const retiring = present.history.findLast(({ retired }) => versions.some((each) => retired.includes(each.timestamp)));
   const wasRemovedSince = !currentVersion(present, field) && retiring !== undefined && !hasStep(seen, retiring);

@@ -1,11 +1,13 @@
 // Versions that were made while the server was away, and where they go among its accounts. Nothing is overwritten.
+
+import { changeAccount, createAccount, liveTimestamps, retryVersion } from '../accounts/changes.ts';
+import { shortHash } from '../accounts/missing.ts';
+import { copyTitles } from '../accounts/titles.ts';
 import { copyRecipes } from '../offline/kept-recipes.ts';
 import { copyListings, isPasskeyField } from '../passkeys/fields.ts';
 import { type Account, accountName, currentVersion, type Version, versionsOf } from '../trusted/account.ts';
-import { changeAccount, createAccount, liveTimestamps, retryVersion } from './changes.ts';
-import { shortHash } from './missing.ts';
+import { type Loss, undoneIn } from './losses.ts';
 import { freeService } from './put-back.ts';
-import { copyTitles } from './titles.ts';
 
 export interface Addition {
   /** The account as this device had it right after the addition. */
@@ -41,10 +43,10 @@ export function additionIn(before: Account | undefined, account: Account): Addit
 }
 
 /**
- * If the field has changed meanwhile, its present version stays the current one. If the account is gone, the addition
- * becomes a new one. If the names are taken, it gets SERVICE/2.
+ * If the field has changed meanwhile, other than by one of the `losses`, its present version stays the current one. If
+ * the account is gone, the addition becomes a new one. If the names are taken, it gets SERVICE/2.
  */
-export function place(accounts: Account[], addition: Addition): Placement {
+export function place(accounts: Account[], addition: Addition, losses: Loss[] = []): Placement {
   const { field, version, creates } = addition;
   // A passkey's field is named after its key. The server has it already if only the reply to its first save was lost.
   const hasKey = (account: Account): boolean =>
@@ -56,7 +58,7 @@ export function place(accounts: Account[], addition: Addition): Placement {
   for (let { id } = addition.account; ; id = shortHash(id)) {
     const present = accounts.find((account) => account.id === id);
     if (present && !present.removed)
-      return { account: copyRecipes(addedTo(present, addition), addition.account), wasThere: false };
+      return { account: copyRecipes(addedTo(present, addition, losses), addition.account), wasThere: false };
     if (present && !creates) continue;
     const taken = new Set(accounts.filter(({ removed }) => !removed).map(accountName));
     const names = { ...addition.account, service: freeService(addition.account, taken) };
@@ -87,11 +89,13 @@ export function indexIn(account: Account, field: string, { timestamp }: Version)
   return versionsOf(account, field).findIndex((each) => each.timestamp === timestamp);
 }
 
-function addedTo(present: Account, { account, field, version, after, replaces }: Addition): Account {
+function addedTo(present: Account, { account, field, version, after, replaces }: Addition, losses: Loss[]): Account {
   const current = currentVersion(present, field);
   // Where the server lacks the version that the addition follows, an earlier one is current only by a rollback.
   const isLost = after !== undefined && !versionsOf(present, field).some(({ timestamp }) => timestamp === after);
-  const isRolledBack = isLost && current !== undefined && indexIn(account, field, current) >= 0;
+  const isRolledBack =
+    losses.some((loss) => undoneIn(loss, present).includes(field)) ||
+    (isLost && current !== undefined && indexIn(account, field, current) >= 0);
   const hasChanged = current !== undefined && current.timestamp !== after && !isRolledBack;
   if (hasChanged) {
     // It leaves no step in the history, so that an undo still takes back the change that won.

@@ -50,6 +50,9 @@ test('a waiting request waits again after Back', async () => {
   await passkeysFor(origin, 'me');
   await visitReal(origin, `${LOGIN_FORM}<script>onpageshow = ({ persisted }) => (window.wasKept = persisted)</script>`);
   await call(page, getting(), WAIT);
+  // Chromium does not keep a page that is left while its request is still on its way to the extension.
+  await (await browser.popup()).sees(SIGN);
+  await browser.closePopup();
   await page.goto(`${origin}/login`);
   await page.goBack();
   expect(await page.evaluate('[wasKept, window.outcome ?? null]')).toEqual([true, null]);

@@ -163,3 +163,10 @@ test('a password that was undone stays so once its account is put back as a whol
   const whole = saved(putBack([], lossOf(saved(undoLastChange(earlier)), undefined)).accounts[0]);
   expect([whole.revision, lossOf(earlier, whole)]).toEqual([1, []]);
 });
+
+test('an account that an addition has made anew after a purge is not removed by a device that saw it removed', () => {
+  const first = life(0, 0).states[0];
+  const removed = saved(changeAccount(first, 'remove', { details: { removed: true } }));
+  const anew = saved(place([], offlineAddition(first, 'password')).account);
+  expect(given(afterPutBack(anew, lossOf(removed, anew)))).toBe(given(anew));
+});

@@ -1,6 +1,7 @@
 import { verifyFiles } from '../../client/files/read.ts';
 import { readSecrets } from '../../client/secrets/read.ts';
 import { titleReader } from '../../client/titles/titles.ts';
+import { versionsIn } from '../../core/accounts/missing.ts';
 import { searchAccounts } from '../../core/accounts/search.ts';
 import { hasCode, PgenError } from '../../core/errors.ts';
 import { shownField } from '../../core/files/shown.ts';
@@ -13,9 +14,7 @@ import type { Invocation } from '../terminal/invocation.ts';
 export function verify(call: Invocation): Promise<void> {
   return call.withProfile(async ({ profile, salts }) => {
     const accounts = searchAccounts(await profile.list(), call.operand, await titleReader(profile));
-    const refs = accounts.flatMap((account) =>
-      account.secrets.flatMap(({ field, versions }) => versions.map((version) => ({ account, field, version }))),
-    );
+    const refs = versionsIn(accounts);
     const read = await verifyFiles(profile, await readSecrets(profile, refs, salts));
     const keyring = await profile.keyring();
     const opened = new Set(read.flatMap(({ version, text }) => (typeof text === 'string' ? version : [])));

@@ -17,7 +17,7 @@ import {
 } from '../../client/passkeys/undelivered.ts';
 import { verifyUser } from '../../client/passkeys/verify-user.ts';
 import type { Profile } from '../../client/profiles/pinned-profile.ts';
-import { PgenError } from '../../core/errors.ts';
+import { asOutcome, PgenError } from '../../core/errors.ts';
 import { assert, attest, type Ceremony } from '../../core/passkeys/authenticator.ts';
 import { passkeyId } from '../../core/passkeys/fields.ts';
 import { algorithmOf, ES256, fitName, newPasskey, type Passkey } from '../../core/passkeys/passkey.ts';
@@ -59,7 +59,8 @@ export async function create(
   noteUndelivered(passkey, id);
   const saved = 'effects' in plan ? await savePlan(profile, plan) : plan;
   rememberSaltFile(saved, salt);
-  if (!profile.isOffline) await removeFailedTries(device, passkey, id).catch(ignoreRefusal);
+  // Tidying up must not cost the user the passkey if the server refuses it or is away.
+  if (!profile.isOffline) await removeFailedTries(device, passkey, id).catch(asOutcome);
   noteDelivered(passkey);
   return { response, passkey: { account: refOf({ profile, account: saved }), id } };
 }
@@ -86,7 +87,8 @@ export async function get(
   allowSignature(target, request.rpId, passkey);
   rememberSaltFile(account, salt);
   const response = assert(passkey, await ceremony(profile, target, request));
-  await saveUserHandle(held, passkey).catch(ignoreRefusal);
+  // This must not cost the user the sign-in if the server refuses it or is away.
+  await saveUserHandle(held, passkey).catch(asOutcome);
   return { response };
 }
 
@@ -111,9 +113,4 @@ async function ceremony({ link }: Profile, { origin }: Target, request: PasskeyR
   const verified = wantsVerification(request);
   if (verified) await verifyUser(link.credential);
   return { origin, challenge: request.challenge, verified, prf: request.prf };
-}
-
-/** For tidying up, which must not cost the user a sign-in if the server refuses it or is away. */
-function ignoreRefusal(error: unknown): void {
-  if (!(error instanceof PgenError)) throw error;
 }

@@ -2,14 +2,14 @@
 // or grows. So one revision, and then all that lies beside it, is a state that the server has had.
 
 import { constants, existsSync, lstatSync, readFileSync, realpathSync, renameSync, rmSync } from 'node:fs';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { PgenError } from '../../core/errors.ts';
 import { counted } from '../../core/text.ts';
 import { sha256 } from '../../core/trusted/files/content.ts';
 import { draftsBeside, isAbandoned, newDraft, removeDraft } from '../../io/drafts.ts';
 import { createFile, makeFolder, namesIn, readIfPresent, syncFolder, touching, unless } from '../../io/files.ts';
 import { note, warn } from '../../io/output.ts';
-import { FILES_FOLDER, PARTIAL } from '../storage/blob-store.ts';
+import { blobOf, FILES_FOLDER, PARTIAL } from '../storage/blob-store.ts';
 import { DataFolder } from '../storage/data-folder.ts';
 import type { Database } from '../storage/database.ts';
 import type { ProfileStore } from '../storage/profile-store.ts';
@@ -82,7 +82,6 @@ function copyProfile(source: DataFolder, copy: DataFolder, id: string, earlier: 
 function copyBlobs(store: ProfileStore, { blobs }: Database, to: string, earlier: string): boolean {
   const list = (): string[] =>
     filesUnder(store.folder, (name) => name === FILES_FOLDER).filter((name) => !name.endsWith(PARTIAL));
-  const blobOf = (name: string): string => basename(name).slice(0, 64);
   const lacking = new Set(blobs.keys());
   const copy = (blob: string, path: string): void => {
     const bytes = lacking.has(blob) && readUnlessLink(path);

@@ -86,7 +86,7 @@ export class BlobStore {
   }
 }
 
-function blobOf(claim: string): string {
+export function blobOf(claim: string): string {
   return basename(claim).slice(0, 64);
 }
 

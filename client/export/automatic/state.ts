@@ -8,7 +8,15 @@ import { isSameState, type ProfileInfo } from '../../../core/protocols/server.ts
 import { tryJson } from '../../../core/text.ts';
 import { randomId } from '../../../core/trusted/bytes.ts';
 import type { Keyring } from '../../../core/trusted/keyring.ts';
-import { type FileStart, makeFolder, namesIn, readIfPresent, readStart, touching } from '../../../io/files.ts';
+import {
+  type FileStart,
+  firstLine,
+  makeFolder,
+  namesIn,
+  readIfPresent,
+  readStart,
+  touching,
+} from '../../../io/files.ts';
 import { checkFormat } from '../../../io/json-file.ts';
 import { dataPath } from '../../../io/paths.ts';
 import { removeShared, replaceIfUnchanged, startOf } from '../../../io/shared-file.ts';
@@ -83,8 +91,8 @@ export function readState(keyring: Keyring, file: string): ExportState | undefin
   const bytes = readIfPresent(path);
   if (!bytes) return undefined;
   const line = lineOf(bytes, path);
-  const end = bytes.indexOf('\n') + 1;
-  const boxed = tryJson(keyring.unbox('export', bytes.subarray(end), bytes.subarray(0, end))?.toString() ?? '');
+  const clear = firstLine(bytes);
+  const boxed = tryJson(keyring.unbox('export', bytes.subarray(clear.length), clear)?.toString() ?? '');
   if (!v.is(Boxed, boxed)) throw damaged(path);
   return { ...line, boxed, read: startOf(bytes) };
 }
@@ -136,7 +144,7 @@ function hashOfStart({ start, size }: FileStart): string {
 }
 
 function lineOf(bytes: Buffer, path: string): Line {
-  const line = tryJson(bytes.toString('utf8', 0, Math.max(0, bytes.indexOf('\n'))));
+  const line = tryJson(`${firstLine(bytes)}`);
   checkFormat(line, 1, path);
   if (!v.is(Line, line)) throw damaged(path);
   return line;

@@ -34,9 +34,13 @@ export class Guard {
   }
 
   async read(): Promise<LossRecord> {
-    // Writing keeps a damaged record beside a new one, and tells the user.
-    await this.file.read().catch((error) => asFileFault(error) && this.change(() => ({})));
-    return this.#completed(await this.file.readIfSound());
+    const saved = await this.file.read().catch(async (error) => {
+      asFileFault(error);
+      // Writing keeps a damaged record beside a new one, and tells the user.
+      await this.change(() => ({}));
+      return this.file.readIfSound();
+    });
+    return this.#completed(saved);
   }
 
   /**

@@ -18,7 +18,7 @@ export function tryOpen(file: string, locks: BackupLock[]): BackupRows | undefin
   return bytes && openRows(bytes, locks);
 }
 
-/** The files that were kept beside this device's backups, by any device, in the folders that can be read. Newest first. */
+/** The files that any device kept beside this device's backups, in folders that can be read. Each one's newest first. */
 export function keptFiles(profileId: string): string[] {
   const { targets } = readBackupState(profileId);
   return [...new Set(targets.flatMap(({ file }) => unlessDiskFails(() => keptBeside(file).reverse()) ?? []))];

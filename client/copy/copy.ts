@@ -75,7 +75,7 @@ export interface Snapshot {
 
 export interface CopyState extends ProfileState {
   updated: string;
-  /** False where PGen 0.1 has made the copy, which the next use then makes anew. */
+  /** Absent where PGen 0.1 has made the copy, which the next use then makes anew. */
   hasWords?: boolean;
   /** The accounts that lack a share, or have one that could not be checked. The next update asks for them again. */
   unproven?: string[];

@@ -134,8 +134,10 @@ class Planner {
     if (conflict && this.#choices.keepBoth) return false;
     if (conflict) this.plan.conflicts.push(remark(row, conflict));
     else if (!holder?.updated) this.plan.present++;
-    if (holder && !conflict) this.#namesInUse.add(nameKey(holder));
-    if (holder && !conflict) this.#noteHome(row, holder);
+    if (holder && !conflict) {
+      this.#namesInUse.add(nameKey(holder));
+      this.#noteHome(row, holder);
+    }
     for (const note of notes) this.#remark(row, note);
     if (isIncomplete) this.plan.incomplete.add(row.row);
     return true;

@@ -1,8 +1,8 @@
 // Acme, a small site whose sign-up, login and change of password each take several steps. It checks what it is given.
 import { text } from 'node:stream/consumers';
 import encodeQR from 'qr';
-import { fieldsOf, submit } from '../support/browser.ts';
-import { eventually } from './helpers.ts';
+import { submit } from '../support/browser.ts';
+import { filled } from './popup/steps.ts';
 
 /** A period so long that the code stays the same throughout. */
 export const seedFor = (name) => `otpauth://totp/Acme:${name}?secret=JBSWY3DPEHPK3PXP&period=100000000`;
@@ -73,8 +73,7 @@ export async function typeIn(frame, fields) {
 
 /** Waits for the popup to fill and close, and sends the form. Gives what it held, and the site's answer as `heading`. */
 export async function sendFilled(browser) {
-  await eventually(browser.isPopupOpen).toBe(false);
-  const fields = await fieldsOf(browser.page);
+  const fields = await filled(browser);
   return { ...fields, heading: await submit(browser.page) };
 }
 

@@ -2,33 +2,11 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { otpCode, parseOtp } from '../../../core/accounts/one-time-code.ts';
-import { toOwnJson } from '../../../core/passkeys/exchange.ts';
-import { EDDSA, ES256, newPasskey } from '../../../core/passkeys/passkey.ts';
 import { filesIn, tempDir } from '../../support/home.ts';
 import { runReleased } from '../../support/released.ts';
-import { converse } from '../../support/terminal.ts';
 import { keepassxc } from '../import/keepass/vaults.ts';
 import { fileOf, makeMover } from '../import/support.ts';
-
-const names = { rpId: 'bank.example', userHandle: 'AQID', userName: 'zoë', userDisplayName: 'Zoë' };
-const BANK = {
-  service: 'my bank',
-  username: 'zoë',
-  password: ' <third> & ',
-  notes: 'one\r\ntwo',
-  sites: ['bank.example', 'b.example:8443'],
-  title: "Grandma's savings",
-  folder: 'Family/Banks',
-  tags: ['a,b', 'money'],
-  expires: '2031-03-31',
-  urls: ['http://bank.example/in', 'https://b.example:8443/'],
-  otp: 'jbsw y3dp ehpk 3pxp',
-  fields: { pin: '0042', title: 'Dr' },
-  frames: ['https://pay.example'],
-  earlier: { password: ['first', 'second', 'second'], pin: ['1'] },
-  passkeys: [ES256, EDDSA].map((algorithm) => toOwnJson(newPasskey(names, algorithm))),
-};
-const BARE = { service: 'shop.example', username: '', password: '', notes: '', sites: [] };
+import { BANK, BARE, exportSample } from './kdbx-sample.ts';
 
 describe('an exported database', () => {
   const file = join(tempDir(), 'out.kdbx');
@@ -37,18 +15,7 @@ describe('an exported database', () => {
   let json;
 
   beforeAll(async () => {
-    user = await makeMover();
-    await user.import(JSON.stringify([BANK, BARE]));
-    await user.pgen('computed.example', '--quick');
-    await user.pgen('rotate', 'computed.example', '--yes');
-    json = await user.pgen('export', '--yes');
-    const dialogue = [
-      ['New password', 'pä ss'],
-      ['Repeat the password', 'pä ss'],
-    ];
-    expect((await converse(user, ['export', '--format', 'kdbx', '--output', file], dialogue)).screen).toContain(
-      'Exported 3 accounts',
-    );
+    ({ user, json } = await exportSample(file));
   });
 
   test('is a private KDBX 4 file with Argon2, whose entries KeePassXC reads', async () => {

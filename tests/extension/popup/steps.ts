@@ -1,6 +1,6 @@
 // Steps that several tests of the popup take.
 import { expect } from 'vitest';
-import { LOGIN_FORM, submit } from '../../support/browser.ts';
+import { fieldsOf, LOGIN_FORM, submit } from '../../support/browser.ts';
 import { audit, eventually, ME } from '../helpers.ts';
 
 export async function faultShown(browser, title, ...words) {
@@ -9,6 +9,22 @@ export async function faultShown(browser, title, ...words) {
   for (const text of [title, ...words]) expect(await popup.text()).toContain(text);
   await audit(popup, `fault-${title.toLowerCase().replace(/\W+/g, '-')}`);
   return popup;
+}
+
+export const textsOf = (popup, selector) => popup.page.$$eval(selector, (all) => all.map((each) => each.textContent));
+
+export async function detailsOn(browser, host, html = LOGIN_FORM) {
+  await browser.visit(`https://${host}/`, html);
+  const popup = await browser.popup();
+  await popup.press('ArrowRight');
+  await popup.sees('Remove');
+  return popup;
+}
+
+/** Waits for the popup to fill and close, and gives what the page's boxes hold. */
+export async function filled(browser) {
+  await eventually(browser.isPopupOpen).toBe(false);
+  return fieldsOf(browser.page);
 }
 
 export async function signUpForm(browser, url, html) {

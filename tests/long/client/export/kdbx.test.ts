@@ -5,51 +5,17 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { toJson } from '../../../../client/export/format.ts';
 import { toKdbx } from '../../../../client/export/kdbx/document.ts';
 import { checkedTitles } from '../../../../core/accounts/titles.ts';
-import { toOwnJson } from '../../../../core/passkeys/exchange.ts';
-import { EDDSA, ES256, newPasskey } from '../../../../core/passkeys/passkey.ts';
 import { isPrintable } from '../../../../core/text.ts';
+import { BANK, exportSample } from '../../../client/export/kdbx-sample.ts';
 import { keepassxc } from '../../../client/import/keepass/vaults.ts';
-import { fileOf, makeMover, read } from '../../../client/import/support.ts';
+import { fileOf, read } from '../../../client/import/support.ts';
 import { tempDir } from '../../../support/home.ts';
-import { converse } from '../../../support/terminal.ts';
-
-const names = { rpId: 'bank.example', userHandle: 'AQID', userName: 'zoë', userDisplayName: 'Zoë' };
-const BANK = {
-  service: 'my bank',
-  username: 'zoë',
-  password: ' <third> & ',
-  notes: 'one\r\ntwo',
-  sites: ['bank.example', 'b.example:8443'],
-  title: "Grandma's savings",
-  folder: 'Family/Banks',
-  tags: ['a,b', 'money'],
-  expires: '2031-03-31',
-  urls: ['http://bank.example/in', 'https://b.example:8443/'],
-  otp: 'jbsw y3dp ehpk 3pxp',
-  fields: { pin: '0042', title: 'Dr' },
-  frames: ['https://pay.example'],
-  earlier: { password: ['first', 'second', 'second'], pin: ['1'] },
-  passkeys: [ES256, EDDSA].map((algorithm) => toOwnJson(newPasskey(names, algorithm))),
-};
-const BARE = { service: 'shop.example', username: '', password: '', notes: '', sites: [] };
 
 describe('an exported database', () => {
   const file = join(tempDir(), 'out.kdbx');
-  let user;
 
   beforeAll(async () => {
-    user = await makeMover();
-    await user.import(JSON.stringify([BANK, BARE]));
-    await user.pgen('computed.example', '--quick');
-    await user.pgen('rotate', 'computed.example', '--yes');
-
-    const dialogue = [
-      ['New password', 'pä ss'],
-      ['Repeat the password', 'pä ss'],
-    ];
-    expect((await converse(user, ['export', '--format', 'kdbx', '--output', file], dialogue)).screen).toContain(
-      'Exported 3 accounts',
-    );
+    await exportSample(file);
   });
 
   test('comes back with the changes that were made to it in KeePassXC', async () => {

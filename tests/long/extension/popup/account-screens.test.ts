@@ -3,6 +3,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { addFile } from '../../../client/files/helpers.ts';
 import { addAccount, audit, eventually, expectFields, setUp } from '../../../extension/helpers.ts';
+import { detailsOn, textsOf } from '../../../extension/popup/steps.ts';
 import { LOGIN_FORM } from '../../../support/browser.ts';
 
 let user, browser;
@@ -11,19 +12,9 @@ beforeAll(async () => {
   ({ user, browser } = await setUp());
 });
 
-async function detailsOn(host, html = LOGIN_FORM) {
-  await browser.visit(`https://${host}/`, html);
-  const popup = await browser.popup();
-  await popup.press('ArrowRight');
-  await popup.sees('Remove');
-  return popup;
-}
-
-const textsOf = (popup, selector) => popup.page.$$eval(selector, (all) => all.map((each) => each.textContent));
-
 test('reveal shows each character over its position, until it is pressed again', async () => {
   const { password } = await addAccount(user, 'example.com');
-  const popup = await detailsOn('example.com');
+  const popup = await detailsOn(browser, 'example.com');
   await audit(popup, 'account');
   expect(await popup.text()).not.toContain('Fill as the new password');
   await popup.click('Reveal password');
@@ -54,7 +45,7 @@ test('"Add this site" makes an account fill there from then on', async () => {
 
 test('a rename says that no password changes, and none does', async () => {
   const { password } = await addAccount(user, 'old.test');
-  const popup = await detailsOn('old.test');
+  const popup = await detailsOn(browser, 'old.test');
   await popup.click('Edit');
   await popup.set('Service', 'renamed.test');
   await popup.set('Username', 'someone');
@@ -69,7 +60,7 @@ test('a rename says that no password changes, and none does', async () => {
 
 test('a removal asks first, and can be undone', async () => {
   const { password } = await addAccount(user, 'gone.test');
-  const popup = await detailsOn('gone.test');
+  const popup = await detailsOn(browser, 'gone.test');
   await popup.click('Remove');
   await popup.sees('will be removed');
   await audit(popup, 'remove');

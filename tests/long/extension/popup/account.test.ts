@@ -1,6 +1,7 @@
 // The screens of one account.
 import { beforeAll, expect, test } from 'vitest';
 import { addAccount, audit, eventually, expectFields, ME, setUp, store } from '../../../extension/helpers.ts';
+import { detailsOn, textsOf } from '../../../extension/popup/steps.ts';
 import { fieldsOf, LOGIN_FORM } from '../../../support/browser.ts';
 
 let user, browser;
@@ -9,23 +10,13 @@ beforeAll(async () => {
   ({ user, browser } = await setUp());
 });
 
-async function detailsOn(host, html = LOGIN_FORM) {
-  await browser.visit(`https://${host}/`, html);
-  const popup = await browser.popup();
-  await popup.press('ArrowRight');
-  await popup.sees('Remove');
-  return popup;
-}
-
-const textsOf = (popup, selector) => popup.page.$$eval(selector, (all) => all.map((each) => each.textContent));
-
 test('a stored password is marked, and notes and further fields can be read and filled', async () => {
   await store(user, 'bank.test', 'an old password ', '--username', ME);
   await store(user, 'bank.test', 'Branch 12\n<b>ask for Sam</b>', '--field', 'notes');
   const pin = await user.pgen('bank.test', '--field', 'pin', '--pin', '--quick');
   await browser.visit('https://bank.test/', LOGIN_FORM);
   await (await browser.popup()).sees('stored');
-  const popup = await detailsOn('bank.test');
+  const popup = await detailsOn(browser, 'bank.test');
   await popup.click('Reveal notes');
   await popup.sees('Branch 12\n<b>ask for Sam</b>');
   await audit(popup, 'fields');
@@ -37,7 +28,7 @@ test('a one-time code counts down, renews itself and fills the code field', asyn
   await addAccount(user, 'otp.test');
   await store(user, 'otp.test', 'otpauth://totp/a?secret=JBSWY3DPEHPK3PXP&period=2', '--field', 'otp');
   const form = '<form><label>Code <input name="code" autocomplete="one-time-code"></label></form>';
-  const popup = await detailsOn('otp.test', form);
+  const popup = await detailsOn(browser, 'otp.test', form);
   await popup.click('Reveal one-time code');
   await eventually(() => textsOf(popup, '[role=timer]')).toEqual(['1 s']);
   const first = await textsOf(popup, '.code strong');
@@ -45,7 +36,7 @@ test('a one-time code counts down, renews itself and fills the code field', asyn
 
   // A period so long that the code stays the same throughout.
   await store(user, 'otp.test', 'otpauth://totp/a?secret=JBSWY3DPEHPK3PXP&period=3600', '--field', 'otp');
-  const again = await detailsOn('otp.test', form);
+  const again = await detailsOn(browser, 'otp.test', form);
   const before = await user.pgen('otp', 'otp.test');
   await again.click('Reveal one-time code');
   await again.page.waitForSelector('.code');
@@ -58,7 +49,7 @@ test('a one-time code counts down, renews itself and fills the code field', asyn
 test('an edit of the recipe warns as the terminal does, and can be cancelled or undone', async () => {
   const { password } = await addAccount(user, 'recipe.test');
   const { stderr } = await user.run(['edit', 'recipe.test', '--length', '30']);
-  const popup = await detailsOn('recipe.test');
+  const popup = await detailsOn(browser, 'recipe.test');
   await popup.click('Edit');
   await popup.click('Password settings');
   await popup.set('Length', '30');
@@ -80,7 +71,7 @@ test('an edit of the recipe warns as the terminal does, and can be cancelled or 
 
 test('bad input, or a change made elsewhere meanwhile, saves nothing and keeps what was typed', async () => {
   await addAccount(user, 'busy.test');
-  const popup = await detailsOn('busy.test');
+  const popup = await detailsOn(browser, 'busy.test');
   await popup.click('Edit');
   await popup.set('Sites', 'https://');
   await popup.click('Save');

@@ -2,8 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, beforeEach, expect, test } from 'vitest';
-import { addAccount, audit, eventually, ME, setUp, store } from '../../../extension/helpers.ts';
-import { changeForm, signUpForm } from '../../../extension/popup/steps.ts';
+import { addAccount, audit, ME, setUp, store } from '../../../extension/helpers.ts';
+import { changeForm, filled, signUpForm } from '../../../extension/popup/steps.ts';
 import { fieldsOf, LOGIN_FORM, submit } from '../../../support/browser.ts';
 
 const NEW_FIELDS = `<label>New password <input name="new" type="password" autocomplete="new-password"></label>
@@ -19,18 +19,13 @@ beforeAll(async () => {
 
 beforeEach(() => browser.web.passwords.clear());
 
-async function filled() {
-  await eventually(browser.isPopupOpen).toBe(false);
-  return fieldsOf(browser.page);
-}
-
 test('maxlength and the loaded site rules shape the recipe', async () => {
   const rules = join(user.dir, 'rules.json');
   writeFileSync(rules, JSON.stringify({ 'ruled.test': { 'password-rules': 'required: digit; allowed: lower;' } }));
   await user.pgen('rules', 'update', rules);
   const html = `<form><input name="username" autocomplete="username">${NEW_FIELDS.replace('type', 'maxlength=11 type')}</form>`;
   await (await signUpForm(browser, 'https://ruled.test/join', html)).click('Save and fill');
-  expect((await filled()).again).toMatch(/^[a-z\d]{11}$/);
+  expect((await filled(browser)).again).toMatch(/^[a-z\d]{11}$/);
 });
 
 test('the recipe can be adjusted, and one that cannot be met says why and saves nothing', async () => {
@@ -49,7 +44,7 @@ test('the recipe can be adjusted, and one that cannot be met says why and saves 
   await popup.sees('40 characters');
   await audit(popup, 'sign-up-more');
   await popup.click('Save and fill');
-  expect((await filled()).again).toMatch(/^[a-z5-9]{40}$/);
+  expect((await filled(browser)).again).toMatch(/^[a-z5-9]{40}$/);
 });
 
 test.each([
@@ -59,7 +54,7 @@ test.each([
   const popup = await signUpForm(browser, `https://${kind}.test/join`);
   await popup.set('Password', kind);
   await popup.click('Save and fill');
-  expect((await filled()).again).toMatch(pattern);
+  expect((await filled(browser)).again).toMatch(pattern);
 });
 
 test('a sign-up over plain HTTP is saved, and filled after a confirmation or later from the account', async () => {
@@ -71,7 +66,7 @@ test('a sign-up over plain HTTP is saved, and filled after a confirmation or lat
   await popup.click('Details of');
   await popup.click('Fill as the new password');
   await popup.click('Fill anyway');
-  expect((await filled()).again).toBe(await user.pgen('plain.test'));
+  expect((await filled(browser)).again).toBe(await user.pgen('plain.test'));
 });
 
 test('a refused password is adjusted and tried again, twice, and the one that the site holds stays at hand', async () => {
@@ -79,7 +74,7 @@ test('a refused password is adjusted and tried again, twice, and the one that th
   browser.web.passwords.set(ME, login.password);
   await (await changeForm(browser, 'picky.test', '/silent', SILENT_CHANGE)).click('Change and fill');
   for (const adjust of [(popup) => popup.set('Length', '22'), (popup) => popup.set('Include one of', '_')]) {
-    await filled();
+    await filled(browser);
     expect(await submit(browser.page)).toContain('A password needs');
     const popup = await changeForm(browser, 'picky.test', '/silent');
     await popup.sees('Did the site take it?');
@@ -89,7 +84,7 @@ test('a refused password is adjusted and tried again, twice, and the one that th
     await adjust(popup);
     await popup.click('Change and fill');
   }
-  expect((await filled()).password).toBe(login.password);
+  expect((await filled(browser)).password).toBe(login.password);
   expect(await submit(browser.page)).toBe('Your password is changed');
   expect(await browser.logIn('https://picky.test')).toBe('You are logged in');
   expect(await user.pgen('picky.test', '--previous')).toBe(login.password);
@@ -99,7 +94,7 @@ test('a stored password is changed into a computed one', async () => {
   await store(user, 'stored.test', 'hunter2', '--username', ME);
   browser.web.passwords.set(ME, 'hunter2');
   await (await changeForm(browser, 'stored.test')).click('Change and fill');
-  await filled();
+  await filled(browser);
   expect(await submit(browser.page)).toBe('Your password is changed');
   expect((await user.json('show', 'stored.test')).stored).toBe(false);
 });
@@ -130,7 +125,7 @@ test('nothing is rotated without a field for it, or while a confirmation is refu
 test('a password that is refused at sign-up is adjusted and tried again', async () => {
   const html = `<form><h1>Sign up</h1><input name="username" autocomplete="username">${NEW_FIELDS}</form>`;
   await (await signUpForm(browser, 'https://refusing.test/join', html)).click('Save and fill');
-  const refused = (await filled()).new;
+  const refused = (await filled(browser)).new;
   const popup = await browser.popup();
   await popup.sees('Password refused?');
   await audit(popup, 'refused-offer');
@@ -138,7 +133,7 @@ test('a password that is refused at sign-up is adjusted and tried again', async 
   await popup.set('Length', '12');
   await audit(popup, 'refused-adjust');
   await popup.enter();
-  const fields = await filled();
+  const fields = await filled(browser);
   const password = await user.pgen('refusing.test');
   expect(fields).toEqual({ username: ME, new: password, again: password });
   expect(password).toHaveLength(12);
@@ -150,7 +145,7 @@ test('a form with only new boxes can change the password', async () => {
   const { password } = await addAccount(user, 'reset.test');
   const html = `<form><h1>Choose a new password</h1>${NEW_FIELDS}</form>`;
   await (await changeForm(browser, 'reset.test', '/reset', html)).click('Change and fill');
-  const fields = await filled();
+  const fields = await filled(browser);
   const next = await user.pgen('reset.test');
   expect(fields).toEqual({ new: next, again: next });
   expect(await user.pgen('reset.test', '--previous')).toBe(password);
@@ -178,6 +173,6 @@ test('a sign-up under another name is filled, and is for the page too', async ()
   const popup = await signUpForm(browser, 'https://tenant.test/signup');
   await popup.set('Service', 'acme.test');
   await popup.click('Save and fill');
-  expect((await filled()).again).toBe(await user.pgen('acme.test'));
+  expect((await filled(browser)).again).toBe(await user.pgen('acme.test'));
   expect((await user.json('show', 'acme.test')).sites).toEqual(['acme.test', 'tenant.test']);
 });

@@ -1,6 +1,6 @@
 import { beforeAll, beforeEach, expect, test } from 'vitest';
-import { addAccount, audit, eventually, expectFields, ME, setUp } from '../../../extension/helpers.ts';
-import { changeForm, signUpForm } from '../../../extension/popup/steps.ts';
+import { addAccount, audit, expectFields, ME, setUp } from '../../../extension/helpers.ts';
+import { changeForm, filled, signUpForm } from '../../../extension/popup/steps.ts';
 import { fieldsOf, LOGIN_FORM, submit } from '../../../support/browser.ts';
 
 let user, browser;
@@ -10,11 +10,6 @@ beforeAll(async () => {
 });
 
 beforeEach(() => browser.web.passwords.clear());
-
-async function filled() {
-  await eventually(browser.isPopupOpen).toBe(false);
-  return fieldsOf(browser.page);
-}
 
 test('a site with no account offers one, from the form’s username and rules', async () => {
   await browser.visit('https://example.com/signup');
@@ -27,7 +22,7 @@ test('a site with no account offers one, from the form’s username and rules', 
   expect([await popup.value('Service'), await popup.value('Username')]).toEqual(['example.com', ME]);
   await audit(popup, 'sign-up');
   await popup.enter();
-  const fields = await filled();
+  const fields = await filled(browser);
   const password = await user.pgen('example.com');
   expect(fields).toEqual({ username: ME, new: password, again: password });
   expect(await submit(browser.page)).toBe('Your account is ready');
@@ -50,7 +45,7 @@ test('one action fills the current password and a rotated one that meets the pag
   await popup.sees('26 characters');
   await audit(popup, 'change');
   await popup.click('Change and fill');
-  await filled();
+  await filled(browser);
   expect(await submit(browser.page)).toBe('Your password is changed');
   expect(await user.pgen('rotate.test')).toBe(browser.web.passwords.get(ME));
   expect(await user.pgen('rotate.test', '--previous')).toBe(password);
@@ -60,7 +55,7 @@ test('after a change, both can be filled again, the previous one filled, and the
   const login = await addAccount(user, 'undo.test');
   const next = await user.pgen('rotate', 'undo.test', '--yes');
   await (await changeForm(browser, 'undo.test')).click('Not yet');
-  expect(await filled()).toEqual({ ...login, new: next, again: next });
+  expect(await filled(browser)).toEqual({ ...login, new: next, again: next });
 
   await browser.visit('https://undo.test/', LOGIN_FORM);
   const details = await browser.popup();
